@@ -101,6 +101,10 @@ def assert_equilibrium(results, opening_capacity):
     _assert_no_arbitrage(tables, results)
     _assert_capacity(tables, opening_capacity)
     _assert_limits(tables)
+    _assert_accounts(tables)
+
+
+def _assert_accounts(tables):
     accounts = tables["accounts"].groupby("year").sum()
     paid = accounts.consumer_fuel_bill_musd + accounts.export_revenue_musd + accounts.treasury_cost_musd
     spent = sum(
@@ -108,6 +112,13 @@ def assert_equilibrium(results, opening_capacity):
     )
     np.testing.assert_allclose(
         paid, spent + accounts.producer_surplus_musd + accounts.trade_rent_musd, atol=1e-2
+    )
+    # A wrong cost would cancel against the surplus above, so it is also summed from the steps' own terms.
+    steps = tables["supply_curves"]
+    terms = steps.capital_cost + steps.feedstock_cost + steps.operating_cost + steps.energy_cost
+    cost = ((terms - steps.coproduct_credit) * steps.production_mgal).groupby(steps.year).sum()
+    np.testing.assert_allclose(
+        accounts.production_cost_musd, cost.reindex(accounts.index, fill_value=0), atol=1e-4
     )
 
 

@@ -1,0 +1,68 @@
+"""What worked with release 1.0 works now. The files in tests/stored/format-1 are that release's own."""
+
+import json
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import xarray as xr
+from interface import current_interface
+
+import nems_ethanol as api
+
+STORED = Path(__file__).parent / "stored/format-1"
+CASES = ("reference", "nems2006", "backcast")
+
+
+def assert_same_table(now, then):
+    pd.testing.assert_frame_equal(now[list(then)], then, check_dtype=False, rtol=1e-9, atol=1e-6)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_its_cases_give_its_prices_and_volumes(name):
+    then, now = (
+        xr.load_dataset(STORED / f"runs/{name}.nc"),
+        api.project(api.load_case(STORED / "cases" / name)),
+    )
+    for variable, values in then.items():
+        tolerance = 1e-3 if values.attrs["units"].startswith("million") else 1e-6
+        xr.testing.assert_allclose(now[variable], values, rtol=0, atol=tolerance)
+    assert now.attrs["input_hash"] == then.attrs["input_hash"]
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_its_runs_compare_as_equal_to_todays_and_export(name, tmp_path):
+    then = api.read_results(STORED / f"runs/{name}.nc")
+    tables = api.compare({"then": then, "now": api.project(api.load_case(STORED / "cases" / name))}).tables()
+    assert tables["input_changes"].empty
+    assert tables["differences"].difference.abs().max() < 1e-3
+    facts = api.export_results(then, tmp_path / "market.lp", "lp", year=int(then.year[-1]))
+    assert facts["objective_musd"] == then.objective_musd[-1]
+
+
+@pytest.mark.parametrize("read", [api.read_results, lambda run: xr.load_dataset(run / "results.nc")])
+def test_its_run_gives_the_tables_and_exports_that_it_gave_then(read, tmp_path):
+    results = read(STORED / "short-run")
+    api.write_results(results, tmp_path / "run")
+    api.export_results(results, tmp_path / "run.xlsx", "xlsx")
+    sheets = pd.read_excel(tmp_path / "run.xlsx", sheet_name=None)
+    for path in (STORED / "short-run").glob("*.csv"):
+        assert_same_table(pd.read_csv(tmp_path / "run" / path.name), pd.read_csv(path))
+        assert_same_table(sheets[path.stem], pd.read_csv(path))
+    for kind in ("iamc", "nems"):
+        api.export_results(results, tmp_path / "export.csv", kind)
+        then = pd.read_csv(STORED / f"short-run-exports/{kind}.csv")
+        assert_same_table(pd.read_csv(tmp_path / "export.csv"), then)
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("scenarios/*.toml")), ids=lambda path: path.stem)
+def test_its_scenarios_still_change_the_shipped_reference(path):
+    assert api.load_case("reference", path).input_hash() != api.load_case().input_hash()
+
+
+def test_its_arguments_flags_columns_and_variables_are_all_there():
+    now = current_interface(STORED / "cases/reference")
+    for topic, names in json.loads((STORED / "interface.json").read_text()).items():
+        if topic.startswith(("arguments", "columns")):  # Programs may rely on the order of these.
+            assert now[topic][: len(names)] == names, topic
+        assert set(names) <= set(now[topic]), topic
