@@ -13,13 +13,13 @@ from _measure import best_time, peak_megabytes, verdict
 from scipy.optimize import brentq
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.plant.breakeven import plant_breakeven
-from nems_ethanol.plant.breakeven_price import bracketed_root
-from nems_ethanol.plant.cash_flow import statements
-from nems_ethanol.plant.draws import draw_inputs
-from nems_ethanol.plant.project import Project, build_project
-from nems_ethanol.plant.project_files import load_project_file
-from nems_ethanol.plant.risk import plant_risk
+from nems_ethanol.plant.cashflow.breakeven import plant_breakeven
+from nems_ethanol.plant.cashflow.breakeven_price import bracketed_root
+from nems_ethanol.plant.cashflow.draws import draw_inputs
+from nems_ethanol.plant.cashflow.project import Project, build_project
+from nems_ethanol.plant.cashflow.project_files import load_project_file
+from nems_ethanol.plant.cashflow.risk import plant_risk
+from nems_ethanol.plant.cashflow.statements import statements
 
 DRAWS = 100_000
 LOOP_DRAWS = 300

@@ -11,7 +11,7 @@ import numpy as np
 from nems_ethanol.case.case import Case
 from nems_ethanol.case.changes import Change
 from nems_ethanol.case.schema import CELLULOSIC, CORN
-from nems_ethanol.case.settings import EnergyCrop, PlantSize, Technology
+from nems_ethanol.case.settings import EnergyCrop, PlantSizing, Technology
 from nems_ethanol.errors import InputError, Problem, suggest
 
 _FEEDSTOCK_OF_UNIT = {"bushel": CORN, "dry_short_ton": CELLULOSIC}
@@ -43,7 +43,7 @@ def _change(table: str, rows: list[dict[str, Any]], source: str) -> Change:
 
 def _plant_costs(name: str, technology: Technology, beside: Path) -> Iterator[Change]:
     # The plant tools are imported only by the cases that use them.
-    from nems_ethanol.plant.cost_row import cost_row
+    from nems_ethanol.plant.cashflow.cost_row import cost_row
 
     plant = str(technology.plant)
     row = cost_row(plant, percentile=technology.percentile, beside=beside)
@@ -63,8 +63,8 @@ def _plant_costs(name: str, technology: Technology, beside: Path) -> Iterator[Ch
     yield _change("plant_process", [{"technology": name, "yield_gal_per_unit": row.fuel_yield}], source)
 
 
-def _plant_size(case: Case, name: str, size: PlantSize, beside: Path) -> Iterator[Change]:
-    from nems_ethanol.plant.site_costs import least_cost_plant
+def _plant_size(case: Case, name: str, size: PlantSizing, beside: Path) -> Iterator[Change]:
+    from nems_ethanol.plant.siting.site_costs import least_cost_plant
 
     cellulosic = [key for key, each in case.settings.technologies.items() if each.feedstock == CELLULOSIC]
     if size.technology not in cellulosic:
@@ -88,7 +88,7 @@ def _plant_size(case: Case, name: str, size: PlantSize, beside: Path) -> Iterato
 
 
 def _energy_crop(name: str, crop: EnergyCrop, beside: Path) -> Iterator[Change]:
-    from nems_ethanol.plant.site_costs import crop_supply
+    from nems_ethanol.plant.siting.site_costs import crop_supply
 
     supply = crop_supply(crop.crop, beside=beside)
     costs, step_of_soil = np.unique(

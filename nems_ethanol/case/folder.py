@@ -8,7 +8,7 @@ from nems_ethanol.case.catalogue import TABLES
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.settings import read_toml
 from nems_ethanol.files.shipped import shipped_cases
-from nems_ethanol.files.tables import normal_label
+from nems_ethanol.files.tables.reader import normal_label
 from nems_ethanol.files.text import read_text
 
 CASE_FILE = "case.toml"

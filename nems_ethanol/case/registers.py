@@ -6,7 +6,7 @@ from pathlib import Path
 from nems_ethanol.case.case import Division, Source
 from nems_ethanol.case.settings import MAXIMUM_DIVISIONS
 from nems_ethanol.errors import InputError, Problem, suggest
-from nems_ethanol.files.tables import Column, Sheet, normal_label, read_table
+from nems_ethanol.files.tables.reader import Column, Sheet, normal_label, read_table
 
 SOURCE_KINDS = ("published", "derived", "assumed")
 Register = Mapping[str, tuple[str, str]]

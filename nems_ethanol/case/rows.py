@@ -12,7 +12,7 @@ from nems_ethanol.case.case import Division
 from nems_ethanol.case.catalogue import CONSTANTS
 from nems_ethanol.case.schema import COUNTING_KEYS, DIVISION_KEYS, NOMINAL, Label, TableSpec, Value
 from nems_ethanol.errors import Problem, suggest
-from nems_ethanol.files.tables import Column, Sheet, normal_label, read_table, table_from_records
+from nems_ethanol.files.tables.reader import Column, Sheet, normal_label, read_table, table_from_records
 
 SCHEDULE = "biomass_supply"
 

@@ -16,7 +16,7 @@ from nems_ethanol.case.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.settings import Settings, dotted_keys, read_toml, validate
 from nems_ethanol.files.shipped import find_file
-from nems_ethanol.files.tables import normal_label
+from nems_ethanol.files.tables.reader import normal_label
 
 _OPERATORS = {"*": "scale", "+": "add"}
 

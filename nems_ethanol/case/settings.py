@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from nems_ethanol.case.schema import FEEDSTOCKS, Label
 from nems_ethanol.files.settings import Settings
-from nems_ethanol.files.tables import normal_label
+from nems_ethanol.files.tables.reader import normal_label
 
 MAXIMUM_YEARS = 200
 MAXIMUM_DIVISIONS = 500
@@ -35,7 +35,7 @@ class Technology(Settings):
         return self
 
 
-class PlantSize(Settings):
+class PlantSizing(Settings):
     """Gives `technology` the capital and haul cost of the least-cost plant of a `process` at a `site`."""
 
     technology: str
@@ -76,7 +76,7 @@ class CaseSettings(Settings):
     shared_tables: str | None = None
     technologies: dict[Name, Technology] = Field(max_length=50)
     biomass: Biomass
-    plant_sizes: dict[Name, PlantSize] = Field(default_factory=dict)
+    plant_sizes: dict[Name, PlantSizing] = Field(default_factory=dict)
     energy_crops: dict[Name, EnergyCrop] = Field(default_factory=dict)
 
     @property

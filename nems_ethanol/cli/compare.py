@@ -27,12 +27,15 @@ def compare(
 ) -> None:
     """Set runs against a base: what changed, why, and who pays."""
     from nems_ethanol.files.output import check_output_folder
+    from nems_ethanol.reports.comparison.folder import COMPARISON, comparison_record, write_comparison
+    from nems_ethanol.reports.page import number
+    from nems_ethanol.results.compare.comparison import check_run_count
     from nems_ethanol.results.compare.comparison import compare as compare_runs
-    from nems_ethanol.results.compare.folder import COMPARISON, comparison_record, read_runs, write_comparison
-    from nems_ethanol.results.page import number
+    from nems_ethanol.results.stored_run import read_runs
 
     folder = out or DEFAULT_FOLDER
     check_output_folder(folder, COMPARISON)
+    check_run_count(len(runs))
     comparison = compare_runs(read_runs(runs))
     write_comparison(comparison, folder)
     record = comparison_record(comparison)

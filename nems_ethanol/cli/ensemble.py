@@ -9,7 +9,7 @@ from nems_ethanol.cli.cases import CaseArgument, ScenarioOption, default_folder,
 from nems_ethanol.cli.printing import JsonOption, OutOption, SetOption, console, print_json, print_table, say
 
 if TYPE_CHECKING:
-    from nems_ethanol.ensemble.summary import Ensemble
+    from nems_ethanol.results.ensemble.summary import Ensemble
 
 CAUSES_SHOWN = 3
 _LEVELS = (0.05, 0.5, 0.95)
@@ -55,8 +55,8 @@ def ensemble(
     other = load(case, compare, pairs, as_json) if compare else None
     folder = out or default_folder(base, "-".join(("-ensemble", *(other.scenarios if other else ()))))
 
-    from nems_ethanol.ensemble.running import run_ensemble
-    from nems_ethanol.ensemble.summary import ensemble_record
+    from nems_ethanol.results.ensemble.summary import ensemble_record
+    from nems_ethanol.run.ensemble.running import run_ensemble
 
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     progress = Progress(*columns, console=console(stderr=True), disable=as_json)
@@ -96,7 +96,7 @@ def ensemble(
 
 def _national_records(finished: "Ensemble") -> dict[str, Any]:
     from nems_ethanol.case.schema import NATION
-    from nems_ethanol.ensemble.variables import HEADLINE
+    from nems_ethanol.results.ensemble.variables import HEADLINE
 
     summary = {}
     for of, table in finished.quantiles.items():
@@ -106,9 +106,9 @@ def _national_records(finished: "Ensemble") -> dict[str, Any]:
 
 
 def _print(finished: "Ensemble", record: dict[str, Any], folder: Path) -> None:
-    from nems_ethanol.ensemble.dataset import BASE, EFFECT
-    from nems_ethanol.ensemble.summary import common_texts
-    from nems_ethanol.ensemble.tables import national_band
+    from nems_ethanol.results.ensemble.dataset import BASE, EFFECT
+    from nems_ethanol.results.ensemble.summary import common_texts
+    from nems_ethanol.results.ensemble.tables import national_band
     from nems_ethanol.results.headline import milestone_years
 
     say(

@@ -21,7 +21,7 @@ def export(
 ) -> None:
     """Write a run as one file for another model or a spreadsheet."""
     from nems_ethanol.results.exports.export import export_results, protect_run
-    from nems_ethanol.results.run_folder import read_results
+    from nems_ethanol.results.stored_run import read_results
     from nems_ethanol.results.tables import shortages
 
     results = read_results(run)

@@ -8,7 +8,7 @@ import typer
 from nems_ethanol.cli.printing import JsonOption, OutOption, SetOption, print_json, print_table, say
 
 if TYPE_CHECKING:
-    from nems_ethanol.results.plants.draw_tables import Block
+    from nems_ethanol.reports.plants.draw_tables import Block
 
 PlantArgument = Annotated[str, typer.Argument(metavar="NAME_OR_FILE", help="A shipped plant or a TOML file.")]
 DrawsOption = Annotated[
@@ -43,11 +43,11 @@ def breakeven(
     """The distribution of a plant's breakeven price, with its NPV, IRR and payback."""
     from nems_ethanol.files.output import check_output_folder
     from nems_ethanol.files.settings import parse_overrides
-    from nems_ethanol.plant.breakeven import plant_breakeven
-    from nems_ethanol.results.plants.breakeven_summary import subtitle, summary_blocks, summary_json
+    from nems_ethanol.plant.cashflow.breakeven import plant_breakeven
+    from nems_ethanol.reports.plants.breakeven_summary import subtitle, summary_blocks, summary_json
 
     if out:
-        from nems_ethanol.results.plants.breakeven import KIND, write_breakeven
+        from nems_ethanol.reports.plants.breakeven import KIND, write_breakeven
 
         check_output_folder(out, KIND)
     overrides = parse_overrides(changes or [])

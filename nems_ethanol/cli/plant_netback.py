@@ -11,7 +11,7 @@ from nems_ethanol.cli.printing import JsonOption, OutOption, SetOption, print_js
 if TYPE_CHECKING:
     import pandas as pd
 
-    from nems_ethanol.plant.netback_sweep import Sweep
+    from nems_ethanol.plant.netback.sweep import Sweep
 
 RESULTS_PER_TABLE = 5  # As many as fit in 80 columns.
 
@@ -37,9 +37,9 @@ def netback(
     """The most that a heat and power plant can pay for biomass, with its NPV, IRR and payback."""
     from nems_ethanol.files.output import check_output_folder
     from nems_ethanol.files.settings import parse_overrides
-    from nems_ethanol.plant.netback import plant_netback
-    from nems_ethanol.plant.netback_sweep import parse_sweeps, sweep_plant
-    from nems_ethanol.results.plants import netback as report
+    from nems_ethanol.plant.netback.study import plant_netback
+    from nems_ethanol.plant.netback.sweep import parse_sweeps, sweep_plant
+    from nems_ethanol.reports.plants import netback as report
 
     overrides, values = parse_overrides(settings or []), parse_sweeps(sweeps or [])
     result = plant_netback(plant, overrides)
@@ -71,9 +71,9 @@ def allocate(
     """Share a process's costs among its products by economic value."""
     from nems_ethanol.files.output import check_output_folder
     from nems_ethanol.files.settings import parse_overrides
-    from nems_ethanol.plant.allocation import plant_allocation
-    from nems_ethanol.plant.netback_sweep import parse_sweeps, sweep_plant
-    from nems_ethanol.results.plants import allocation as report
+    from nems_ethanol.plant.netback.allocation import plant_allocation
+    from nems_ethanol.plant.netback.sweep import parse_sweeps, sweep_plant
+    from nems_ethanol.reports.plants import allocation as report
 
     overrides, values = parse_overrides(settings or []), parse_sweeps(sweeps or [])
     result = plant_allocation(plant, overrides)
@@ -98,7 +98,7 @@ def allocate(
 
 
 def _print_sweep(sweep: "Sweep") -> None:
-    from nems_ethanol.results.plants.netback_sweep import anova_cells, response_title
+    from nems_ethanol.reports.plants.netback_sweep import anova_cells, response_title
 
     # Swept values are printed in full, and their keys go above the table to leave room for the results.
     letters = dict(zip(sweep.keys, "AB", strict=False))

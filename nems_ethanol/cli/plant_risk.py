@@ -36,19 +36,19 @@ def risk(
     """The distribution of a plant's NPV, from its pro forma statements."""
     from nems_ethanol.files.output import check_output_folder
     from nems_ethanol.files.settings import parse_overrides
-    from nems_ethanol.plant.risk import plant_risk
-    from nems_ethanol.plant.risk_grid import risk_grid
-    from nems_ethanol.results.plants.risk_summary import subtitle, summary_blocks, summary_json
+    from nems_ethanol.plant.cashflow.risk import plant_risk
+    from nems_ethanol.plant.cashflow.risk_grid import risk_grid
+    from nems_ethanol.reports.plants.risk_summary import subtitle, summary_blocks, summary_json
 
     if out:
-        from nems_ethanol.results.plants.risk import KIND, write_risk
+        from nems_ethanol.reports.plants.risk import KIND, write_risk
 
         check_output_folder(out, KIND)
     overrides, grid = parse_overrides(changes or []), None
     result = plant_risk(plant, draws=draws, seed=seed, overrides=overrides)
     other = plant_risk(against, draws=draws, seed=seed) if against else None
     if axes:
-        from nems_ethanol.plant.netback_sweep import parse_sweeps
+        from nems_ethanol.plant.netback.sweep import parse_sweeps
 
         grid = risk_grid(plant, parse_sweeps(axes), draws=draws, seed=seed, overrides=overrides)
     if out:

@@ -25,9 +25,9 @@ def size(
     """
     from nems_ethanol.files.output import check_output_folder
     from nems_ethanol.files.settings import parse_overrides
-    from nems_ethanol.plant.size import plant_size
-    from nems_ethanol.results.plants.size import KIND, summary, write_plant_size
-    from nems_ethanol.results.plants.size_page import figures, headline
+    from nems_ethanol.plant.siting.size import plant_size
+    from nems_ethanol.reports.plants.size import KIND, summary, write_plant_size
+    from nems_ethanol.reports.plants.size_page import figures, headline
 
     if out:
         check_output_folder(out, KIND)

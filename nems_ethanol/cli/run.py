@@ -42,10 +42,11 @@ def run(
     loaded = load(case, scenarios, pairs, as_json)
     folder = out or default_folder(loaded)
 
+    from nems_ethanol.reports.run.folder import RUN, write_results
     from nems_ethanol.results.headline import headline, milestone_years
-    from nems_ethanol.results.run_folder import RUN, run_record, write_results
-    from nems_ethanol.results.running import project
+    from nems_ethanol.results.stored_run import run_record
     from nems_ethanol.results.tables import shortages
+    from nems_ethanol.run.project import project
 
     check_output_folder(folder, RUN)
     with Progress(console=console(stderr=True), disable=as_json) as progress:

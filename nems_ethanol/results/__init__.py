@@ -1,1 +1,1 @@
-"""Labelled results, their files, exports, comparisons and reports."""
+"""Results as datasets and tables, with their comparisons and exports."""

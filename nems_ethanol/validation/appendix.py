@@ -12,8 +12,8 @@ from nems_ethanol.case.case import Case
 from nems_ethanol.case.changes import Change, apply_change
 from nems_ethanol.case.load import load_case
 from nems_ethanol.curves.costs import plant_costs
-from nems_ethanol.files.tables import Column
-from nems_ethanol.results.running import project
+from nems_ethanol.files.tables.reader import Column
+from nems_ethanol.run.project import project
 from nems_ethanol.validation.check import Check
 from nems_ethanol.validation.observed import published_table
 

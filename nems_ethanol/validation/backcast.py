@@ -9,7 +9,7 @@ import xarray as xr
 from nems_ethanol.case.case import Case
 from nems_ethanol.case.load import load_case
 from nems_ethanol.case.schema import CORN, FEEDSTOCKS, MANDATES
-from nems_ethanol.results.running import project
+from nems_ethanol.run.project import project
 from nems_ethanol.validation.check import Check
 from nems_ethanol.validation.observed import Outcomes, implied_production, observed_outcomes
 

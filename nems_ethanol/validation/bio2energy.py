@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from nems_ethanol.files.shipped import shipped_files
-from nems_ethanol.plant.allocation import Allocation, plant_allocation
-from nems_ethanol.plant.anova import f_test
+from nems_ethanol.plant.netback.allocation import Allocation, plant_allocation
+from nems_ethanol.plant.netback.anova import f_test
 from nems_ethanol.validation.check import Check
 
 SOURCE = "Martinez-Hernandez et al. (2021), Table"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nems_ethanol.plant.breakeven import BreakevenResult, plant_breakeven
+from nems_ethanol.plant.cashflow.breakeven import BreakevenResult, plant_breakeven
 from nems_ethanol.validation.check import Check
 
 SOURCE = "Breakeven price distributions (Applied Energy, 2016)"

@@ -13,7 +13,7 @@ from nems_ethanol.case.case import Case
 from nems_ethanol.case.changes import apply_change
 from nems_ethanol.case.load import load_case
 from nems_ethanol.case.scenarios import override_as_change
-from nems_ethanol.results.running import project
+from nems_ethanol.run.project import project
 from nems_ethanol.validation import backcast
 from nems_ethanol.validation.observed import observed_outcomes
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nems_ethanol.feedstock.catchment import bisect, blend
-from nems_ethanol.feedstock.hauling import Truck
-from nems_ethanol.feedstock.road_distance import distance_to_edge, road_distances, road_factor
 from nems_ethanol.finance.carrying_charge import UtilityFinance
-from nems_ethanol.plant.site import load_project
-from nems_ethanol.plant.size import PlantSize, plant_size, sweeps
-from nems_ethanol.plant.technology import SizeCurve
+from nems_ethanol.plant.siting.catchment import bisect, blend
+from nems_ethanol.plant.siting.hauling import Truck
+from nems_ethanol.plant.siting.road_distance import distance_to_edge, road_distances, road_factor
+from nems_ethanol.plant.siting.site import load_project
+from nems_ethanol.plant.siting.size import PlantSize, plant_size, sweeps
+from nems_ethanol.plant.siting.technology import SizeCurve
 from nems_ethanol.validation.check import Check
 
 STEAM, UNPRESSURIZED, PRESSURIZED = "steam-turbine", "unpressurized-gas-turbine", "pressurized-gas-turbine"

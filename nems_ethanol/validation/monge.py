@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from nems_ethanol.plant.risk import plant_risk
+from nems_ethanol.plant.cashflow.risk import plant_risk
 from nems_ethanol.validation.check import Check
 
 SOURCE = "Monge et al. (2014)"

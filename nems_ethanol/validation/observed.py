@@ -6,7 +6,7 @@ import pandas as pd
 
 from nems_ethanol.errors import InputError
 from nems_ethanol.files.shipped import INPUTS
-from nems_ethanol.files.tables import Column, read_table
+from nems_ethanol.files.tables.reader import Column, read_table
 
 PUBLISHED = INPUTS / "published"
 

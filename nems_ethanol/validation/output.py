@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from nems_ethanol.files.output import output_folder
 from nems_ethanol.files.spreadsheet import write_csv
-from nems_ethanol.results.page import COLOURS, Section, chart, label, write_page
+from nems_ethanol.reports.page import COLOURS, Section, chart, label, write_page
 from nems_ethanol.validation.backcast import LAST_CALIBRATION_YEAR, SOURCE, Backcast
 from nems_ethanol.validation.check import Check
 from nems_ethanol.validation.gather import CHECK_COLUMNS, SUMMARY_COLUMNS, Validation, check_rows

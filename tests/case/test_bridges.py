@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from nems_ethanol import InputError, load_case, project
 from nems_ethanol.files.shipped import INPUTS
-from nems_ethanol.plant.site_costs import least_cost_plant
+from nems_ethanol.plant.siting.site_costs import least_cost_plant
 
 NEW_MILL = "technologies.new_dry_mill"
 

@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nems_ethanol.errors import InputError
-from nems_ethanol.files import table_grid
-from nems_ethanol.files.tables import Column, normal_label, read_table, table_from_records
+from nems_ethanol.files.tables import grid as table_grid
+from nems_ethanol.files.tables.reader import Column, normal_label, read_table, table_from_records
 
 YEAR = Column("year", "integer")
 PRICE = Column("corn_price", "number", words={"unlimited": math.inf})
@@ -320,5 +320,6 @@ def test_labels():
 
 
 def test_the_reader_imports_nothing_heavy():
-    code = "import sys, nems_ethanol.files.tables; print({'pandas', 'numpy', 'openpyxl'} & set(sys.modules))"
+    heavy = "{'pandas', 'numpy', 'openpyxl'} & set(sys.modules)"
+    code = f"import sys, nems_ethanol.files.tables.reader; print({heavy})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 from nems_ethanol.errors import InputError
-from nems_ethanol.files.tables import Column, read_table
+from nems_ethanol.files.tables.reader import Column, read_table
 
 COLUMNS = [
     Column("year", "integer"),

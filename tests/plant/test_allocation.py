@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nems_ethanol.errors import InputError
-from nems_ethanol.plant.allocation import plant_allocation
+from nems_ethanol.plant.netback.allocation import plant_allocation
 from nems_ethanol.validation.bio2energy import checks
 
 PUBLISHED = {

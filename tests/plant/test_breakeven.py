@@ -4,14 +4,14 @@ import numpy as np
 import numpy_financial
 import pytest
 
-from nems_ethanol.plant.breakeven import plant_breakeven
-from nems_ethanol.plant.breakeven_price import bracketed_root
-from nems_ethanol.plant.cash_flow import statements
-from nems_ethanol.plant.dominance import dominance
-from nems_ethanol.plant.draws import draw_inputs
-from nems_ethanol.plant.project import build_project
-from nems_ethanol.plant.project_files import load_project_file
-from nems_ethanol.plant.sensitivity import sensitivities
+from nems_ethanol.plant.cashflow.breakeven import plant_breakeven
+from nems_ethanol.plant.cashflow.breakeven_price import bracketed_root
+from nems_ethanol.plant.cashflow.dominance import dominance
+from nems_ethanol.plant.cashflow.draws import draw_inputs
+from nems_ethanol.plant.cashflow.project import build_project
+from nems_ethanol.plant.cashflow.project_files import load_project_file
+from nems_ethanol.plant.cashflow.sensitivity import sensitivities
+from nems_ethanol.plant.cashflow.statements import statements
 from nems_ethanol.validation import breakeven_paper
 
 CARRY_FORWARD = {"tax.losses": "carried_forward"}

@@ -5,8 +5,8 @@ import pytest
 
 from nems_ethanol.errors import InputError
 from nems_ethanol.files.shipped import shipped_files
-from nems_ethanol.plant.breakeven import plant_breakeven
-from nems_ethanol.plant.cost_row import cost_row
+from nems_ethanol.plant.cashflow.breakeven import plant_breakeven
+from nems_ethanol.plant.cashflow.cost_row import cost_row
 
 
 def test_mean_rows_by_hand():

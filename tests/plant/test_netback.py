@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nems_ethanol.errors import InputError
-from nems_ethanol.plant.netback import plant_netback
+from nems_ethanol.plant.netback.study import plant_netback
 
 # 10,000 t x 10 GJ/t x 0.8 / 2.5 GJ/t is 32,000 t of steam, or 4 t/h, and 3,200,000 kWh.
 ROUND_PLANT = {

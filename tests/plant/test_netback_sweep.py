@@ -8,10 +8,10 @@ from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
 from nems_ethanol.errors import InputError
-from nems_ethanol.plant.allocation import plant_allocation
-from nems_ethanol.plant.anova import two_way_anova
-from nems_ethanol.plant.netback import plant_netback
-from nems_ethanol.plant.netback_sweep import parse_sweeps, sweep_plant
+from nems_ethanol.plant.netback.allocation import plant_allocation
+from nems_ethanol.plant.netback.anova import two_way_anova
+from nems_ethanol.plant.netback.study import plant_netback
+from nems_ethanol.plant.netback.sweep import parse_sweeps, sweep_plant
 
 
 def assert_agrees_with_statsmodels(anova, table):

@@ -5,11 +5,11 @@ import pytest
 
 from nems_ethanol.errors import InputError
 from nems_ethanol.files.shipped import shipped_files
-from nems_ethanol.plant.breakeven_price import bracketed_root
-from nems_ethanol.plant.distributions import mean_of
-from nems_ethanol.plant.draws import Draws, draw_inputs
-from nems_ethanol.plant.project import build_project
-from nems_ethanol.plant.project_files import load_project_file
+from nems_ethanol.plant.cashflow.breakeven_price import bracketed_root
+from nems_ethanol.plant.cashflow.draws import Draws, draw_inputs
+from nems_ethanol.plant.cashflow.project import build_project
+from nems_ethanol.plant.cashflow.project_files import load_project_file
+from nems_ethanol.uncertainty.distributions import mean_of
 
 SHIPPED = ("fast-pyrolysis", "dry-mill", "hydrolysis", "pyrolysis", "gasification")
 FIXED = ("capital.schedule", "up_to_million", "fuel_share", "cane.share", "sorghum.share")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nems_ethanol.files.rasters import read_raster
-from nems_ethanol.plant.size import plant_size
+from nems_ethanol.plant.siting.size import plant_size
 
 HEADER = "ncols 9\nnrows 9\nxllcorner {x}\nyllcorner 0\ncellsize {size}"
 

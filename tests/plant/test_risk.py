@@ -2,7 +2,7 @@ import numpy as np
 import numpy_financial
 import pytest
 
-from nems_ethanol.plant.risk import plant_risk
+from nems_ethanol.plant.cashflow.risk import plant_risk
 from nems_ethanol.validation import monge
 
 MACRS_7 = [0.1429, 0.2449, 0.1749, 0.1249, 0.0893, 0.0892, 0.0893, 0.0446, 0, 0]

@@ -11,9 +11,9 @@ from scipy.optimize import minimize_scalar
 from nems_ethanol.errors import InputError
 from nems_ethanol.files.settings import read_toml
 from nems_ethanol.files.shipped import shipped_files
-from nems_ethanol.plant.site_costs import crop_supply, least_cost_plant
-from nems_ethanol.plant.size import plant_size
-from nems_ethanol.plant.technology import SizeCurve
+from nems_ethanol.plant.siting.site_costs import crop_supply, least_cost_plant
+from nems_ethanol.plant.siting.size import plant_size
+from nems_ethanol.plant.siting.technology import SizeCurve
 
 TURBINE = "unpressurized-gas-turbine"
 

@@ -36,7 +36,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Scenario:
+class ComparedRun:
     """A run and how it differs from the base. Arrays are by place and year, with the nation first."""
 
     run: Run
@@ -51,7 +51,7 @@ class Scenario:
 @dataclass(frozen=True)
 class Comparison:
     base: Run
-    scenarios: list[Scenario]
+    scenarios: list[ComparedRun]
 
     @property
     def runs(self) -> list[Run]:
@@ -65,7 +65,7 @@ class Comparison:
     def dollar_year(self) -> int:
         return self.base.case.settings.dollar_year
 
-    def cost_per_tonne(self, scenario: Scenario, buyouts: bool = True) -> float | None:
+    def cost_per_tonne(self, scenario: ComparedRun, buyouts: bool = True) -> float | None:
         """Net cost over emissions avoided, both undiscounted. It is None unless emissions fall."""
         avoided = -scenario.mean_change("emissions_mt")
         if avoided <= SMALLEST_ABATEMENT * abs(self.base.figures["emissions_mt"][NATION].mean()):
@@ -138,7 +138,7 @@ class Comparison:
             "input_changes": pd.DataFrame(inputs, columns=["scenario", *InputChange._fields]),
         }
 
-    def _rows(self, scenario: Scenario, variable: str, columns: Mapping[str, Floats]) -> pd.DataFrame:
+    def _rows(self, scenario: ComparedRun, variable: str, columns: Mapping[str, Floats]) -> pd.DataFrame:
         places = [NATION, *self.base.results["division"].values][: len(columns["difference"])]
         return pd.DataFrame(
             {
@@ -182,7 +182,7 @@ def check_run_count(count: int) -> None:
         raise InputError(Problem(message, "Name the base run first, then the runs to set against it."))
 
 
-def _scenario(base: Run, run: Run, years: list[int]) -> Scenario:
+def _scenario(base: Run, run: Run, years: list[int]) -> ComparedRun:
     # Converting dollars leaves dust in the last digits, which would read as a change.
     changes = {
         name: np.where(
@@ -192,7 +192,7 @@ def _scenario(base: Run, run: Run, years: list[int]) -> Scenario:
     }
     parts = price_parts(base.results, run.results, run.to_base_dollars)
     parts = {price: np.where(np.abs(values) < 1e-10, 0.0, values) for price, values in parts.items()}
-    return Scenario(run, changes, parts, input_changes(base.case, run.case, years, run.to_base_dollars))
+    return ComparedRun(run, changes, parts, input_changes(base.case, run.case, years, run.to_base_dollars))
 
 
 def _dollar_factor(case: Case, base: Case) -> float:

@@ -12,7 +12,7 @@ from nems_ethanol.results.exports.iamc import write_iamc
 from nems_ethanol.results.exports.lp import write_lp
 from nems_ethanol.results.exports.nems import write_nems
 from nems_ethanol.results.exports.xlsx import write_xlsx
-from nems_ethanol.results.run_folder import DATASET_FILE
+from nems_ethanol.results.stored_run import DATASET_FILE
 from nems_ethanol.results.tables import result_tables
 
 _ALL_YEARS = {"iamc": write_iamc, "xlsx": write_xlsx, "nems": write_nems}

@@ -12,11 +12,11 @@ from nems_ethanol.arrays import Floats
 from nems_ethanol.case.case import Case
 from nems_ethanol.case.schema import FEEDSTOCKS
 from nems_ethanol.errors import InputError, Problem
-from nems_ethanol.feedstock.units import GJ_PER_MMBTU
 from nems_ethanol.files.spreadsheet import write_csv
 from nems_ethanol.results.exports.names import distinct_names
 from nems_ethanol.results.figures import averaged
 from nems_ethanol.results.stored_case import case_of
+from nems_ethanol.units import GJ_PER_MMBTU
 
 IAMC_DOLLAR_YEAR = 2010
 NATION = "USA"

@@ -12,8 +12,8 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from nems_ethanol.errors import InputError, Problem
-from nems_ethanol.results.run_folder import run_record
 from nems_ethanol.results.stored_case import case_of
+from nems_ethanol.results.stored_run import run_record
 from nems_ethanol.results.tables import result_tables
 
 MAXIMUM_ROWS = 1_048_575  # Excel's limit, less the header.

@@ -1,1 +1,0 @@
-"""Many projections under uncertain inputs."""

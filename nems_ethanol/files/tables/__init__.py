@@ -1,0 +1,1 @@
+"""Reading input tables from CSV files and workbooks."""

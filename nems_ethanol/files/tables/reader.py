@@ -1,0 +1,141 @@
+"""The one reader of input tables: CSV or .xlsx, as spreadsheets save them and people type them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.files.tables import grid as table_grid
+from nems_ethanol.files.tables.cells import convert_cells
+from nems_ethanol.files.tables.columns import Column, normal_label, shown
+from nems_ethanol.files.tables.grid import Cell, Fault, Row, check_size
+from nems_ethanol.files.tables.header import best_header, match_header, name_key, name_problems, no_header
+from nems_ethanol.files.tables.layout import Layout, check_titles, lay_out, split_numbers
+from nems_ethanol.files.tables.numbers import decimal_mark
+from nems_ethanol.files.tables.workbook import read_sheets
+from nems_ethanol.files.text import decode, read_bytes
+
+__all__ = ["Column", "Sheet", "normal_label", "read_table", "table_from_records"]
+
+_ZIP_START = b"PK\x03\x04"
+_OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
+_HEADER_SEARCH_CHARACTERS = 200_000
+
+
+@dataclass(frozen=True)
+class Sheet:
+    file: str
+    rows: list[int]  # Each record's row as the user sees it.
+    cells: dict[str, list[Any]]  # Only the columns present. A faulty cell is None.
+    problems: list[Problem]
+
+
+def read_table(path: Path, columns: Sequence[Column], years_across: str | None = None) -> Sheet:
+    """Faults of the whole file raise InputError; faults of cells and rows go in the sheet's `problems`.
+
+    `years_across` names the column whose values lie under the years when those run across the top.
+    """
+    file, content = str(path), read_bytes(path)
+    if content.startswith(_OLD_OFFICE_START):
+        message = "This is an old .xls workbook, or one with a password."
+        raise InputError(Problem(message, "Save it as .xlsx with no password, or as CSV.", file))
+    if content.startswith(_ZIP_START):
+        delimiter, rows = None, _table_sheet(read_sheets(content, file), columns, file)
+    else:
+        delimiter, rows = _text_rows(decode(content, file), columns, file)
+    score, index = best_header(rows, columns)
+    if not score:
+        raise no_header(columns, file)
+    width, body = len(rows[index][1]), rows[index + 1 :]
+    check_size(file, columns=sum(not table_grid.is_blank(cell) for cell in rows[index][1]))
+    header = match_header(rows[index], columns, years_across, file)
+    check_titles(rows[:index], header, columns, file)
+    layout = lay_out(body, header, columns, years_across, file)
+    if delimiter == ",":
+        layout.problems += split_numbers(body, header, width, columns, file)
+    return _convert(layout, columns, file, delimiter)
+
+
+def table_from_records(
+    records: Sequence[Mapping[str, object]], columns: Sequence[Column], file: str
+) -> Sheet:
+    """Rows written inline in TOML, counted from 1. A key that a row leaves out is a blank cell."""
+    check_size(file, rows=len(records))
+    names = {name_key(column.name): column.name for column in columns}
+    rows: list[dict[str, Cell]] = []
+    unknown, problems = [], []
+    for number, record in enumerate(records, 1):
+        if not isinstance(record, Mapping):
+            raise InputError(Problem("The row is not a table.", "Write {column = value, ...}.", file, number))
+        rows.append({})
+        for key, value in record.items():
+            name = names.get(name_key(str(key)))
+            if name is None:
+                unknown.append(shown(key))
+            elif name in rows[-1]:
+                problems.append(Problem("The column is given twice.", "Keep one.", file, number, name))
+            else:
+                rows[-1][name] = _inline_cell(value)
+    given = {name for row in rows for name in row}
+    missing = [column.name for column in columns if column.required and column.name not in given]
+    absent = [name for name in names.values() if not all(name in row for row in rows)]
+    problems += name_problems(unknown, missing if rows else [], absent, file, None)
+    if problems:
+        raise InputError(*problems)
+    cells = {name: [row.get(name, "") for row in rows] for name in (*given, *missing)}
+    return _convert(Layout(list(range(1, len(rows) + 1)), cells), columns, file, delimiter=",")
+
+
+def _inline_cell(value: object) -> Cell:
+    if value is None:
+        return ""
+    if isinstance(value, float):
+        return float(value)
+    if isinstance(value, str | int):
+        return str(value)
+    return Fault(f"{shown(value)} is neither text nor a number.", "Give one number, or text in quotes.")
+
+
+def _text_rows(text: str, columns: Sequence[Column], file: str) -> tuple[str, list[Row]]:
+    """The delimiter is the one under which a row names the most columns."""
+    if not text.strip():
+        raise InputError(Problem("The file is empty.", no_header(columns, file).problems[0].mend, file))
+    delimiter, text = table_grid.declared_delimiter(text)
+    if delimiter is None:
+        start = text[:_HEADER_SEARCH_CHARACTERS]
+        candidates = [mark for mark in table_grid.DELIMITERS if mark in start] or [","]
+        delimiter = max(
+            candidates, key=lambda mark: best_header(table_grid.loose_rows(start, mark), columns)[0]
+        )
+    return delimiter, table_grid.split_rows(text, delimiter, file)
+
+
+def _table_sheet(sheets: dict[str, list[Row]], columns: Sequence[Column], file: str) -> list[Row]:
+    """The one sheet that holds the table. Sheets of notes or workings are passed over."""
+    scores = {title: best_header(rows, columns)[0] for title, rows in sheets.items()}
+    best = max(scores.values(), default=0)
+    if not best:
+        raise no_header(columns, file)
+    titles = [title for title, score in scores.items() if score >= min(best, 2)]
+    if len(titles) > 1:
+        message = f"Several sheets look like this table: {', '.join(repr(title) for title in titles[:10])}."
+        raise InputError(Problem(message, "Keep one, and hide or remove the others.", file))
+    return sheets[titles[0]]
+
+
+def _convert(layout: Layout, columns: Sequence[Column], file: str, delimiter: str | None) -> Sheet:
+    present = [column for column in columns if column.name in layout.cells]
+    numbers = (layout.cells[column.name] for column in present if column.kind == "number")
+    mark = decimal_mark(numbers, delimiter)
+    cells, problems = {}, list(layout.problems)
+    for column in present:
+        values = list(convert_cells(layout.cells[column.name], column, mark))
+        if Fault in set(map(type, values)):
+            for index, value in enumerate(values):
+                if isinstance(value, Fault):
+                    row, heading = layout.places.get((column.name, index), (layout.rows[index], column.name))
+                    problems.append(Problem(value.message, value.mend, file, row, heading))
+                    values[index] = None
+        cells[column.name] = values
+    return Sheet(file, layout.rows, cells, sorted(dict.fromkeys(problems), key=lambda each: each.row or 0))

@@ -1,0 +1,1 @@
+"""Breakeven prices and financial risk, from a plant's yearly cash flows."""

@@ -1,0 +1,104 @@
+"""A year of running at the full rate: quantities in millions, and money in millions of the file's dollars."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nems_ethanol.arrays import Floats
+from nems_ethanol.plant.cashflow.draws import Draws
+from nems_ethanol.plant.cashflow.project_files import AnyProjectFile, RiskFile
+from nems_ethanol.plant.cashflow.project_sections import Line
+from nems_ethanol.uncertainty.distributions import mean_of
+
+
+@dataclass(frozen=True)
+class Harvest:
+    """One crop: million acres, million tons, and dollars a ton in the field and at the gate."""
+
+    acres: Floats
+    tons: Floats
+    standing_cost: Floats
+    delivered_cost: Floats
+
+
+@dataclass(frozen=True)
+class Operations:
+    """`linked_sales` is what a coproduct earns for each dollar of the fuel's price, on top of its `sales`."""
+
+    gallons: Floats
+    feedstock: Floats
+    feedstock_cost: Floats
+    fixed_cost: Floats
+    costs: dict[str, Floats]
+    sales: dict[str, Floats]
+    linked_sales: dict[str, Floats]
+    assets: dict[str, Floats]
+    land: Floats
+
+
+def harvests(plant: RiskFile, draws: Draws) -> dict[str, Harvest]:
+    """Monge et al.'s B.1 to B.5: acres are contracted on expected yields, and the harvest then varies."""
+    scheduled_tons = draws(plant.scale.nameplate_mgal) / mean_of(plant.fuel.yield_gallons)
+    result = {}
+    for name, crop in plant.feedstock.crops.items():
+        acres = scheduled_tons * crop.share / mean_of(crop.yield_tons_per_acre)
+        per_acre = draws(crop.yield_tons_per_acre) * draws(crop.yield_factor)
+        standing = draws(crop.growing_cost_per_acre) * (1 + draws(plant.feedstock.farmer_return)) / per_acre
+        hauling = draws(crop.harvest_cost_per_ton) + draws(crop.harvest_cost_per_acre) / per_acre
+        result[name] = Harvest(acres, acres * per_acre, standing, standing + hauling)
+    return result
+
+
+def operations(plant: AnyProjectFile, draws: Draws, feedstock_price: Floats | None = None) -> Operations:
+    """The plant's yearly flows and its overnight capital. `feedstock_price` replaces the file's own."""
+    hours = draws(plant.operation.hours_per_year)
+    if isinstance(plant, RiskFile):
+        size = draws(plant.scale.nameplate_mgal) / draws(plant.scale.reference_mgal)
+        economy = size ** draws(plant.scale.exponent)
+        crops = harvests(plant, draws).values()
+        feedstock = sum((crop.tons for crop in crops), np.zeros(1))
+        own_price = sum(crop.tons * crop.delivered_cost for crop in crops) / feedstock
+    else:
+        size = economy = np.ones(1)
+        feedstock = draws(plant.feedstock.units_per_day) * hours / 24e6
+        own_price = draws(plant.feedstock.price)
+    price = own_price if feedstock_price is None else feedstock_price
+    gallons = feedstock * draws(plant.fuel.yield_gallons)
+    bases = {
+        "gallon": gallons,
+        "feedstock_unit": feedstock,
+        "hour": size * hours / 1e6,
+        "day": size * hours / 24e6,
+        "year": size / 1e6,
+    }
+
+    def quantity(line: Line) -> Floats:
+        return bases[line.per] * draws(line.quantity)
+
+    sales, linked_sales = {}, {}
+    for name, line in plant.coproducts.items():
+        sold = quantity(line) * (line.fuel_share or 1.0)
+        sales[name] = sold * (draws(line.price) + draws(line.feedstock_price_slope) * price)
+        linked_sales[name] = sold * draws(line.fuel_price_slope)
+
+    cost_factor = draws(plant.operation.cost_factor)
+    capital_factor = draws(plant.capital.factor) * economy
+    assets = {
+        name: draws(asset.cost_million) * capital_factor for name, asset in plant.capital.assets.items()
+    }
+    land = draws(plant.capital.land_million) * capital_factor
+    return Operations(
+        gallons=gallons,
+        feedstock=feedstock,
+        feedstock_cost=feedstock * price,
+        fixed_cost=draws(plant.operation.fixed_cost_million) * economy * cost_factor,
+        costs={name: quantity(line) * draws(line.price) * cost_factor for name, line in plant.costs.items()},
+        sales=sales,
+        linked_sales=linked_sales,
+        assets=assets,
+        land=land + draws(plant.capital.land_share) * total(assets),
+    )
+
+
+def total(lines: dict[str, Floats]) -> Floats:
+    return sum(lines.values(), np.zeros(1))

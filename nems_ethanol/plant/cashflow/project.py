@@ -1,0 +1,122 @@
+"""A plant file and its draws, laid out by year: all that the cash-flow engine needs but the fuel's price."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nems_ethanol.arrays import Floats
+from nems_ethanol.finance.tax import TaxSchedule
+from nems_ethanol.plant.cashflow.draws import Draws
+from nems_ethanol.plant.cashflow.financing import Financing, financing
+from nems_ethanol.plant.cashflow.operations import Operations, operations, total
+from nems_ethanol.plant.cashflow.project_files import AnyProjectFile, RiskFile, Trend
+from nems_ethanol.plant.cashflow.timeline import Timeline, running_total, timeline
+from nems_ethanol.uncertainty.distributions import mean_of
+
+
+@dataclass(frozen=True)
+class Treasury:
+    """The rules of a plant that keeps its cash and borrows its shortfalls (Monge et al.'s Appendix C)."""
+
+    opening_cash: Floats
+    short_term_rate: Floats
+    savings_rate: Floats
+    operating_loan_share: Floats
+    fixed_dividend: Floats
+    income_share: Floats
+
+
+@dataclass(frozen=True)
+class Project:
+    """Years by draws, in millions of gallons and of dollars of the day.
+
+    At a price level P, the fuel fetches P * price_shape + price_offset. Without a treasury, the owners take
+    each year's spare cash and make up each shortfall.
+    """
+
+    count: int
+    time: Timeline
+    financing: Financing
+    tax: TaxSchedule
+    treasury: Treasury | None
+    market_price: Floats
+    price_shape: Floats
+    price_offset: Floats
+    gallons: Floats
+    fuel_share: float
+    linked_sales: Floats
+    other_sales: Floats
+    credits: Floats
+    feedstock_cost: Floats
+    variable_cost: Floats
+    fixed_cost: Floats
+
+
+def build_project(
+    plant: AnyProjectFile, draws: Draws, trend: Trend | None = None, running: Operations | None = None
+) -> Project:
+    """Without a `trend` the price is constant in real terms. `running` replaces the file's own operations."""
+    running = running or operations(plant, draws)
+    time = timeline(plant, draws)
+    money = financing(plant, draws, time, running)
+    startup = plant.startup
+    output, variable, fixed = (
+        1 - draws(startup.years) * (1 - draws(share))
+        for share in (startup.production, startup.variable_cost, startup.fixed_cost)
+    )
+    gallons = time.operating(running.gallons, output)
+    market_price, shape, offset = _prices(plant, draws, time, trend)
+    credit = time.operating(draws(plant.credits.tax_credit) + draws(plant.credits.rin))
+    credit[time.first_operating_row + plant.credits.years * plant.credits.claimed :] = 0.0
+    brackets = tuple((bracket.up_to_million, draws(bracket.rate)) for bracket in plant.tax.brackets)
+    return Project(
+        count=draws.count,
+        time=time,
+        financing=money,
+        tax=TaxSchedule(draws(plant.tax.rate), plant.tax.losses, brackets),
+        treasury=_treasury(plant, draws, time, money) if isinstance(plant, RiskFile) else None,
+        market_price=market_price,
+        price_shape=shape * time.price_index,
+        price_offset=offset * time.price_index + draws(plant.fuel.regional_adjustment),
+        gallons=gallons,
+        fuel_share=1 - sum(line.fuel_share for line in plant.coproducts.values()),
+        linked_sales=time.operating(total(running.linked_sales), output),
+        other_sales=time.operating(total(running.sales), output) * time.price_index,
+        credits=gallons * credit,
+        feedstock_cost=time.operating(running.feedstock_cost, variable) * time.price_index,
+        variable_cost=time.operating(total(running.costs), variable) * time.price_index,
+        fixed_cost=time.operating(running.fixed_cost, fixed) * time.price_index,
+    )
+
+
+def _prices(
+    plant: AnyProjectFile, draws: Draws, time: Timeline, trend: Trend | None
+) -> tuple[Floats, Floats, Floats]:
+    """The market's price level, and the real path's shape and offset."""
+    level, shape, offset = draws(plant.fuel.price), np.ones(1), np.zeros(1)
+    if level.ndim == 2:
+        # The level of a price that is drawn each year is its mean.
+        yearly, level = level, np.array([mean_of(plant.fuel.price)])
+        shape = yearly / level
+    if plant.fuel.price_path:
+        shape = shape * np.array(np.broadcast_arrays(*map(draws, plant.fuel.price_path)))
+    shape = time.operating(shape)
+    if trend:
+        # P(t) = P(t-1) exp(growth) + shock(t), with no shock in year 0.
+        growth = np.exp(time.years[:, None] * draws(trend.growth))
+        shock = draws(trend.shock)
+        shocks = time.place(np.broadcast_to(shock, (len(time.years) - 1, shock.shape[-1])), 1)
+        shape, offset = shape * growth, running_total(shocks / growth) * growth
+    return level, shape, offset
+
+
+def _treasury(plant: RiskFile, draws: Draws, time: Timeline, money: Financing) -> Treasury:
+    opening_net_worth = ((money.investment - money.loan_drawn) * time.discount_factor).sum(axis=0)
+    return Treasury(
+        opening_cash=draws(plant.finance.opening_cash_million),
+        short_term_rate=draws(plant.finance.short_term_rate),
+        savings_rate=draws(plant.finance.savings_rate),
+        operating_loan_share=draws(plant.finance.operating_loan_share),
+        fixed_dividend=opening_net_worth * draws(plant.dividends.net_worth_share),
+        income_share=draws(plant.dividends.income_share),
+    )

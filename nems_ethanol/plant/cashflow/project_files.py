@@ -1,0 +1,205 @@
+"""The two kinds of plant file that the cash-flow engine reads: breakeven and risk."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator
+
+from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.files.settings import Settings
+from nems_ethanol.plant.cashflow.project_sections import (
+    MAXIMUM_LINES,
+    Capital,
+    Coproduct,
+    Credits,
+    FixedShare,
+    Fuel,
+    Line,
+    Loan,
+    Operation,
+    Rate,
+    Size,
+    Startup,
+    Tax,
+    Years,
+    require_whole,
+)
+from nems_ethanol.plant.plant_file import PlantFile, load_plant_file
+from nems_ethanol.uncertainty.distributions import NotNegative, Share, Uncertain, within
+from nems_ethanol.uncertainty.sampling import Correlation, dependence_problems, distributions_in
+
+SHOCK_KEY = "trend.shock"
+
+
+class ProjectFile(PlantFile):
+    drawn_each_year: tuple[str, ...] = ()
+    fuel: Fuel
+    operation: Operation
+    startup: Startup = Startup()
+    costs: dict[str, Line] = Field(default_factory=dict, max_length=MAXIMUM_LINES)
+    coproducts: dict[str, Coproduct] = Field(default_factory=dict, max_length=MAXIMUM_LINES)
+    credits: Credits = Credits()
+    capital: Capital
+    loan: Loan
+    tax: Tax
+    correlation: Correlation | None = None
+
+    @field_validator("coproducts")
+    @classmethod
+    def _leave_some_fuel(cls, coproducts: dict[str, Coproduct]) -> dict[str, Coproduct]:
+        if sum(line.fuel_share for line in coproducts.values()) > 1 + 1e-9:
+            raise ValueError("The fuel shares sum to more than 1. Lower them.")
+        return coproducts
+
+    def periods(self) -> dict[str, int]:
+        """How many times each yearly input is drawn."""
+        return dict.fromkeys(self.drawn_each_year, self.operation.years)
+
+    def yearly_keys(self) -> list[str]:
+        """The inputs that may be drawn each year."""
+        lines = [f"costs.{name}" for name in self.costs] + [f"coproducts.{name}" for name in self.coproducts]
+        keys = [
+            "fuel.price",
+            "fuel.yield_gallons",
+            "operation.hours_per_year",
+            "operation.fixed_cost_million",
+        ]
+        keys += ["credits.tax_credit", "credits.rin"]
+        return keys + [f"{line}.{field}" for line in lines for field in ("price", "quantity")]
+
+    def conflicts(self) -> Iterator[tuple[str, str, str]]:
+        """Key, message and mend for each fault that spans sections."""
+        path, years = self.fuel.price_path, self.operation.years
+        if path is not None and len(path) != years:
+            yield "fuel.price_path", f"It has {len(path)} numbers.", f"Give one for each of {years} years."
+        allowed = self.yearly_keys()
+        for key in self.drawn_each_year:
+            if key not in allowed:
+                yield "drawn_each_year", f"'{key}' cannot be drawn each year.", f"Use: {', '.join(allowed)}."
+
+
+class BoughtFeedstock(Settings):
+    unit: Literal["dry_short_ton", "dry_metric_ton", "bushel"]
+    units_per_day: Size
+    price: Uncertain
+
+
+class BreakevenFinance(Settings):
+    construction_years: Years
+    real_discount_rate: Rate
+    inflation: Rate
+    working_capital_share: Share = 0.0
+
+
+class Trend(Settings):
+    growth: Rate = 0.0
+    shock: Uncertain = 0.0
+
+
+class BreakevenFile(ProjectFile):
+    """A plant that buys its feedstock and pays all spare cash to its owners, valued as building starts."""
+
+    feedstock: BoughtFeedstock
+    finance: BreakevenFinance
+    trend: Trend | None = None
+
+    @property
+    def repayment_start(self) -> int:
+        return max(self.finance.construction_years, len(self.capital.schedule))
+
+    def periods(self) -> dict[str, int]:
+        return super().periods() | {SHOCK_KEY: self.finance.construction_years + self.operation.years - 1}
+
+    def yearly_keys(self) -> list[str]:
+        return [*super().yearly_keys(), "feedstock.price", "feedstock.units_per_day"]
+
+    def conflicts(self) -> Iterator[tuple[str, str, str]]:
+        yield from super().conflicts()
+        building = self.finance.construction_years
+        if len(self.capital.schedule) > building + 1:
+            message = "Spending runs on past the first operating year."
+            yield "capital.schedule", message, "Shorten it, or raise finance.construction_years."
+        room = building + self.operation.years - self.repayment_start
+        if self.loan.years > room:
+            message = f"The loan outlasts the plant, which has {max(room, 0)} years to repay it."
+            yield "loan.years", message, "Shorten it, or raise operation.years."
+
+
+class Crop(Settings):
+    share: FixedShare
+    yield_tons_per_acre: Size
+    yield_factor: Size = 1.0
+    growing_cost_per_acre: NotNegative
+    harvest_cost_per_acre: NotNegative = 0.0
+    harvest_cost_per_ton: NotNegative = 0.0
+
+
+class GrownFeedstock(Settings):
+    unit: Literal["dry_short_ton", "dry_metric_ton"] = "dry_short_ton"
+    farmer_return: NotNegative = 0.0
+    crops: dict[str, Crop] = Field(min_length=1, max_length=MAXIMUM_LINES)
+
+    @field_validator("crops")
+    @classmethod
+    def _supply_it_all(cls, crops: dict[str, Crop]) -> dict[str, Crop]:
+        require_whole(crop.share for crop in crops.values())
+        return crops
+
+
+class Scale(Settings):
+    """The file's costs are those of a plant of `reference_mgal` million gallons a year."""
+
+    nameplate_mgal: Size
+    reference_mgal: Size
+    exponent: Annotated[Uncertain, within(0, 2)]
+
+
+class RiskFinance(Settings):
+    discount_rate: Rate
+    inflation: Rate
+    short_term_rate: Share
+    savings_rate: Share
+    operating_loan_share: Share = 0.0
+    opening_cash_million: NotNegative = 0.0
+    land_appreciation: Rate = 0.0
+
+
+class Dividends(Settings):
+    net_worth_share: Share
+    income_share: Share
+
+
+class RiskFile(ProjectFile):
+    """A plant that contracts acres of crops and keeps its cash, valued as production starts."""
+
+    scale: Scale
+    feedstock: GrownFeedstock
+    finance: RiskFinance
+    dividends: Dividends
+
+    def yearly_keys(self) -> list[str]:
+        crops = [f"feedstock.crops.{name}.yield_tons_per_acre" for name in self.feedstock.crops]
+        return [*super().yearly_keys(), *crops]
+
+
+AnyProjectFile = BreakevenFile | RiskFile
+_MODELS: dict[str, type[AnyProjectFile]] = {"breakeven": BreakevenFile, "risk": RiskFile}
+
+
+def load_project_file(
+    name_or_path: str | Path,
+    kind: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    beside: Path | None = None,
+) -> AnyProjectFile:
+    """A checked plant file of the given kind, or of either kind."""
+    models = {kind: _MODELS[kind]} if kind else _MODELS
+    plant = load_plant_file(name_or_path, models, overrides=overrides, beside=beside)
+    file = str(name_or_path)
+    problems = [Problem(message, mend, file, key=key) for key, message, mend in plant.conflicts()]
+    problems += dependence_problems(distributions_in(plant), plant.correlation, plant.periods(), file)
+    if problems:
+        raise InputError(*problems)
+    changed = dict.fromkeys(overrides or (), "Assumption: changed for this run")
+    return plant.model_copy(update={"sources": plant.sources | changed})

@@ -1,0 +1,137 @@
+"""The sections that breakeven and risk files share. Money is in the file's dollars; rates are fractions."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from nems_ethanol.files.settings import Settings
+from nems_ethanol.finance.depreciation import MACRS_FACTORS
+from nems_ethanol.finance.tax import Losses
+from nems_ethanol.uncertainty.distributions import NotNegative, Number, Share, Uncertain, within
+
+MAXIMUM_YEARS = 100
+MAXIMUM_LINES = 100
+
+Years = Annotated[int, Field(strict=True, ge=1, le=MAXIMUM_YEARS)]
+FixedShare = Annotated[float, Field(strict=True, ge=0, le=1)]
+Rate = Annotated[Uncertain, within(-0.5, 1)]
+# Something that the model divides by.
+Size = Annotated[Uncertain, within(1e-6)]
+
+
+def require_whole(shares: Iterable[float]) -> None:
+    total = sum(shares)
+    if abs(total - 1) > 1e-6:
+        raise ValueError(f"The shares sum to {total:.7g}. Make them sum to 1.")
+
+
+class Fuel(Settings):
+    name: str = Field(min_length=1)
+    unit: str = "gal"
+    yield_gallons: Size
+    price: Size
+    price_path: tuple[NotNegative, ...] | None = None
+    regional_adjustment: Uncertain = 0.0
+
+
+class Operation(Settings):
+    years: Years
+    hours_per_year: Annotated[Uncertain, within(1, 8784)] = 8760.0
+    fixed_cost_million: NotNegative
+    cost_factor: NotNegative = 1.0
+
+
+class Startup(Settings):
+    """The first part of the first operating year, with each flow as a share of its full rate."""
+
+    years: Share = 0.0
+    production: Share = 1.0
+    variable_cost: NotNegative = 1.0
+    fixed_cost: NotNegative = 1.0
+
+
+class Line(Settings):
+    """Something bought or sold: `quantity` for each `per`, at `price` dollars."""
+
+    quantity: NotNegative = 1.0
+    per: Literal["gallon", "feedstock_unit", "hour", "day", "year"]
+    price: Uncertain
+    cost_row: Literal["operating_cost", "power_credit", "left_out"] = "operating_cost"
+
+
+class Coproduct(Line):
+    """Its price is `price` plus each slope times the price that it follows."""
+
+    fuel_price_slope: Uncertain = 0.0
+    feedstock_price_slope: Uncertain = 0.0
+    fuel_share: FixedShare = 0.0
+
+    @model_validator(mode="after")
+    def _shares_the_fuel_by_the_gallon(self) -> Self:
+        if self.fuel_share and self.per != "gallon":
+            raise ValueError('A share of the fuel is counted in gallons. Write per = "gallon".')
+        return self
+
+
+class Credits(Settings):
+    """Dollars of the day for each gallon, in the first `years` operating years."""
+
+    claimed: bool = Field(default=True, strict=True)
+    tax_credit: NotNegative = 0.0
+    rin: NotNegative = 0.0
+    years: Years = MAXIMUM_YEARS
+
+
+class Asset(Settings):
+    cost_million: NotNegative
+    depreciation: Literal["macrs", "double_declining", "straight_line"]
+    depreciation_years: Years
+
+    @model_validator(mode="after")
+    def _is_a_macrs_class(self) -> Self:
+        if self.depreciation == "macrs" and self.depreciation_years not in MACRS_FACTORS:
+            classes = " or ".join(map(str, MACRS_FACTORS))
+            raise ValueError(
+                f"MACRS has no {self.depreciation_years}-year class. Set depreciation_years to {classes}."
+            )
+        return self
+
+
+class Capital(Settings):
+    assets: dict[str, Asset] = Field(min_length=1, max_length=MAXIMUM_LINES)
+    schedule: tuple[FixedShare, ...] = Field(min_length=1, max_length=20)
+    land_million: NotNegative = 0.0
+    land_share: Share = 0.0
+    factor: NotNegative = 1.0
+
+    @field_validator("schedule")
+    @classmethod
+    def _spends_it_all(cls, schedule: tuple[float, ...]) -> tuple[float, ...]:
+        require_whole(schedule)
+        return schedule
+
+
+class Loan(Settings):
+    share: Share
+    rate: Share
+    years: Years
+
+
+class Bracket(Settings):
+    up_to_million: Number = Field(gt=0)
+    rate: Share
+
+
+class Tax(Settings):
+    rate: Share
+    losses: Losses
+    brackets: tuple[Bracket, ...] = Field(default=(), max_length=20)
+
+    @field_validator("brackets")
+    @classmethod
+    def _rise(cls, brackets: tuple[Bracket, ...]) -> tuple[Bracket, ...]:
+        if any(lower.up_to_million >= upper.up_to_million for lower, upper in pairwise(brackets)):
+            raise ValueError("The brackets are out of order. List them by rising up_to_million.")
+        return brackets

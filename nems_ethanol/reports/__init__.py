@@ -1,0 +1,1 @@
+"""HTML pages, and the output folders that hold them."""

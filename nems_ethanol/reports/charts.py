@@ -1,0 +1,51 @@
+"""Charts over the years, for the place that the reader chooses."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from nems_ethanol.arrays import Floats
+from nems_ethanol.reports.page import COLOURS, View, chart, label
+
+INK = "#222222"
+# Lines differ in dash as well as in colour, so that they can be told apart in grey.
+DASHES = ("solid", "dash", "dot", "dashdot")
+INDIGO, ROSE, GREEN, CYAN, SAND, WINE, TEAL, *_ = COLOURS
+
+Trace = Mapping[str, Any]
+
+
+def frame(title: str, x_title: str, y_title: str, height: int = 400) -> go.Figure:
+    """An empty chart with room for a subtitle, and its legend below."""
+    legend = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "itemsizing": "constant"}
+    return chart(title, x_title, y_title).update_layout(
+        height=height,
+        margin={"t": 70, "b": 60},
+        showlegend=True,
+        legend=legend | {"traceorder": "normal", "font": {"size": 12}},
+        barmode="relative",
+        yaxis={"exponentformat": "none", "separatethousands": True},
+        xaxis={"exponentformat": "none"},
+        hoverlabel={"namelength": 60},
+    )
+
+
+def over_time(title: str, unit: str, traces: Sequence[Trace], height: int = 400) -> View:
+    figure = frame(title, "Year", unit, height).update_layout(hovermode="x unified", yaxis_rangemode="tozero")
+    return View("series", figure, traces)
+
+
+def line(name: str, values: Floats, position: int = 0, colour: str | None = None) -> Trace:
+    """`values` has an axis for each of the panel's controls, then one for the years."""
+    style = {"color": colour or COLOURS[position % len(COLOURS)], "dash": DASHES[position % len(DASHES)]}
+    return {"name": label(name), "y": compact(values), "line": style}
+
+
+def bars(name: str, values: Floats, colour: str) -> Trace:
+    return {"type": "bar", "name": label(name), "y": compact(values), "marker": {"color": colour}}
+
+
+def compact(values: Floats) -> Floats:
+    return np.round(values, 4) + 0.0

@@ -1,0 +1,243 @@
+"""A comparison's report.html."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from nems_ethanol.case.resolve import year_spans
+from nems_ethanol.case.schema import NATION
+from nems_ethanol.reports import charts
+from nems_ethanol.reports.charts import INK, bars, line, over_time
+from nems_ethanol.reports.page import Block, Control, Notice, Panel, Section, TextTable, number, write_page
+from nems_ethanol.reports.run.report import NET_OF_CREDITS, buyout_notes
+from nems_ethanol.results.compare.comparison import ComparedRun, Comparison
+from nems_ethanol.results.compare.price_parts import PARTS
+from nems_ethanol.results.figures import FIGURES, NET_COST, place_names
+from nems_ethanol.results.variables import PRICE_WEIGHTS
+
+_VOLUMES = (
+    *("production_mgal", "cellulosic_mgal", "consumption_mgal", "imports_mgal", "exports_mgal", "unmet_mgal"),
+    *("capacity_mgal", "ethanol_percent", "corn_use_million_bu", "biomass_ethanol_use_tbtu"),
+)
+_PART_COLOURS = (charts.SAND, charts.ROSE, charts.INDIGO, charts.WINE, charts.CYAN, charts.GREEN)
+# When these differ, the runs' costs differ for reasons that are no policy's doing.
+_BACKDROP = ("gasoline_demand.", "gasoline_prices.", "energy_prices.", "corn_market.", "macro.")
+
+
+def write_report(comparison: Comparison, path: Path) -> None:
+    warnings = comparison.warnings()
+    notices = [Notice("Before you quote these figures", warnings)] if warnings else []
+    sections = [
+        Section("What differed in the inputs", [*notices, *_inputs(comparison)]),
+        Section(
+            "Volumes",
+            [
+                f"Tables give national means over {year_spans(comparison.years)}: the base's level, then "
+                "each run's change from it. differences.csv has every year and division.",
+                _means(comparison, _VOLUMES),
+                _changes(comparison, ("production_mgal", "consumption_mgal")),
+            ],
+        ),
+        Section("Prices", _prices(comparison)),
+        Section("RINs", _rins(comparison)),
+        Section(
+            "Emissions",
+            [
+                "Life-cycle emissions of the gasoline and ethanol used in the US. Exported ethanol is left "
+                "out.",
+                _means(comparison, ("emissions_mt", "gasoline_displaced_mgal")),
+                _changes(comparison, ("emissions_mt", "gasoline_displaced_mgal")),
+            ],
+        ),
+        Section("Who pays", _who_pays(comparison)),
+        Section("Cost per tonne avoided", _cost_per_tonne(comparison)),
+    ]
+    others = (
+        comparison.scenarios[0].run.name
+        if len(comparison.scenarios) == 1
+        else f"{len(comparison.scenarios)} runs"
+    )
+    subtitle = f"{year_spans(comparison.years)}, in {comparison.dollar_year} dollars. "
+    subtitle += "A change is a run less the base."
+    write_page(path, f"Ethanol supply: {others} against {comparison.base.name}", subtitle, sections)
+
+
+def _inputs(comparison: Comparison) -> list[Block]:
+    def amount(value: object) -> str:
+        if isinstance(value, float):
+            return number(value, 0) if abs(value) >= 1000 else f"{value:.4g}"
+        return str(value)
+
+    blocks: list[Block] = []
+    for scenario in comparison.scenarios:
+        if not scenario.inputs:
+            blocks.append(f"{scenario.run.name}: no input differs from the base's in these years.")
+            continue
+        rows = [
+            [
+                each.input,
+                each.where,
+                each.years,
+                each.example,
+                each.unit,
+                amount(each.base),
+                amount(each.value),
+            ]
+            for each in scenario.inputs
+        ]
+        columns = ["Input", "Where", "Years", "Largest change", "Unit", "Base", "This run"]
+        blocks += [f"{scenario.run.name}:", TextTable(columns, rows, left=5)]
+    return blocks
+
+
+def _table(comparison: Comparison, first: Sequence[str], rows: Sequence[Sequence[str]]) -> TextTable:
+    return TextTable([*first, *(each.run.name for each in comparison.scenarios)], rows, left=2)
+
+
+def _means(comparison: Comparison, names: Sequence[str]) -> TextTable:
+    rows = [
+        [
+            FIGURES[name].title,
+            FIGURES[name].unit_in(comparison.dollar_year),
+            number(comparison.base.figures[name][NATION].mean(), FIGURES[name].decimals),
+            *(
+                number(each.mean_change(name), FIGURES[name].decimals, signed=True)
+                for each in comparison.scenarios
+            ),
+        ]
+        for name in names
+    ]
+    return _table(comparison, ["Mean a year", "Unit", "Base"], rows)
+
+
+def _changes(comparison: Comparison, names: Sequence[str]) -> Panel:
+    views = [
+        over_time(
+            f"{FIGURES[name].title}: change",
+            f"Change ({FIGURES[name].unit_in(comparison.dollar_year)})",
+            [line(each.run.name, each.changes[name], at) for at, each in enumerate(comparison.scenarios)],
+            _height(comparison),
+        )
+        for name in names
+    ]
+    places = place_names(comparison.base.results)[: len(comparison.base.figures[names[0]])]
+    return Panel([Control("Division", places)], views, {"years": comparison.years}, columns=2)
+
+
+def _height(comparison: Comparison) -> int:
+    """Room for a line of the legend for each run."""
+    return 340 + 20 * len(comparison.scenarios)
+
+
+def _prices(comparison: Comparison) -> list[Block]:
+    unit, scenarios = FIGURES["delivered_price"].unit_in(comparison.dollar_year), comparison.scenarios
+    views = []
+    rows: list[Sequence[str]] = []
+    for price in PRICE_WEIGHTS:
+        parts = np.array([each.price_parts[price] for each in scenarios])
+        traces = [bars(part.capitalize(), parts[..., at], _PART_COLOURS[at]) for at, part in enumerate(PARTS)]
+        traces.append(line("Whole change", np.array([each.changes[price] for each in scenarios]), colour=INK))
+        views.append(over_time(f"{FIGURES[price].title}: why it changes", f"Change ({unit})", traces))
+        rows += _means(comparison, [price]).rows
+        rows += [
+            [
+                f"\N{EM SPACE}{part}",
+                "",
+                "",
+                *(number(mean, 3, signed=True) for mean in parts[:, NATION, :, at].mean(axis=1)),
+            ]
+            for at, part in enumerate(PARTS)
+        ]
+    rows += _means(comparison, ["corn_price"]).rows
+    controls = [_run_control(comparison), Control("Division", place_names(comparison.base.results))]
+    return [
+        NET_OF_CREDITS,
+        "Each change is split into six parts that sum to it, read from the plants that set the price. "
+        "Feedstock is net of coproducts and power sales. Capital includes operating costs other than "
+        "energy. Incentive is credits and the carbon price. Scarcity is what no cost explains: the rent of "
+        "caps, growth limits, full links and full plants, where demand, trade or a shortage sets the price.",
+        _table(comparison, ["Mean a year", "Unit", "Base"], rows),
+        Panel(controls, views, {"years": comparison.years}, columns=2),
+    ]
+
+
+def _run_control(comparison: Comparison) -> Control:
+    return Control("Run", [each.run.name for each in comparison.scenarios])
+
+
+def _rins(comparison: Comparison) -> list[Block]:
+    notes: dict[str, list[str]] = {}
+    for run in comparison.runs:
+        for note in buyout_notes(run.results):
+            notes.setdefault(note, []).append(run.name)
+    has_premium = any(run.figures["cellulosic_premium"].any() for run in comparison.runs)
+    return [
+        "The cellulosic premium is what a cellulosic RIN fetches above an ordinary one.",
+        *(f"{note} ({'; '.join(names)})" for note, names in notes.items()),
+        _means(comparison, ("rin_price", "cellulosic_premium", "buyout_mgal")),
+        _changes(comparison, ("rin_price", "cellulosic_premium" if has_premium else "buyout_mgal")),
+    ]
+
+
+def _who_pays(comparison: Comparison) -> list[Block]:
+    def changes(name: str) -> np.ndarray:
+        return np.array([each.changes[name][NATION] for each in comparison.scenarios])
+
+    payers = ("Consumers", "Treasury", "Drivers' inconvenience", "Producers", "Importers and carriers")
+    traces = [
+        bars(payer, sign * changes(name), colour)
+        for payer, (name, sign), colour in zip(payers, NET_COST.items(), _PART_COLOURS, strict=False)
+    ]
+    traces.append(line("Net cost to the US", changes("net_cost_musd"), colour=INK))
+    unit = FIGURES["net_cost_musd"].unit_in(comparison.dollar_year)
+    view = over_time("Who pays (above zero) and who gains (below)", f"Change in cost ({unit})", traces)
+    return [
+        "The net cost to the US is consumers' fuel bill, plus the cost to the treasury and drivers' "
+        "inconvenience in finding higher blends, less producer surplus and the rent on imports and full "
+        "links. Transfers among them cancel. Producer surplus includes the rent on feedstock, which goes "
+        "to its growers. Foreign buyers bear part of any rise in the price, so a tax on ethanol can show "
+        "as a gain to the US: see the export revenue.",
+        _means(comparison, [*NET_COST, "net_cost_musd", "buyout_cost_musd", "export_revenue_musd"]),
+        Panel([_run_control(comparison)], [view], {"years": comparison.years}),
+    ]
+
+
+def _cost_per_tonne(comparison: Comparison) -> list[Block]:
+    count, dollars = len(comparison.years), f"{comparison.dollar_year} USD"
+
+    def cost(scenario: ComparedRun, buyouts: bool) -> str:
+        value = comparison.cost_per_tonne(scenario, buyouts)
+        return "undefined: emissions do not fall" if value is None else number(value, 0)
+
+    rows = [
+        [
+            each.run.name,
+            number(-count * each.mean_change("emissions_mt"), 1),
+            number(count * each.mean_change("net_cost_musd"), 0),
+            cost(each, buyouts=True),
+            cost(each, buyouts=False),
+        ]
+        for each in comparison.scenarios
+    ]
+    columns = [
+        "Run",
+        "Avoided (million t CO2e)",
+        f"Net cost (million {dollars})",
+        f"Cost per tonne ({dollars}/t)",
+    ]
+    mixed = [
+        each.run.name
+        for each in comparison.scenarios
+        if any(change.input.startswith(_BACKDROP) for change in each.inputs)
+    ]
+    caution = "Demand, market prices or the economy differ too, so this is not the cost of a policy alone: "
+    return [
+        f"The net cost over the emissions avoided, both summed over {year_spans(comparison.years)} without "
+        "discounting. A negative figure is a saving. To price a policy that a run repeals, make that run "
+        "the base.",
+        TextTable([*columns, f"Without buy-outs ({dollars}/t)"], rows),
+        "Buy-outs are other fuels' RINs and waiver credits. Their cost is counted, but the emissions of "
+        "those fuels are not, so the last column leaves their cost out as well.",
+        *[f"{caution}{'; '.join(mixed)}."] * bool(mixed),
+    ]

@@ -1,0 +1,1 @@
+"""An ensemble's folder and its page."""

@@ -1,0 +1,51 @@
+"""The inputs of a run, and where they come from."""
+
+from collections import Counter
+
+import numpy as np
+
+from nems_ethanol.case.case import Case
+from nems_ethanol.case.schema import FUELS, MANDATES
+from nems_ethanol.reports.page import Block, TextTable, number
+from nems_ethanol.results.headline import milestone_years
+
+_UNSOURCED = ("assumed", "unstated")
+
+
+def input_blocks(case: Case) -> list[Block]:
+    counts = Counter(source.kind for source in case.sources)
+    sources = sorted(
+        case.sources, key=lambda source: (not source.reference.startswith("Changed by"), source.table)
+    )
+    rows = [[source.table, source.kind, source.reference] for source in sources]
+    marked = {position for position, source in enumerate(sources) if source.kind in _UNSOURCED}
+    return [
+        "The main drivers follow. Means over the divisions are unweighted; results.nc holds every input.",
+        _drivers(case),
+        f"Of the {len(rows)} entries below, {', '.join(f'{n} {kind}' for kind, n in counts.most_common())}. "
+        "Shaded rows are assumptions or give no source: do not cite them as data.",
+        TextTable(["Table", "Kind", "Source"], rows, left=3, marked=marked),
+    ]
+
+
+def _drivers(case: Case) -> TextTable:
+    dollars, mandates = f"{case.settings.dollar_year} USD", case["mandates"]
+    total = MANDATES.index("rfs_total")
+    gas = case["energy_prices"]["usd_per_mmbtu"][:, :, FUELS.index("natural_gas")]
+    drivers = [
+        ("Gasoline demand", "million gal/yr", case["gasoline_demand"]["demand_mgal"].sum(axis=1), 0),
+        ("Blendstock price", f"{dollars}/gal", case["gasoline_prices"]["usd_per_gal"].mean(axis=1), 2),
+        ("Natural gas price", f"{dollars}/MMBtu", gas.mean(axis=1), 2),
+        ("Baseline corn price", f"{dollars}/bu", case["corn_market"]["usd_per_bu"], 2),
+        ("Total mandate", "million gal/yr", mandates["volume_mgal"][:, total], 0),
+        ("Met by other fuels", "million gal/yr", mandates["other_fuels_mgal"][:, total], 0),
+        ("Buy-out price", f"{dollars}/gal", mandates["buyout_usd_per_gal"][:, total], 2),
+        ("Carbon price", f"{dollars}/t CO2e", case["carbon_price"]["usd_per_tonne"].mean(axis=1), 0),
+    ]
+    years = milestone_years(list(case.years))
+    shown = np.isin(case.years, years)
+    rows = [
+        [name, unit, *(number(value, decimals) for value in values[shown])]
+        for name, unit, values, decimals in drivers
+    ]
+    return TextTable(["Input", "Unit", *map(str, years)], rows, left=2)

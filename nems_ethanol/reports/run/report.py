@@ -1,0 +1,132 @@
+"""A run's report.html."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from nems_ethanol.arrays import Floats
+from nems_ethanol.case.case import Case
+from nems_ethanol.case.resolve import year_spans
+from nems_ethanol.case.schema import NATION
+from nems_ethanol.reports.page import Block, Notice, Section, TextTable, Tiles, number, write_page
+from nems_ethanol.reports.run.inputs import input_blocks
+from nems_ethanol.reports.run.limits import limit_blocks, shortage_blocks
+from nems_ethanol.reports.run.market_panels import curve_years, curves_panel, flows_panel, trends_panel
+from nems_ethanol.results.figures import FIGURES, figures_of
+from nems_ethanol.results.headline import milestone_years
+from nems_ethanol.results.stored_case import case_of
+
+WARNINGS_SHOWN = 20
+_TILES = (
+    "production_mgal",
+    "ethanol_percent",
+    "plant_gate_price",
+    "delivered_price",
+    "rin_price",
+    "corn_price",
+)
+_TABLE = (
+    *(
+        "production_mgal",
+        "cellulosic_mgal",
+        "consumption_mgal",
+        "imports_mgal",
+        "exports_mgal",
+        "capacity_mgal",
+    ),
+    *("plant_gate_price", "delivered_price", "rin_price", "buyout_mgal", "corn_use_million_bu", "corn_price"),
+    *("gasoline_displaced_mgal", "emissions_mt"),
+    *("treasury_cost_musd", "producer_surplus_musd", "consumer_fuel_bill_musd"),
+)
+
+NET_OF_CREDITS = (
+    "Ethanol prices are net of tax credits, include any carbon price, and are before the RIN's value to the "
+    "blender. National prices are means by volume."
+)
+
+
+def write_report(results: xr.Dataset, path: Path) -> None:
+    case, figures = case_of(results), figures_of(results)
+    sections = [
+        Section("Headline", [*shortage_blocks(results, case), *_headline(results, case, figures)]),
+        Section("Supply curves and cost stack", [*_curve_notes(results), curves_panel(results, figures)]),
+        Section("Prices and production", [trends_panel(results, figures)]),
+        Section(
+            "Flows",
+            [
+                "Each division is drawn at its centroid. Arrows point to the buyer and widen with volume, "
+                "all modes together; the area of a circle is in proportion to its volume.",
+                flows_panel(results),
+            ],
+        ),
+        Section("Binding limits", limit_blocks(results, case)),
+        Section("Inputs and sources", input_blocks(case)),
+    ]
+    facts = (
+        f"Case: {case.settings.description.rstrip('.')}" if case.settings.description else "",
+        f"{year_spans(case.years)}, in {case.settings.dollar_year} dollars",
+        f"nems-ethanol {results.attrs['package_version']}, inputs {results.attrs['input_hash'][:12]}",
+    )
+    write_page(
+        path, f"Ethanol supply: {results.attrs['title']}", ". ".join(filter(None, facts)) + ".", sections
+    )
+
+
+def _headline(results: xr.Dataset, case: Case, figures: dict[str, Floats]) -> list[Block]:
+    years, dollar_year = list(case.years), case.settings.dollar_year
+    tiles = []
+    for name in _TILES:
+        figure = FIGURES[name]
+        first, last = (number(value, min(figure.decimals, 2)) for value in figures[name][NATION, [0, -1]])
+        start = f", from {first} in {years[0]}" if len(years) > 1 else ""
+        tiles.append((f"{figure.title}, {years[-1]}", last, figure.unit_in(dollar_year) + start))
+    shown = np.isin(years, milestone_years(years))
+    rows = [
+        [
+            FIGURES[name].title,
+            FIGURES[name].unit_in(dollar_year),
+            *(number(value, FIGURES[name].decimals) for value in figures[name][NATION, shown]),
+        ]
+        for name in _TABLE
+    ]
+    table = TextTable(["United States", "Unit", *map(str, milestone_years(years))], rows, left=2)
+    return [Tiles(tiles), *_warnings(case), " ".join([NET_OF_CREDITS, *buyout_notes(results)]), table]
+
+
+def _warnings(case: Case) -> list[Block]:
+    lines = [str(warning) for warning in case.warnings]
+    rest = [f"`nems-ethanol check` lists all {len(lines)}."] * (len(lines) > WARNINGS_SHOWN)
+    return [Notice("Warnings about the inputs", lines[:WARNINGS_SHOWN] + rest)] if lines else []
+
+
+def buyout_notes(results: xr.Dataset) -> list[str]:
+    """Says in which years a RIN's price is an input, not a result."""
+    notes = []
+    for instrument, mandate, price in (
+        ("rfs_total", "total", "RIN price"),
+        ("rfs_cellulosic", "cellulosic", "cellulosic premium"),
+    ):
+        bought = results["policy_buyout_mgal"].sel(instrument=instrument).values > 1e-6
+        if bought.any():
+            notes.append(
+                f"In {year_spans(results['year'].values[bought])} the {mandate} mandate is partly bought "
+                f"out, so the {price} equals the assumed buy-out price."
+            )
+    return notes
+
+
+def _curve_notes(results: xr.Dataset) -> list[Block]:
+    text = (
+        "Each bar is one step of supply, solid where it runs and pale where it does not. The cost stack "
+        "splits the same steps into their terms, with credits below zero. For the United States the "
+        "clearing point is at the mean plant-gate price, and so may lie off the curve."
+    )
+    if results["policy_price"].sel(instrument="rfs_cellulosic").values.any():
+        text += (
+            " Cellulosic steps earn the cellulosic premium on top of the plant-gate price, so they can run "
+            "above it, and are placed by their price less the premium."
+        )
+    if (count := len(curve_years(results))) < results.sizes["year"]:
+        text += f" This case is large, so {count} years are drawn; supply_curves.csv has them all."
+    return [text]

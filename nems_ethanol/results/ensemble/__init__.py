@@ -1,0 +1,1 @@
+"""An ensemble's draws, quantiles and record."""

@@ -1,1 +1,0 @@
-"""The report of a run, and the charts that other reports share."""

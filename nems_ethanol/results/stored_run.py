@@ -1,0 +1,72 @@
+"""A run's record, and reading stored runs back."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.results.dataset import FORMAT_VERSION
+
+DATASET_FILE = "results.nc"
+
+
+def run_record(results: xr.Dataset) -> dict[str, Any]:
+    """What `run.json` holds."""
+    attributes, inputs = results.attrs, json.loads(results.attrs["inputs"])
+    texts = ("package_version", "engine", "solver", "highs_version", "pyomo_version", "input_hash")
+    return {
+        "format_version": int(attributes["format_version"]),
+        "dollar_year": int(attributes["dollar_year"]),
+        "case": attributes["case"],
+        "scenarios": inputs["scenarios"],
+        "overrides": inputs["overrides"],
+        "first_year": int(results["year"][0]),
+        "last_year": int(results["year"][-1]),
+        **{name: attributes[name] for name in texts},
+    }
+
+
+def read_results(folder: str | Path) -> xr.Dataset:
+    """The dataset of a run, from its folder or from its `results.nc`."""
+    path = Path(folder) if Path(folder).is_file() else Path(folder) / DATASET_FILE
+    mend = "Name a folder that `nems-ethanol run` wrote."
+    if not path.is_file():
+        raise InputError(Problem(f"There is no {DATASET_FILE} here.", mend, str(folder)))
+    try:
+        results = xr.load_dataset(path, engine="netcdf4")
+    except (OSError, RuntimeError, ValueError):
+        raise InputError(
+            Problem("The file is damaged, or is not NetCDF.", "Run the case again.", str(path))
+        ) from None
+    if "inputs" not in results.attrs or "plant_gate_price" not in results or "draw" in results.dims:
+        raise InputError(Problem("The file does not hold a run's results.", mend, str(path)))
+    if (found := results.attrs.get("format_version")) not in range(1, FORMAT_VERSION + 1):
+        message = f"The results are of format {found}, and this release reads up to {FORMAT_VERSION}."
+        raise InputError(Problem(message, "Upgrade nems-ethanol.", str(path)))
+    return results
+
+
+def read_runs(folders: Sequence[Path]) -> dict[str, xr.Dataset]:
+    """Each run under its title. Runs that share a title take their folders' names, and then a number."""
+    runs: list[xr.Dataset] = []
+    problems: list[Problem] = []
+    for folder in folders:
+        try:
+            runs.append(read_results(folder))
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    titles = Counter(run.attrs["title"] for run in runs)
+    named: dict[str, xr.Dataset] = {}
+    for folder, run in zip(folders, runs, strict=True):
+        name = run.attrs["title"]
+        if titles[name] > 1:
+            name = (folder.resolve().parent if folder.is_file() else folder.resolve()).name
+        choices = (name, *(f"{name} ({count + 2})" for count in range(len(named))))
+        named[next(choice for choice in choices if choice not in named)] = run
+    return named

@@ -1,0 +1,1 @@
+"""Ways to run the market: a projection, a year at a time, a trace or an ensemble."""

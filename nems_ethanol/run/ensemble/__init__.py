@@ -1,0 +1,1 @@
+"""Drawing an ensemble's inputs, and sharing its projections among workers."""

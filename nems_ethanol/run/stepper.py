@@ -1,0 +1,86 @@
+"""Running the model one year at a time under a host model."""
+
+from collections.abc import Mapping
+
+import xarray as xr
+
+from nems_ethanol.case.case import Case
+from nems_ethanol.curves.ledger import Ledger
+from nems_ethanol.market.projection import ClearedYear, EngineChoice, Market
+from nems_ethanol.market.pyomo_engine import Customise
+from nems_ethanol.results.dataset import to_dataset
+from nems_ethanol.results.solution import Solution
+from nems_ethanol.run.host_inputs import ByDivision, with_host_inputs
+
+
+class Stepper:
+    """Solve the current `year` as often as needed; `commit` keeps the last solve and moves to the next."""
+
+    def __init__(
+        self,
+        case: Case,
+        *,
+        engine: str | None = None,
+        solver: str = "highs",
+        customise: Customise | None = None,
+    ) -> None:
+        self._market = Market(case, EngineChoice(engine, solver, customise))
+        self._committed: list[ClearedYear] = []
+        self._pending: tuple[Market, ClearedYear] | None = None
+
+    @property
+    def year(self) -> int | None:
+        """The year that `solve` clears, or None once the last is committed."""
+        remaining = self._market.case.years[len(self._committed) :]
+        return remaining[0] if remaining else None
+
+    def solve(
+        self,
+        *,
+        energy_prices: Mapping[str, ByDivision] | None = None,
+        gasoline_price: ByDivision | None = None,
+        gasoline_demand_mgal: ByDivision | None = None,
+        biomass_price: ByDivision | None = None,
+        corn_price: float | None = None,
+        inflation_percent: float | None = None,
+        baa_yield_percent: float | None = None,
+        treasury_yield_percent: float | None = None,
+    ) -> xr.Dataset:
+        """Clear the year with these in place of the case's values, and give that year's results.
+
+        Prices are in the case's dollars: per MMBtu for energy and biomass, per gallon for gasoline
+        blendstock, and per bushel for baseline corn. Nothing carries over from an earlier solve of the year.
+        """
+        # A solve that fails must not leave an earlier one to be committed in its place.
+        self._pending = None
+        if self.year is None:
+            raise RuntimeError("Every year is committed. Call results(), or start a new Stepper.")
+        given = {
+            "energy_prices": energy_prices,
+            "gasoline_price": gasoline_price,
+            "gasoline_demand_mgal": gasoline_demand_mgal,
+            "biomass_price": biomass_price,
+            "corn_price": corn_price,
+            "inflation_percent": inflation_percent,
+            "baa_yield_percent": baa_yield_percent,
+            "treasury_yield_percent": treasury_yield_percent,
+        }
+        case = with_host_inputs(self._market.case, self.year, given)
+        market = self._market if case is self._market.case else Market(case, self._market.choice)
+        before = self._committed[-1].after if self._committed else Ledger.opening(case)
+        cleared = market.clear(len(self._committed), before)
+        self._pending = market, cleared
+        return to_dataset(Solution(market, [cleared]))
+
+    def commit(self) -> None:
+        """Keep the last solve's inputs and plants, and move to the next year."""
+        if self._pending is None:
+            raise RuntimeError("There is nothing to commit. Call solve() for this year first.")
+        (self._market, cleared), self._pending = self._pending, None
+        self._committed.append(cleared)
+
+    def results(self) -> xr.Dataset:
+        """The committed years, as `project` gives them."""
+        if not self._committed:
+            raise RuntimeError("No year is committed yet. Call solve() and commit() first.")
+        return to_dataset(Solution(self._market, self._committed))

@@ -1,0 +1,1 @@
+"""Distributions and sampling, for plants and ensembles alike."""
