@@ -1,14 +1,30 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+UV := $(BIN)/uv --quiet
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-lowest test-pyam lint benchmark
 
 run: .venv/.run
 	$(BIN)/nems-ethanol run
 
 test: .venv/.test
 	$(BIN)/python -m pytest --quiet --numprocesses 2
+
+# The main commands, on the lowest versions that pyproject.toml declares.
+test-lowest: $(BIN)/uv
+	$(UV) venv --clear --python $(BIN)/python .venv/lowest
+	$(UV) pip install --python .venv/lowest --resolution lowest-direct --only-binary :all: \
+		--requirements pyproject.toml --extra ensemble
+	$(UV) pip install --python .venv/lowest --editable . pytest hypothesis
+	.venv/lowest/bin/python -m pytest --quiet tests/environments/test_main_commands.py
+
+# pyam reads an export, in an environment of its own.
+test-pyam: .venv/.run $(BIN)/uv
+	$(UV) venv --clear --python $(BIN)/python .venv/pyam
+	$(UV) pip install --python .venv/pyam --group pyam
+	XDG_CACHE_HOME=$(CURDIR)/.venv/pyam/cache NEMS_ETHANOL=$(BIN)/nems-ethanol \
+		.venv/pyam/bin/python -m pytest --quiet --noconftest tests/environments/test_pyam.py
 
 lint: .venv/.lint
 	$(BIN)/ruff check .
@@ -20,6 +36,9 @@ benchmark: .venv/.benchmark
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
+
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check "uv>=0.8"
 
 .venv/.run: pyproject.toml | $(BIN)/python
 	$(INSTALL) .

@@ -84,23 +84,15 @@ def test_the_dataset_reloads_to_equal_results(folder):
     assert all("units" in variable.attrs for variable in reloaded.data_vars.values())
 
 
-def test_pyam_loads_the_iamc_file_in_exajoules_and_2010_dollars(command, folder, tmp_path):
-    import pyam  # Slow, so only this test pays for it.
-
+def test_the_iamc_file_is_in_exajoules_and_2010_dollars(command, folder, tmp_path):
     outcome = command("export", folder, "--format", "iamc", "--out", tmp_path / "iamc.csv")
     assert outcome.status == 0 and "89.50 MJ" in outcome.out
-    frame, cell = pyam.IamDataFrame(tmp_path / "iamc.csv"), run().sel(year=2030, division=4)
-
-    def row(variable):
-        return frame.filter(variable=variable, region="USA|West North Central", year=2030).data.iloc[0]
-
-    volume, price = row(ETHANOL), row(f"Price|{ETHANOL}")
-    assert (volume.unit, price.unit) == ("EJ/yr", "USD_2010/GJ")
-    assert volume.value == pytest.approx(cell.production_mgal.item() * 1e6 * GJ_PER_GALLON / 1e9, rel=1e-5)
+    rows = pd.read_csv(tmp_path / "iamc.csv").set_index(["Region", "Variable"]).loc["USA|West North Central"]
+    volume, price, cell = rows.loc[ETHANOL], rows.loc[f"Price|{ETHANOL}"], run().sel(year=2030, division=4)
+    assert (volume.Unit, price.Unit) == ("EJ/yr", "USD_2010/GJ")
+    assert volume["2030"] == pytest.approx(cell.production_mgal.item() * 1e6 * GJ_PER_GALLON / 1e9, rel=1e-5)
     in_2010_dollars = cell.plant_gate_price.item() * INDEX_2010 / INDEX[2024]
-    assert price.value == pytest.approx(in_2010_dollars / GJ_PER_GALLON, rel=1e-5)
-    assert frame.check_aggregate(ETHANOL) is None
-    assert frame.check_aggregate_region(ETHANOL, region="USA") is None
+    assert price["2030"] == pytest.approx(in_2010_dollars / GJ_PER_GALLON, rel=1e-5)
 
 
 def test_the_nems_file_is_in_1987_dollars_a_barrel_and_thousand_barrels_a_day(folder, tmp_path):
