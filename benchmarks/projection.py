@@ -15,37 +15,35 @@ from _measure import PROGRAM, best_time, best_times, peak_megabytes, verdict
 from _solvers import highs_alone, our_solves, pyomo_persistent, pyomo_rebuilt, with_linopy
 
 from nems_ethanol import Case, load_case, project
-from nems_ethanol.market.matrix_engine import compile_matrix
-from nems_ethanol.market.program import layout_of
-from nems_ethanol.market.projection import Market
+from nems_ethanol.solve.compiling import compile_market
+from nems_ethanol.solve.projection import Projector
 
 SPEED_UP, OVER_FLOOR = 10.0, 3.0
 SECONDS, MEGABYTES = 10.0, 500.0
 
 
 def with_compiling(case: Case) -> None:
-    compile_matrix.cache_clear()
-    layout_of.cache_clear()
+    compile_market.cache_clear()
     project(case)
 
 
 def compare_solvers() -> bool:
     case = load_case()
-    market = Market(case)
-    network, programs = market.network, [year.program for year in market.project()]
+    projector = Projector(case)
+    compiled, programs = projector.compiled, [year.program for year in projector.project()]
     print(f"{len(programs)} years, {len(programs[0].cost)} variables, {len(programs[0].right)} rows")
     others = {
-        "Pyomo, rebuilt each year": partial(pyomo_rebuilt, network, programs),
-        "Pyomo, persistent": partial(pyomo_persistent, network, programs),
-        "linopy": partial(with_linopy, network, programs),
-        "HiGHS alone, one solve a year": partial(highs_alone, network, programs),
+        "Pyomo, rebuilt each year": partial(pyomo_rebuilt, compiled, programs),
+        "Pyomo, persistent": partial(pyomo_persistent, compiled, programs),
+        "linopy": partial(with_linopy, compiled, programs),
+        "HiGHS alone, one solve a year": partial(highs_alone, compiled, programs),
     }
     for solve in others.values():
         np.testing.assert_allclose(solve(), project(case)["objective_musd"], rtol=1e-8)
     works = {
         "Ours, compiling the matrix too": partial(with_compiling, case),
         "Ours": partial(project, case),
-        "HiGHS alone, our two solves a year": partial(highs_alone, network, our_solves(market)),
+        "HiGHS alone, our two solves a year": partial(highs_alone, compiled, our_solves(projector)),
         **others,
     }
     times = best_times(list(works.values()), 10)

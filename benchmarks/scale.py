@@ -17,7 +17,7 @@ from _measure import best_times, verdict
 from _solvers import highs_alone, our_solves
 
 from nems_ethanol import Case, load_case, project
-from nems_ethanol.market.projection import Market
+from nems_ethanol.solve.projection import Projector
 
 
 def megabytes(field: str) -> float:
@@ -25,8 +25,10 @@ def megabytes(field: str) -> float:
 
 
 def added_memory(case: Case, alone: bool) -> float:
-    market = Market(case)
-    work = partial(highs_alone, market.network, our_solves(market)) if alone else partial(project, case)
+    projector = Projector(case)
+    work = (
+        partial(highs_alone, projector.compiled, our_solves(projector)) if alone else partial(project, case)
+    )
     work()
     ctypes.CDLL(None).malloc_trim(0)  # Freed memory would otherwise be used again unseen.
     Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
@@ -37,9 +39,9 @@ def added_memory(case: Case, alone: bool) -> float:
 
 def measure(case: Case) -> list[float]:
     """Seconds and then megabytes, each ours and then HiGHS's."""
-    market = Market(case)
+    projector = Projector(case)
     seconds = best_times(
-        [partial(project, case), partial(highs_alone, market.network, our_solves(market))], 10
+        [partial(project, case), partial(highs_alone, projector.compiled, our_solves(projector))], 10
     )
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
         return [*seconds, *fresh.map(partial(added_memory, case), (False, True))]
@@ -54,7 +56,7 @@ def main() -> int:
         }
     found, met = {name: measure(case) for name, case in cases.items()}, True
     for name, figures in found.items():
-        print(f"{name}, {len(Market(cases[name]).layout.surcharge):,} variables")
+        print(f"{name}, {Projector(cases[name]).compiled.fixed.shape[1]:,} variables")
         growth = [figure / base for figure, base in zip(figures, found["reference"], strict=True)]
         for at, unit in ((0, "s"), (2, "MB")):
             met &= (ok := growth[at] <= growth[at + 1])

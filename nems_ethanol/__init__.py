@@ -7,10 +7,10 @@ first use, so that the command line starts without the solver.
 from importlib import import_module
 from typing import Any
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _HOMES = {
-    "Case": "case.case",
+    "Case": "core.case",
     "InputError": "errors",
     "SolverError": "errors",
     "Stepper": "run.stepper",
@@ -23,6 +23,7 @@ _HOMES = {
     "plant_risk": "plant.cashflow.risk",
     "plant_size": "plant.siting.size",
     "project": "run.project",
+    "read_ensemble": "results.ensemble.stored",
     "read_results": "results.stored_run",
     "result_tables": "results.tables",
     "run_ensemble": "run.ensemble.running",

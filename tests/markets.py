@@ -1,5 +1,6 @@
 """Shared by the market tests: cached cases, quick changes, and the conditions of an equilibrium."""
 
+import json
 from functools import cache
 
 import numpy as np
@@ -97,7 +98,7 @@ def assert_equilibrium(results, opening_capacity):
     """Check the conditions of a competitive market from the output tables alone."""
     tables = result_tables(results)
     _assert_balances(tables)
-    _assert_merit_order(tables)
+    _assert_merit_order(tables, results)
     _assert_no_arbitrage(tables, results)
     _assert_capacity(tables, opening_capacity)
     _assert_limits(tables)
@@ -142,18 +143,20 @@ def _assert_balances(tables):
     )
 
 
-def _assert_merit_order(tables):
+def _assert_merit_order(tables, results):
     """A step runs when the price covers it and the reported shadow prices of the limits it would use."""
     steps = tables["supply_curves"].merge(tables["prices"])
     national = tables["policy"].pivot(index="year", columns="instrument", values="price").loc[steps.year]
+    scopes = json.loads(results.attrs["inputs"])["settings"]["mandate_scopes"]
+    premium = sum(
+        national[name].values * steps.feedstock.isin(scope["feedstocks"]) for name, scope in scopes.items()
+    )
     limits = tables["limits"].set_index(["year", "division", "limit"]).price
     growth = limits.loc[
         list(zip(steps.year, steps.division, steps.feedstock + "_growth", strict=True))
     ].values
     corn = (steps.feedstock == "corn").values
-    margin = (
-        steps.plant_gate_price - steps.price + np.where(corn, -national.corn_cap, national.rfs_cellulosic)
-    )
+    margin = steps.plant_gate_price - steps.price + premium - corn * national.corn_cap.values
     build_limits = (growth + corn * national.corn_build_rate.values) * (steps.capital_cost > 0)
     assert (margin[steps.production_mgal > VOLUME_SLACK] > -PRICE_SLACK).all()
     assert (
@@ -195,10 +198,10 @@ def _assert_capacity(tables, opening_capacity):
 
 
 def _assert_limits(tables):
-    growth = tables["limits"][tables["limits"].limit != "ethanol_floor"]
+    growth = tables["limits"][tables["limits"].limit.str.endswith("_growth")]
     policy = tables["policy"]
     mandates, caps = (
-        policy[policy.instrument.str.startswith("rfs")],
+        policy[~policy.instrument.str.startswith("corn")],
         policy[policy.instrument.str.startswith("corn")],
     )
     for ceilings in (growth, caps):

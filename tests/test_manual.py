@@ -8,8 +8,8 @@ import pytest
 from markets import run
 
 import nems_ethanol
-from nems_ethanol.case.catalogue import TABLES
 from nems_ethanol.files.shipped import shipped_files
+from nems_ethanol.model.parts import TABLES
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
@@ -67,25 +67,3 @@ def test_the_reference_pages_name_everything():
     }
     for page, names in expected.items():
         assert [name for name in names if name not in (DOCS / page).read_text(encoding="utf-8")] == [], page
-
-
-def test_a_pathway_is_added_as_contributing_says(own_case):
-    with (own_case / "case.toml").open("a") as settings:
-        settings.write('[technologies.gasifier]\nfeedstock = "cellulosic"\nfirst_year = 2030\n')
-    for name in (
-        "plant_costs",
-        "plant_finance",
-        "plant_process",
-        "coproducts",
-        "carbon_intensity",
-        "plant_dynamics",
-    ):
-        path = own_case / f"{name}.csv"
-        rows = [row for row in path.read_text().splitlines(True) if "cellulosic," in row]
-        path.write_text(
-            path.read_text() + "".join(row.replace("cellulosic,", "gasifier,", 1) for row in rows)
-        )
-    cheaper = {"plant_costs.gasifier.capital_usd_per_annual_gal*": 0.8}
-    results = nems_ethanol.project(nems_ethanol.load_case(own_case, ["cellulosic-mandate"], cheaper))
-    added = results.added_mgal.sel(year=slice(2030, None)).sum(("year", "division"))
-    assert added.sel(technology="gasifier") > 3000 and added.sel(technology="cellulosic") == 0

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import nems_ethanol
@@ -16,12 +17,12 @@ LAYERS = [
     "units",
     "files",
     "finance",
-    "feedstock",
     "uncertainty",
     "plant",
+    "core",
+    "model",
     "case",
-    "curves",
-    "market",
+    "solve",
     "results",
     "reports",
     "run",
@@ -59,3 +60,13 @@ def test_imports_point_one_way():
 
 def test_every_public_name_can_be_imported():
     assert all(callable(getattr(nems_ethanol, name)) for name in nems_ethanol.__all__)
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        node.name
+        for path in (ROOT / "nems_ethanol").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []

@@ -9,6 +9,7 @@ import xarray as xr
 from interface import current_interface
 
 import nems_ethanol as api
+from nems_ethanol.results.stored_case import case_of
 
 STORED = Path(__file__).parent / "stored/format-1"
 CASES = ("reference", "nems2006", "backcast")
@@ -66,3 +67,27 @@ def test_its_arguments_flags_columns_and_variables_are_all_there():
         if topic.startswith(("arguments", "columns")):  # Programs may rely on the order of these.
             assert now[topic][: len(names)] == names, topic
         assert set(names) <= set(now[topic]), topic
+
+
+def test_its_run_is_upgraded_to_what_this_release_would_store():
+    then = api.read_results(STORED / "short-run")
+    now = api.project(case_of(then))
+    assert set(then.variables) == set(now.variables) and then.feedstock_cap_price.max() > 0
+    xr.testing.assert_allclose(then, now, atol=1e-6)
+    assert json.loads(then.attrs["limit_titles"]) == json.loads(now.attrs["limit_titles"])
+    assert_same_table(api.result_tables(then.drop_attrs())["limits"], api.result_tables(now)["limits"])
+
+
+def test_its_ensemble_opens_whole():
+    ensemble, folder = api.read_ensemble(STORED / "ensemble"), STORED / "ensemble"
+    xr.testing.assert_identical(ensemble.results, xr.load_dataset(folder / "ensemble.nc"))
+    assert_same_table(ensemble.quantiles["base"], pd.read_csv(folder / "quantiles.csv"))
+    assert_same_table(ensemble.drivers.table, pd.read_csv(folder / "drivers.csv"))
+    assert list(ensemble.drivers.notes) == json.loads((folder / "ensemble.json").read_text())["driver_notes"]
+
+
+def test_its_ensemble_is_drawn_again_from_its_design_and_seed():
+    then = api.read_ensemble(STORED / "ensemble").results
+    case = api.load_case(STORED / "cases/reference", overrides={"last_year": 2024})
+    now = api.run_ensemble(case, STORED / "ensemble/design.toml", draws=6, workers=1).results
+    xr.testing.assert_allclose(now[list(then)], then, atol=1e-5)

@@ -1,5 +1,6 @@
 """Files that users stored with an earlier release still open whole. Never rewrite those in tests/stored."""
 
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -39,3 +40,31 @@ def test_plant_files_and_designs_run():
     assert ensemble.results.input.values.tolist() == list(
         tomllib.loads((STORED / "design.toml").read_text())["inputs"]
     )
+
+
+@pytest.mark.parametrize(
+    ("folder", "file", "read"),
+    [("short-run", "results.nc", api.read_results), ("ensemble", "ensemble.nc", api.read_ensemble)],
+)
+def test_a_later_format_and_a_damaged_file_are_refused(tmp_path, folder, file, read):
+    copy = shutil.copytree(STORED / folder, tmp_path / folder)
+    xr.load_dataset(STORED / folder / file).assign_attrs(format_version=99).to_netcdf(copy / file)
+    with pytest.raises(api.InputError, match=r"Format 99 .* Upgrade"):
+        read(copy)
+    (copy / file).write_bytes(b"half a file")
+    with pytest.raises(api.InputError, match="damaged"):
+        read(copy)
+    with pytest.raises(api.InputError, match=f"There is no {file}"):
+        read(tmp_path)
+
+
+def test_an_ensemble_reads_back_as_it_was_run(tmp_path):
+    design = tmp_path / "design.toml"
+    design.write_text('inputs."=1+1" = { table = "gasoline_prices", scale = [0.3, 1, 1.5] }')
+    base, other = (api.load_case(STORED / "case", overrides={"carbon_price": price}) for price in (0, 50))
+    then = api.run_ensemble(base, design, compare=other, workers=1, out=tmp_path / "out")
+    now = api.read_ensemble(tmp_path / "out")
+    xr.testing.assert_equal(now.results, then.results)
+    pd.testing.assert_frame_equal(now.quantiles["effect"], then.quantiles["effect"])
+    pd.testing.assert_frame_equal(now.drivers.table, then.drivers.table, check_dtype=False)
+    assert set(now.drivers.table.input) == {"=1+1"} and now.warnings == then.warnings

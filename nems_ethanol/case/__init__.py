@@ -1,1 +1,1 @@
-"""Reads and checks a case's files, applies scenarios, and gives one immutable Case."""
+"""Reading a case: its files, scenarios, overrides and older formats."""

@@ -4,17 +4,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from nems_ethanol.case.case import Case
 from nems_ethanol.case.changes import Change
-from nems_ethanol.case.schema import CELLULOSIC, CORN
-from nems_ethanol.case.settings import EnergyCrop, PlantSizing, Technology
+from nems_ethanol.core.case import Case
+from nems_ethanol.core.settings import EnergyCrop, PlantSizing, Technology
 from nems_ethanol.errors import InputError, Problem, suggest
+from nems_ethanol.model.supply.biomass_schedule import SUPPLY as BIOMASS
 
-_FEEDSTOCK_OF_UNIT = {"bushel": CORN, "dry_short_ton": CELLULOSIC}
+if TYPE_CHECKING:
+    from nems_ethanol.plant.cashflow.cost_row import CostRow
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ def bridges(case: Case) -> Iterator[Bridge]:
     settings = case.settings
     for name, technology in settings.technologies.items():
         if technology.plant is not None:
-            yield Bridge(f"technologies.{name}.plant", partial(_plant_costs, name, technology))
+            yield Bridge(f"technologies.{name}.plant", partial(_plant_costs, case, name, technology))
     for name, size in settings.plant_sizes.items():
         yield Bridge(f"plant_sizes.{name}.site", partial(_plant_size, case, name, size))
     for name, crop in settings.energy_crops.items():
@@ -41,17 +42,31 @@ def _change(table: str, rows: list[dict[str, Any]], source: str) -> Change:
     return Change(table=table, rows=tuple(rows), source=source)
 
 
-def _plant_costs(name: str, technology: Technology, beside: Path) -> Iterator[Change]:
+def check_plant_fits(case: Case, technology: str, plant: str, row: "CostRow") -> None:
+    """A plant file can stand for a technology if it makes ethanol from a feedstock in the same unit."""
+    settings = case.settings
+    if row.fuel.lower() != "ethanol":
+        raise InputError(Problem(f"'{plant}' makes {row.fuel}.", "Name a plant that makes ethanol alone."))
+    fitting = [
+        name
+        for name, each in settings.technologies.items()
+        if settings.feedstocks[each.feedstock].unit == row.feedstock_unit
+    ]
+    if technology not in fitting:
+        unit = row.feedstock_unit.replace("_", " ")
+        message = (
+            f"'{plant}' buys its feedstock by the {unit}, and '{technology}' is no technology that does."
+        )
+        raise InputError(Problem(message, f"Name another plant, or one of: {', '.join(fitting)}."))
+
+
+def _plant_costs(case: Case, name: str, technology: Technology, beside: Path) -> Iterator[Change]:
     # The plant tools are imported only by the cases that use them.
     from nems_ethanol.plant.cashflow.cost_row import cost_row
 
     plant = str(technology.plant)
     row = cost_row(plant, percentile=technology.percentile, beside=beside)
-    if row.fuel.lower() != "ethanol":
-        raise InputError(Problem(f"'{plant}' makes {row.fuel}.", "Name a plant that makes ethanol alone."))
-    if (feedstock := _FEEDSTOCK_OF_UNIT[row.feedstock_unit]) != technology.feedstock:
-        message = f"'{plant}' is a {feedstock} plant, and {name} is a {technology.feedstock} technology."
-        raise InputError(Problem(message, "Name a plant with the same feedstock."))
+    check_plant_fits(case, name, plant, row)
     point = "mean" if technology.percentile is None else f"percentile {technology.percentile:g} of breakeven"
     source = f"Derived: {name} is the plant '{plant}' at its {point}; that file has the sources."
     costs = {
@@ -66,7 +81,8 @@ def _plant_costs(name: str, technology: Technology, beside: Path) -> Iterator[Ch
 def _plant_size(case: Case, name: str, size: PlantSizing, beside: Path) -> Iterator[Change]:
     from nems_ethanol.plant.siting.site_costs import least_cost_plant
 
-    cellulosic = [key for key, each in case.settings.technologies.items() if each.feedstock == CELLULOSIC]
+    from_biomass = case.settings.feedstocks_from(BIOMASS)
+    cellulosic = [key for key, each in case.settings.technologies.items() if each.feedstock in from_biomass]
     if size.technology not in cellulosic:
         message = f"'{size.technology}' is not a cellulosic technology of the case."
         mend = suggest(size.technology, cellulosic)

@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 from pydantic import Field, PlainValidator, model_validator
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.case import Case, Table
-from nems_ethanol.case.catalogue import TABLES
-from nems_ethanol.case.resolve import Frame, no_index, resolve, year_spans
+from nems_ethanol.case.resolve import Frame, no_index, resolve
 from nems_ethanol.case.rows import SCHEDULE, Findings, Vocabulary, read_rows, unusual_values
-from nems_ethanol.case.schema import DIVISION_KEYS, NOMINAL, Label, Value
-from nems_ethanol.case.settings import Year
+from nems_ethanol.core.case import Case, Table
+from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.schema import DIVISION_KEYS, NOMINAL, Label, Value
+from nems_ethanol.core.settings import Year
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.settings import Settings
+from nems_ethanol.model.parts import TABLES
 
 
 def _read_amount(written: Any) -> float | dict[int, float]:
@@ -85,21 +86,21 @@ def apply_change(case: Case, change: Change, place: str, beside: Path | None = N
         raise InputError(
             Problem(f"There is no table '{change.table}'.", suggest(change.table, TABLES), place)
         )
-    table = case[change.table]
+    table = case.table_or_default(TABLES[change.table])
     years = _selected_years(case, change, place)
     findings = Findings()
     if not years.any():
         message = f"The change falls outside the run ({year_spans(case.years)}), so it does nothing."
         findings.warnings.append(Problem(message, "Check its years.", place))
     if change.file is None and change.rows is None:
+        if change.table not in case.tables and not table.is_whole:
+            mend = "Give its rows with `file` or `rows`, or add it to the case's folder."
+            raise InputError(Problem(f"The case has no {change.table} table.", mend, place))
         table = _recalculate(case, table, change, years, place, findings)
     else:
         origin = (beside or Path()) / change.file if change.file is not None else (place, change.rows or ())
         rows = read_rows(table.spec, origin, Vocabulary(case.labels, case.divisions), findings, partial=True)
         patch = resolve(rows, frame_of(case), findings, partial=True)
-        if not patch.columns:
-            names = ", ".join(value.name for value in table.spec.values)
-            findings.problems.append(Problem("The rows hold no values.", f"Give one of: {names}.", place))
         if findings.problems:
             raise InputError(*findings.problems)
         table = overlay(table, patch, years, place)
@@ -124,7 +125,7 @@ def _selected_years(case: Case, change: Change, place: str) -> NDArray[np.bool_]
 
 
 def _selected_items(case: Case, table: Table, change: Change, place: str) -> NDArray[np.bool_]:
-    vocabulary = Vocabulary(case.labels, case.divisions)
+    vocabulary = Vocabulary(case.labels, case.divisions).of(table.spec)
     filters: list[tuple[tuple[str, ...], Any]] = [((key,), written) for key, written in change.where.items()]
     if change.divisions is not None:
         # A link belongs to the divisions at both of its ends.

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, TypeAdapter, model_validator
 
 from nems_ethanol.case.changes import Target
-from nems_ethanol.case.schema import Label
-from nems_ethanol.case.settings import Name, Year
+from nems_ethanol.core.schema import Label
+from nems_ethanol.core.settings import Name, Year
 from nems_ethanol.errors import InputError
 from nems_ethanol.files.settings import MAXIMUM_TOML_BYTES, Settings, read_toml, validate
 from nems_ethanol.files.shipped import find_file

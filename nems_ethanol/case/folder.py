@@ -4,16 +4,17 @@ import re
 import shutil
 from pathlib import Path
 
-from nems_ethanol.case.catalogue import TABLES
+from nems_ethanol.case.migrations import CASE_FORMAT
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.settings import read_toml
 from nems_ethanol.files.shipped import shipped_cases
 from nems_ethanol.files.tables.reader import normal_label
 from nems_ethanol.files.text import read_text
+from nems_ethanol.model.parts import TABLES
 
 CASE_FILE = "case.toml"
-REQUIRED_FILES = ("divisions", *TABLES)
-_KNOWN = {normal_label(name): name for name in (*REQUIRED_FILES, "sources")}
+REQUIRED_FILES = ("divisions", *(name for name, spec in TABLES.items() if not spec.optional))
+_KNOWN = {normal_label(name): name for name in ("divisions", *TABLES, "sources")}
 _READABLE = (".csv", ".xlsx")
 _UNREADABLE = (".xls", ".xlsm", ".ods", ".tsv")
 
@@ -81,7 +82,7 @@ def copy_case(name_or_folder: str | Path, target: Path) -> None:
         raise InputError(
             Problem("A case cannot be copied into itself.", "Name a folder outside it.", str(target))
         )
-    tables, problems = locate_tables(folder, read_toml(folder / CASE_FILE).get("shared_tables"))
+    tables, problems = locate_tables(folder, read_toml(folder / CASE_FILE, CASE_FORMAT).get("shared_tables"))
     if problems:
         raise InputError(*problems)
     # Plant files and the like come along. Permissions do not, as an installed copy may be read-only.

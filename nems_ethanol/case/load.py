@@ -7,27 +7,20 @@ from pathlib import Path
 from typing import Any
 
 from nems_ethanol.case.bridges import bridges
-from nems_ethanol.case.case import Case, Division, Source
-from nems_ethanol.case.catalogue import CONSTANTS, TABLES
 from nems_ethanol.case.changes import Change, apply_change
 from nems_ethanol.case.consistency import consistency_problems
 from nems_ethanol.case.folder import CASE_FILE, find_case, locate_tables
+from nems_ethanol.case.migrations import CASE_FORMAT
 from nems_ethanol.case.registers import Register, cite, read_divisions, read_sources
 from nems_ethanol.case.resolve import Frame, resolve
 from nems_ethanol.case.rows import Findings, Rows, Vocabulary, read_rows
 from nems_ethanol.case.scenarios import Scenario, is_setting, override_as_change, read_scenario
-from nems_ethanol.case.schema import (
-    DIRECTIONS,
-    DIVISION_KEYS,
-    FEEDSTOCKS,
-    FUELS,
-    MANDATES,
-    NEMS_DOLLAR_YEAR,
-    Label,
-)
-from nems_ethanol.case.settings import CaseSettings
+from nems_ethanol.core.case import Case, Division, Source
+from nems_ethanol.core.schema import DIVISION_KEYS, NEMS_DOLLAR_YEAR, Label
+from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.settings import apply_overrides, read_toml, validate
+from nems_ethanol.model.parts import PARTS, TABLES
 
 # Where settings come from, in the order that they apply, each with the dotted keys that it changes.
 Layers = list[tuple[str, dict[str, Any]]]
@@ -52,7 +45,7 @@ def load_case(
     document: dict[str, Any] = {}
     settings = None
     with _collecting(findings):
-        document = read_toml(folder / CASE_FILE)
+        document = read_toml(folder / CASE_FILE, CASE_FORMAT)
         settings = _settings(folder, document, layers, findings)
 
     paths, problems = locate_tables(folder, document.get("shared_tables"))
@@ -113,7 +106,7 @@ def _read_tables(
     with _collecting(findings):
         register = read_sources(paths["sources"]) if "sources" in paths else {}
 
-    labels = _labels(settings, divisions)
+    labels = declared_labels(settings, divisions)
     rows: dict[str, Rows] = {}
     for name in sorted(
         TABLES.keys() & paths.keys(), key=lambda name: (name != "blends", list(TABLES).index(name))
@@ -138,25 +131,25 @@ def _read_tables(
         for name, spec in TABLES.items()
         if name in rows and ("blend" in labels or "blend" not in spec.keys)
     }
-    if len(tables) < len(TABLES):
+    if any(name not in tables for name, spec in TABLES.items() if name in paths or not spec.optional):
         return None, register
     sources = tuple(source for name, cells in citations.items() for source in cite(name, cells, register))
     return Case(folder.resolve().name, settings, divisions, labels, price_index, tables, sources), register
 
 
-def _labels(settings: CaseSettings | None, divisions: Sequence[Division]) -> dict[str, tuple[Label, ...]]:
-    labels: dict[str, tuple[Label, ...]] = {
-        "fuel": FUELS,
-        "feedstock": FEEDSTOCKS,
-        "instrument": MANDATES,
-        "direction": DIRECTIONS,
-        "constant": tuple(CONSTANTS),
-    }
+def declared_labels(
+    settings: CaseSettings | None, divisions: Sequence[Division]
+) -> dict[str, tuple[Label, ...]]:
+    """The labels of each key, as far as the settings and the divisions could be read."""
+    labels: dict[str, tuple[Label, ...]] = {}
+    for part in PARTS:
+        for key, given in part.labels.items():
+            if not callable(given):
+                labels[key] = tuple(given)
+            elif settings:
+                labels[key] = tuple(given(settings))
     if divisions:
         labels |= dict.fromkeys(DIVISION_KEYS, tuple(division.number for division in divisions))
-    if settings:
-        labels["technology"] = tuple(settings.technologies)
-        labels["resource"] = settings.resources
     return labels
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from nems_ethanol.case.case import Division, Source
-from nems_ethanol.case.settings import MAXIMUM_DIVISIONS
+from nems_ethanol.core.case import Division, Source
+from nems_ethanol.core.settings import MAXIMUM_DIVISIONS
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.tables.reader import Column, Sheet, normal_label, read_table
 

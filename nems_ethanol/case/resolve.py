@@ -1,16 +1,16 @@
 """From checked rows to a Table: dollars converted, years filled in, coverage checked."""
 
-import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.case import Item, Table
 from nems_ethanol.case.rows import SCHEDULE, Findings, Rows
-from nems_ethanol.case.schema import NOMINAL, Label, Value
+from nems_ethanol.core.case import Item, Table, grid_of
+from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.schema import NOMINAL, Label, Value
 from nems_ethanol.errors import Problem
 
 
@@ -50,12 +50,9 @@ def resolve(rows: Rows, frame: Frame, findings: Findings, partial: bool = False)
 
     listed = [key for key in spec.keys if key in rows.keys]
     groups = _group(rows, listed)
-    items = (
-        list(itertools.product(*(frame.labels[key] for key in spec.keys)))
-        if spec.layout == "grid"
-        else sorted(groups)
+    items, shape = (
+        grid_of(spec, frame.labels) if spec.layout == "grid" else (tuple(sorted(groups)), (len(groups),))
     )
-    shape = tuple(len(frame.labels[key]) for key in spec.keys) if spec.layout == "grid" else (len(items),)
     years = np.array(rows.keys["year"], dtype=int)
     series = {
         group: {
@@ -78,7 +75,7 @@ def resolve(rows: Rows, frame: Frame, findings: Findings, partial: bool = False)
             findings.problems += _coverage_problems(rows, listed, missing, frame)
         for value in spec.values:
             columns.setdefault(value.name, np.full((len(frame.years), len(items)), value.default))
-    return Table(spec.name, tuple(items), shape, columns, rows.file)
+    return Table(spec, items, shape, columns, rows.file)
 
 
 def _repeat_by_year(rows: Rows, years: tuple[int, ...]) -> Rows:
@@ -142,7 +139,7 @@ def _coverage_problems(
         return [Problem("The table has no rows.", "Add them below the header.", rows.file)]
     problems = []
     for place, key in enumerate(keys if missing else ()):
-        for label in sorted(set(frame.labels[key]) - set(rows.keys[key])):
+        for label in sorted(set(frame.labels.get(rows.spec.axis_of(key), ())) - set(rows.keys[key])):
             problems.append(
                 Problem(f"There are no rows for {key} {label}.", "Add them.", rows.file, column=key)
             )
@@ -158,15 +155,6 @@ def _coverage_problems(
             when = f" in {year_spans(gaps)}" if len(years) < len(frame.years) else ""
             problems.append(Problem(f"There is no row for {what}{when}.", "Add it.", rows.file))
     return problems
-
-
-def year_spans(years: Iterable[int]) -> str:
-    """Sorted years as text such as "2024-2030, 2040"."""
-    runs = [
-        [year for _, year in run]
-        for _, run in itertools.groupby(enumerate(years), lambda pair: pair[1] - pair[0])
-    ]
-    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def _resolve_schedule(
@@ -210,4 +198,4 @@ def _resolve_schedule(
         "usd_per_mmbtu": np.tile(np.array(step_prices, dtype=float), (len(frame.years), 1)),
         "cumulative_tbtu": np.array(step_quantities).reshape(len(items), len(frame.years)).T.copy(),
     }
-    return Table(SCHEDULE, tuple(items), (len(items),), columns, rows.file)
+    return Table(rows.spec, tuple(items), (len(items),), columns, rows.file)

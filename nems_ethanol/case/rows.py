@@ -8,13 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.case import Division
-from nems_ethanol.case.catalogue import CONSTANTS
-from nems_ethanol.case.schema import COUNTING_KEYS, DIVISION_KEYS, NOMINAL, Label, TableSpec, Value
+from nems_ethanol.core.case import Division
+from nems_ethanol.core.schema import COUNTING_KEYS, DIVISION_KEYS, NOMINAL, Label, TableSpec, Value
 from nems_ethanol.errors import Problem, suggest
 from nems_ethanol.files.tables.reader import Column, Sheet, normal_label, read_table, table_from_records
-
-SCHEDULE = "biomass_supply"
+from nems_ethanol.model.economy import CONSTANTS
+from nems_ethanol.model.supply.biomass_schedule import SUPPLY as SCHEDULE
 
 
 @dataclass
@@ -31,6 +30,11 @@ class Vocabulary:
 
     labels: Mapping[str, tuple[Label, ...]]
     divisions: Sequence[Division]
+
+    def of(self, spec: TableSpec) -> "Vocabulary":
+        """With the labels that one table's keys take."""
+        own = {key: self.labels[axis] for key, axis in spec.key_axes.items() if axis in self.labels}
+        return Vocabulary({**self.labels, **own}, self.divisions)
 
     def find(self, key: str, written: Label) -> Label | None:
         """The label as the case spells it, or None if there is no such label."""
@@ -51,6 +55,8 @@ class Vocabulary:
         if key in DIVISION_KEYS and not str(written).isdecimal():
             choices = [division.name for division in self.divisions]
         mend = suggest(written, choices) if choices else "Use a whole number from 0 up."
+        if not choices and key in self.labels:
+            mend = "Declare it in case.toml, or remove the table."
         return f"'{written}' is not a known {'division' if key in DIVISION_KEYS else key}.", mend
 
 
@@ -76,6 +82,7 @@ def read_rows(
     partial: bool = False,
 ) -> Rows:
     """Read a file, or a named list of records. A `partial` table may leave out value columns."""
+    vocabulary = vocabulary.of(spec)
     columns = _columns(spec, vocabulary, partial)
     if isinstance(origin, Path):
         across = [value.name for value in spec.values if spec.name != SCHEDULE or value.money is None]
@@ -90,6 +97,9 @@ def read_rows(
     values = {
         value.name: _numbers(sheet, value, findings) for value in spec.values if value.name in sheet.cells
     }
+    if not values:
+        mend = f"Give one of: {', '.join(value.name for value in spec.values)}."
+        findings.problems.append(Problem("The rows hold no values.", mend, sheet.file))
     if spec.name == "constants":
         _check_constants(sheet, keys["constant"], findings)
     identity = [*keys.values(), *([sheet.cells["usd_per_mmbtu"]] if spec.name == SCHEDULE else [])]
@@ -116,7 +126,7 @@ def _columns(spec: TableSpec, vocabulary: Vocabulary, partial: bool) -> list[Col
         elif not (spec.name == SCHEDULE and key == "step"):  # A schedule's steps are its prices.
             columns.append(Column(key, "integer" if key in COUNTING_KEYS else "text"))
     for value in spec.values:
-        required = value.default is None and (not partial or len(spec.values) == 1 or spec.name == SCHEDULE)
+        required = len(spec.values) == 1 or spec.name == SCHEDULE or (value.default is None and not partial)
         words = {"unlimited": math.inf} if value.maximum == math.inf else {}
         columns.append(Column(value.name, "number", required, words=words, least_usual=value.usual[0]))
     if spec.has_money:

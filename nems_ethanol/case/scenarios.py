@@ -7,16 +7,16 @@ from typing import Any
 
 from pydantic import Field
 
-from nems_ethanol.case.case import Case
-from nems_ethanol.case.catalogue import TABLES
 from nems_ethanol.case.changes import Change
 from nems_ethanol.case.rows import Vocabulary
-from nems_ethanol.case.schema import Label
-from nems_ethanol.case.settings import CaseSettings
+from nems_ethanol.core.case import Case
+from nems_ethanol.core.schema import Label
+from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.settings import Settings, dotted_keys, read_toml, validate
 from nems_ethanol.files.shipped import find_file
 from nems_ethanol.files.tables.reader import normal_label
+from nems_ethanol.model.parts import TABLES
 
 _OPERATORS = {"*": "scale", "+": "add"}
 
@@ -78,7 +78,8 @@ def _find_label(case: Case, name: str, word: str, columns: list[str], place: str
     if ":" in word:
         key, _, label = word.partition(":")
         return key, label
-    table, vocabulary = case[name], Vocabulary(case.labels, case.divisions)
+    table = case.table_or_default(TABLES[name])
+    vocabulary = Vocabulary(case.labels, case.divisions).of(table.spec)
     keys = [key for key in table.spec.keys if vocabulary.find(key, word) in table.labels(key)]
     if len(keys) > 1:
         mend = f"Write {' or '.join(f'{key}:{normal_label(word)}' for key in keys)}."

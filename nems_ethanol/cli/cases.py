@@ -9,7 +9,7 @@ import typer
 from nems_ethanol.cli.printing import JsonOption, SetOption, print_json, print_table, say
 
 if TYPE_CHECKING:
-    from nems_ethanol.case.case import Case
+    from nems_ethanol.core.case import Case
 
 CaseArgument = Annotated[str, typer.Argument(metavar="[CASE]", help="A shipped case's name, or a folder.")]
 ScenarioOption = Annotated[
@@ -58,6 +58,8 @@ def check(
     as_json: JsonOption = False,
 ) -> None:
     """Report every problem in a case at once, without solving it."""
+    from nems_ethanol.case.consistency import left_out_tables
+
     loaded = load(case, scenarios, pairs, as_json)
     if as_json:
         warnings = [asdict(warning) for warning in loaded.warnings]
@@ -65,10 +67,13 @@ def check(
     else:
         span = f"{loaded.years[0]} to {loaded.years[-1]}, {len(loaded.divisions)} divisions"
         say(f"{loaded.name} is ready to run: {span}, {loaded.settings.dollar_year} dollars.")
+        if left_out := left_out_tables(loaded):
+            say(f"It leaves out these optional tables: {', '.join(left_out)}.")
 
 
 def list_shipped(as_json: JsonOption = False) -> None:
     """List the shipped cases, scenarios and plants."""
+    from nems_ethanol.case.migrations import CASE_FORMAT
     from nems_ethanol.files.settings import read_toml
     from nems_ethanol.files.shipped import shipped_cases, shipped_files
 
@@ -78,7 +83,11 @@ def list_shipped(as_json: JsonOption = False) -> None:
         for group in ("scenarios", "plants", "sites", "technologies", "crops", "designs")
     }
     documents = {
-        group: {name: read_toml(path) for name, path in files.items()} for group, files in groups.items()
+        group: {
+            name: read_toml(path, CASE_FORMAT) if group == "cases" else read_toml(path)
+            for name, path in files.items()
+        }
+        for group, files in groups.items()
     }
     if as_json:
         print_json(

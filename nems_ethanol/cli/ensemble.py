@@ -95,7 +95,7 @@ def ensemble(
 
 
 def _national_records(finished: "Ensemble") -> dict[str, Any]:
-    from nems_ethanol.case.schema import NATION
+    from nems_ethanol.core.schema import NATION
     from nems_ethanol.results.ensemble.variables import HEADLINE
 
     summary = {}

@@ -1,8 +1,18 @@
-"""Writing NetCDF files."""
+"""Reading and writing NetCDF files."""
 
 from pathlib import Path
 
 import xarray as xr
+
+from nems_ethanol.errors import InputError, Problem
+
+
+def read_netcdf(path: Path) -> xr.Dataset:
+    try:
+        return xr.load_dataset(path, engine="netcdf4")
+    except (OSError, RuntimeError, ValueError):
+        message = "The file is damaged, or is not NetCDF."
+        raise InputError(Problem(message, "Run the case again.", str(path))) from None
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:

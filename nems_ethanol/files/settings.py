@@ -11,9 +11,11 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from nems_ethanol.errors import InputError, Problem, suggest
+from nems_ethanol.files.formats import Format
 from nems_ethanol.files.text import read_text
 
 MAXIMUM_TOML_BYTES = 2_000_000
+_FIRST_FORMAT: Format[dict[str, Any]] = Format()
 # pydantic names the branch of a union in an error's place, and that is no key of the user's file.
 _UNION_BRANCH = re.compile(
     r"float|int|str|bool|constrained-\w+|(function-\w+|list|tuple|dict|literal)?\[.*\]"
@@ -29,8 +31,8 @@ class Settings(BaseModel):
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def read_toml(path: Path, format_version: int = 1) -> dict[str, Any]:
-    """The file's tables. A file without `format_version` is of format 1."""
+def read_toml(path: Path, format: Format[dict[str, Any]] = _FIRST_FORMAT) -> dict[str, Any]:
+    """The file's tables, in the latest version of its format. Without a `format_version` it is of 1."""
     try:
         document = tomllib.loads(read_text(path, MAXIMUM_TOML_BYTES))
     except (ValueError, RecursionError) as error:
@@ -42,12 +44,7 @@ def read_toml(path: Path, format_version: int = 1) -> dict[str, Any]:
         raise InputError(Problem(f"This is not valid TOML: {error}.", mend, str(path))) from None
     if not document:
         raise InputError(Problem("The file is empty.", "Check that it was saved whole.", str(path)))
-    version = document.pop("format_version", 1)
-    if isinstance(version, bool) or version not in range(1, format_version + 1):
-        message = f"Format {version!r} is not one that this release reads (up to {format_version})."
-        mend = "Upgrade nems-ethanol, or correct the number, which takes no quotes."
-        raise InputError(Problem(message, mend, str(path), key="format_version"))
-    return document
+    return format.upgraded(document, document.pop("format_version", 1), str(path))
 
 
 def dotted_keys(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

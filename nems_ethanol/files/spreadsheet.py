@@ -1,5 +1,6 @@
 """Writing tables so that a spreadsheet shows users' text as text."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -27,3 +28,12 @@ def write_csv(table: pd.DataFrame, path: Path, float_format: str | None = "%.12g
         elif not pd.api.types.is_numeric_dtype(safe[name]):
             safe[name] = safe[name].map(_csv_text)
     safe.rename(columns=_csv_text).to_csv(path, index=False, float_format=float_format, lineterminator="\n")
+
+
+def read_csv(path: Path, text_columns: Sequence[str]) -> pd.DataFrame:
+    """A table that `write_csv` wrote, with users' text in `text_columns` as it was."""
+
+    def unguarded(text: str) -> str:
+        return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
+
+    return pd.read_csv(path, converters=dict.fromkeys(text_columns, unguarded))

@@ -1,6 +1,7 @@
 """A solution as one labelled xarray dataset, which carries its own inputs."""
 
-from functools import cache
+import json
+from functools import cache, lru_cache
 from importlib.metadata import version
 from typing import Any
 
@@ -8,44 +9,66 @@ import numpy as np
 import xarray as xr
 
 from nems_ethanol import __version__
-from nems_ethanol.results.accounts import account_variables
-from nems_ethanol.results.shortages import shortage_causes
-from nems_ethanol.results.solution import Solution
-from nems_ethanol.results.stored_case import input_parts
-from nems_ethanol.results.variables import BY_DIVISION, INSTRUMENTS, market_variables
+from nems_ethanol.core.axes import Axis
+from nems_ethanol.core.market import Solution
+from nems_ethanol.results.migrations import RUN_FORMAT
+from nems_ethanol.results.names import dimension_of
+from nems_ethanol.results.stored_case import Coordinates, Variables, stored_inputs
 
-FORMAT_VERSION = 1
+# The keys and notes that are coordinates, where they are not simply an axis's keys.
+_COORDINATES = {"step": ("technology", "feedstock"), "technology": ("technology", "feedstock")}
 
 
-def to_dataset(solution: Solution) -> xr.Dataset:
-    case, choice = solution.case, solution.market.choice
-    variables = market_variables(solution) | account_variables(solution)
-    inputs, input_coordinates, described = input_parts(case, solution.years)
-    data: dict[str, Any] = {
-        name: (dims, values, {"units": unit}) for name, (dims, values, unit) in variables.items()
-    }
-    data["shortage_cause"] = (
-        BY_DIVISION,
-        shortage_causes(solution, variables).astype(str),
-        {"units": "text"},
-    )
-    attributes = {
-        "format_version": FORMAT_VERSION,
+def to_dataset(run: Solution, engine: str, solver: str) -> xr.Dataset:
+    case, (outputs, output_coordinates) = run.case, _outputs(run)
+    inputs, input_coordinates, described = stored_inputs(case, run.year_slice)
+    results = _dataset(outputs | inputs, input_coordinates | output_coordinates)
+    results.attrs = {
+        "format_version": RUN_FORMAT.version,
         "dollar_year": case.settings.dollar_year,
         "case": case.name,
         "title": case.title,
         "input_hash": case.input_hash(),
-        "engine": choice.name,
-        "solver": choice.solver,
+        "engine": engine,
+        "solver": solver,
         **_versions(),
         "inputs": described,
+        "limit_titles": json.dumps({limit.name: limit.title for limit in run.limits}),
     }
-    # Every array is NumPy's own, so xarray can skip its conversions.
-    arrays = {
-        name: xr.Variable(dims, values, about, fastpath=True)
-        for name, (dims, values, about) in (data | inputs).items()
+    return results
+
+
+def _outputs(run: Solution) -> tuple[Variables, Coordinates]:
+    variables: Variables = {}
+    axes: dict[str, Axis] = {}
+    for name, output in (run.assembly.outputs | run.assembly.left_out_outputs).items():
+        array = run.output(name)
+        axes |= {dimension_of(axis.name): axis for axis in array.axes}
+        variables[name] = (tuple([dimension_of(axis.name) for axis in array.axes]), array.values, output.unit)
+    coordinates: Coordinates = {
+        dimension if key == axis.name else f"{dimension.removesuffix('_row')}_{key}": (dimension, axis[key])
+        for dimension, axis in axes.items()
+        for key in _COORDINATES.get(axis.name, axis.key_names)
     }
-    return xr.Dataset(arrays, input_coordinates | _coordinates(solution), attributes)
+    return variables, coordinates
+
+
+def _dataset(variables: Variables, coordinates: Coordinates) -> xr.Dataset:
+    """Filling a copy of a blank dataset is several times quicker than having xarray merge a new one."""
+    shapes = tuple((name, dims, values.shape, unit) for name, (dims, values, unit) in variables.items())
+    blank = _blank(shapes, tuple(coordinates.items()))
+    results = blank.copy(data={name: values for name, (_, values, _) in variables.items()})
+    for name in coordinates.keys() - results.dims:  # Indexes cannot be changed, but these could be.
+        results.variables[name].data = blank.variables[name].data.copy()
+    return results
+
+
+@lru_cache(maxsize=16)
+def _blank(shapes: tuple[Any, ...], coordinates: tuple[Any, ...]) -> xr.Dataset:
+    return xr.Dataset(
+        {name: (dims, np.broadcast_to(0.0, shape), {"units": unit}) for name, dims, shape, unit in shapes},
+        {name: (dim, np.array(labels, dtype=None if labels else int)) for name, (dim, labels) in coordinates},
+    )
 
 
 @cache
@@ -55,24 +78,3 @@ def _versions() -> dict[str, str]:
         "highs_version": version("highspy"),
         "pyomo_version": version("pyomo"),
     }
-
-
-def _coordinates(solution: Solution) -> dict[str, Any]:
-    case, network = solution.case, solution.market.network
-    along: dict[str, dict[str, Any]] = {
-        "division": {
-            "division_name": [division.name for division in case.divisions],
-            "latitude": [division.latitude for division in case.divisions],
-            "longitude": [division.longitude for division in case.divisions],
-        },
-        "technology": {"technology_feedstock": [feedstock for _, feedstock in network.technologies]},
-        "segment": {
-            "segment_technology": network.segments,
-            "segment_feedstock": [network.feedstock_of[name] for name in network.segments],
-        },
-        "link": {f"link_{key}": case["links"].labels(key) for key in ("origin", "destination", "mode")},
-    }
-    labelled = {
-        name: (axis, np.array(labels)) for axis, group in along.items() for name, labels in group.items()
-    }
-    return {"year": np.array(case.years[solution.years]), "instrument": np.array(INSTRUMENTS), **labelled}

@@ -6,10 +6,11 @@ import numpy as np
 import xarray as xr
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.schema import CELLULOSIC
-from nems_ethanol.results.variables import PRICE, PRICE_WEIGHTS, VOLUME, mean_price
+from nems_ethanol.core.part import MONEY, PRICE, VOLUME
+from nems_ethanol.results.names import STEP_FEEDSTOCK
 
-MONEY = "million USD/yr"
+# The volume by which each price is averaged over the divisions.
+PRICE_WEIGHTS = {"plant_gate_price": "production_mgal", "delivered_price": "consumption_mgal"}
 
 
 class Figure(NamedTuple):
@@ -63,14 +64,9 @@ NET_COST = {
 
 def figures_of(results: xr.Dataset) -> dict[str, Floats]:
     """Each of FIGURES by place and year: the nation, then the divisions if the figure has any."""
-    policy_price = results["policy_price"]
-    cellulosic = results["technology_feedstock"].values == CELLULOSIC
-    national = {
-        "rin_price": policy_price.sel(instrument="rfs_total").values,
-        "cellulosic_premium": policy_price.sel(instrument="rfs_cellulosic").values,
-        "buyout_mgal": results["policy_buyout_mgal"].values.sum(axis=1),
-        "corn_price": results["corn_price"].values,
-    }
+    national = {name: results[name].values for name in FIGURES if name in results and results[name].ndim == 1}
+    regional = results["regional_buyout_mgal"].values.sum(axis=(1, 2))
+    national["buyout_mgal"] = results["policy_buyout_mgal"].values.sum(axis=1) + regional
     pool = np.maximum(summed(results["fuel_mgal"].values.sum(axis=2)), 1e-9)
     found = {
         **{name: values[None] for name, values in national.items()},
@@ -78,7 +74,6 @@ def figures_of(results: xr.Dataset) -> dict[str, Floats]:
             price: averaged(results[price].values, results[volume].values)
             for price, volume in PRICE_WEIGHTS.items()
         },
-        "cellulosic_mgal": summed(results["technology_production_mgal"].values @ cellulosic),
         "capacity_mgal": summed(results["capacity_mgal"].values.sum(axis=2)),
         "ethanol_percent": 100 * summed(results["ethanol_mgal"].values.sum(axis=2)) / pool,
         "net_cost_musd": summed(np.sum([sign * results[name].values for name, sign in NET_COST.items()], 0)),
@@ -89,6 +84,16 @@ def figures_of(results: xr.Dataset) -> dict[str, Floats]:
 def summed(values: Floats) -> Floats:
     """From year by division to place by year, with the nation's total first."""
     return np.vstack([values.sum(axis=1), values.T])
+
+
+def mean_price(prices: Floats, volumes: Floats) -> Floats:
+    """From year by division to the nation's mean by volume, which is even where there is no volume."""
+    return np.average(prices, axis=1, weights=volumes + 1e-9)
+
+
+def of_each_step(results: xr.Dataset, name: str) -> Floats:
+    """A figure by year and feedstock, as one by year and step."""
+    return results[name].values[:, results.indexes["feedstock"].get_indexer(results[STEP_FEEDSTOCK].values)]
 
 
 def averaged(values: Floats, volumes: Floats) -> Floats:

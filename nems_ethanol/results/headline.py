@@ -3,7 +3,7 @@
 import pandas as pd
 import xarray as xr
 
-from nems_ethanol.case.schema import NATION
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.results.figures import figures_of
 
 

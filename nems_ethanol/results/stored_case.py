@@ -7,43 +7,50 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from nems_ethanol.case.case import Case, Division, Source, Table
-from nems_ethanol.case.catalogue import TABLES
-from nems_ethanol.case.settings import CaseSettings
-from nems_ethanol.errors import Problem
+from nems_ethanol.arrays import Floats
+from nems_ethanol.case.load import declared_labels
+from nems_ethanol.case.migrations import CASE_FORMAT
+from nems_ethanol.core.case import Case, Division, Source, Table, grid_of
+from nems_ethanol.core.schema import Label, TableSpec
+from nems_ethanol.core.settings import CaseSettings
+from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.model.parts import TABLES
+from nems_ethanol.results.names import input_name
 
-# The results' own "instrument" axis holds the corn limits too.
-_AXIS_NAMES = {"instrument": "mandate"}
+_DIVISION_COORDINATES = {
+    "division": "number",
+    "division_name": "name",
+    "latitude": "latitude",
+    "longitude": "longitude",
+}
+# The table of each input variable.
+_INPUTS = {input_name(name, value.name): name for name, spec in TABLES.items() for value in spec.values}
 
 
-def input_name(table: str, column: str) -> str:
-    return f"input_{table}__{column}"
+# By name: a variable's dimensions, values and unit, and a coordinate's dimension and labels.
+Variables = dict[str, tuple[tuple[str, ...], Floats, str]]
+Coordinates = dict[str, tuple[str, tuple[Any, ...]]]
 
 
-def input_parts(case: Case, years: slice) -> tuple[dict[str, Any], dict[str, Any], str]:
-    """Data variables, coordinates, and a JSON text of all that is not an array."""
-    variables: dict[str, Any] = {}
-    coordinates: dict[str, Any] = {}
+def stored_inputs(case: Case, years: slice) -> tuple[Variables, Coordinates, str]:
+    """The tables, their labels, and a JSON text of all else."""
+    variables: Variables = {}
+    coordinates: Coordinates = {
+        coordinate: ("division", tuple(getattr(division, field) for division in case.divisions))
+        for coordinate, field in _DIVISION_COORDINATES.items()
+    }
     for name, table in case.tables.items():
-        spec = table.spec
+        spec, dims = table.spec, table.spec.axes
         if spec.layout == "grid":
-            dims = tuple(_AXIS_NAMES.get(key, key) for key in spec.keys)
-            coordinates |= {
-                axis: np.array(case.labels[key]) for axis, key in zip(dims, spec.keys, strict=True)
-            }
+            coordinates |= {axis: (axis, case.labels[axis]) for axis in dims}
         else:
             dims = (f"{name}_row",)
-            for key in spec.keys:
-                labels = np.array(table.labels(key), dtype=None if table.items else int)
-                coordinates[f"{name}_{key}"] = (dims, labels)
+            coordinates |= {f"{name}_{key}": (dims[0], tuple(table.labels(key))) for key in spec.keys}
         for value in spec.values:
             unit = value.unit.replace("$", "nominal USD" if value.money == "nominal" else "USD")
-            variables[input_name(name, value.name)] = (
-                ("year", *dims),
-                table[value.name][years],
-                {"units": unit},
-            )
+            variables[input_name(name, value.name)] = (("year", *dims), table[value.name][years], unit)
     described = {
+        "case_format": CASE_FORMAT.version,
         "settings": case.settings.model_dump(exclude_none=True),
         "labels": case.labels,
         "price_index": case.price_index,
@@ -55,34 +62,39 @@ def input_parts(case: Case, years: slice) -> tuple[dict[str, Any], dict[str, Any
     return variables, coordinates, json.dumps(described)
 
 
+def stored_tables(results: xr.Dataset) -> frozenset[str]:
+    return frozenset(table for variable, table in _INPUTS.items() if variable in results.variables)
+
+
 def case_of(results: xr.Dataset) -> Case:
     """The case that gave these results, for the years that they hold."""
     described = json.loads(results.attrs["inputs"])
     years = results["year"].values.tolist()
-    settings = CaseSettings.model_validate(
-        described["settings"] | {"first_year": years[0], "last_year": years[-1]}
+    document = CASE_FORMAT.upgraded(
+        described["settings"], described.get("case_format", 1), results.attrs["title"]
     )
-    labels = {key: tuple(values) for key, values in described["labels"].items()}
-    tables = {}
-    for name, spec in TABLES.items():
-        arrays = {value.name: results[input_name(name, value.name)].values for value in spec.values}
-        shape = next(iter(arrays.values())).shape[1:]
-        if spec.layout == "grid":
-            items = [
-                tuple(labels[key][at] for key, at in zip(spec.keys, place, strict=True))
-                for place in np.ndindex(shape)
-            ]
-        else:
-            items = list(zip(*(results[f"{name}_{key}"].values.tolist() for key in spec.keys), strict=True))
-        columns = {column: array.reshape(len(years), len(items)).copy() for column, array in arrays.items()}
-        tables[name] = Table(name, tuple(items), shape, columns, name)
-    places = (
-        results[name].values.tolist() for name in ("division", "division_name", "latitude", "longitude")
-    )
+    years_held = {"first_year": years[0], "last_year": years[-1]}
+    if unknown := [
+        str(name) for name in results if str(name).startswith("input_") and name not in _INPUTS
+    ] + [key for key in document if key not in CaseSettings.model_fields]:
+        message = f"The run has an input that this release does not know, {unknown[0]}."
+        raise InputError(Problem(message, "Upgrade nems-ethanol.", results.attrs["title"]))
+    settings = CaseSettings.model_validate(document | years_held)
+    places = (results[name].values.tolist() for name in _DIVISION_COORDINATES)
+    divisions = tuple(Division(*place) for place in zip(*places, strict=True))
+    labels = declared_labels(settings, divisions) | {
+        key: tuple(each) for key, each in described["labels"].items()
+    }
+    held = stored_tables(results)
+    tables = {
+        name: _table(results, spec, labels)
+        for name, spec in TABLES.items()
+        if name in held or not spec.optional
+    }
     return Case(
         name=results.attrs["case"],
         settings=settings,
-        divisions=tuple(Division(*place) for place in zip(*places, strict=True)),
+        divisions=divisions,
         labels=labels,
         price_index={int(year): index for year, index in described["price_index"].items()},
         tables=tables,
@@ -91,3 +103,22 @@ def case_of(results: xr.Dataset) -> Case:
         overrides=tuple(described["overrides"]),
         warnings=tuple(Problem(**warning) for warning in described["warnings"]),
     )
+
+
+def _table(results: xr.Dataset, spec: TableSpec, labels: dict[str, tuple[Label, ...]]) -> Table:
+    """A column that was added after the run was stored takes its default."""
+    if spec.layout == "grid":
+        items, shape = grid_of(spec, labels)
+    else:
+        items = tuple(zip(*(results[f"{spec.name}_{key}"].values.tolist() for key in spec.keys), strict=True))
+        shape = (len(items),)
+    cells, columns = (results.sizes["year"], len(items)), {}
+    for value in spec.values:
+        if (name := input_name(spec.name, value.name)) in results:
+            columns[value.name] = results.variables[name].values.reshape(cells).copy()
+        elif value.default is not None:
+            columns[value.name] = np.full(cells, value.default, dtype=float)
+        else:
+            mend = "Use the whole dataset, or run the case again."
+            raise InputError(Problem(f"The run has no {name}.", mend, results.attrs["title"]))
+    return Table(spec, items, shape, columns, spec.name)

@@ -9,7 +9,8 @@ from typing import Any
 import xarray as xr
 
 from nems_ethanol.errors import InputError, Problem
-from nems_ethanol.results.dataset import FORMAT_VERSION
+from nems_ethanol.files.netcdf import read_netcdf
+from nems_ethanol.results.migrations import upgraded
 
 DATASET_FILE = "results.nc"
 
@@ -36,18 +37,10 @@ def read_results(folder: str | Path) -> xr.Dataset:
     mend = "Name a folder that `nems-ethanol run` wrote."
     if not path.is_file():
         raise InputError(Problem(f"There is no {DATASET_FILE} here.", mend, str(folder)))
-    try:
-        results = xr.load_dataset(path, engine="netcdf4")
-    except (OSError, RuntimeError, ValueError):
-        raise InputError(
-            Problem("The file is damaged, or is not NetCDF.", "Run the case again.", str(path))
-        ) from None
+    results = read_netcdf(path)
     if "inputs" not in results.attrs or "plant_gate_price" not in results or "draw" in results.dims:
         raise InputError(Problem("The file does not hold a run's results.", mend, str(path)))
-    if (found := results.attrs.get("format_version")) not in range(1, FORMAT_VERSION + 1):
-        message = f"The results are of format {found}, and this release reads up to {FORMAT_VERSION}."
-        raise InputError(Problem(message, "Upgrade nems-ethanol.", str(path)))
-    return results
+    return upgraded(results, str(path))
 
 
 def read_runs(folders: Sequence[Path]) -> dict[str, xr.Dataset]:

@@ -6,91 +6,105 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from nems_ethanol.case.schema import FEEDSTOCKS
-from nems_ethanol.curves.steps import COST_TERMS, CREDIT_TERMS
-from nems_ethanol.results.accounts import COSTS, PAYMENTS, RENTS
-from nems_ethanol.results.shortages import SMALLEST_SHORTAGE_MGAL
+from nems_ethanol.model.accounts import ACCOUNTS
+from nems_ethanol.model.parts import OUTPUTS
+from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
+from nems_ethanol.model.supply.curves import COST_TERMS, CREDIT_TERMS
+from nems_ethanol.results.migrations import upgraded
+from nems_ethanol.results.names import NATIONAL_LIMIT, REGIONAL_LIMIT, STEP
 
-BALANCE = ("production", "imports", "received", "shipped", "exports", "consumption", "unmet")
-ACCOUNTS = (*PAYMENTS, *COSTS, *RENTS, "driver_inconvenience_musd", "gasoline_displaced_mgal", "emissions_mt")
+TableLayout = tuple[tuple[str, ...], dict[str, str]]
+
+
+def _named(columns: str | Sequence[str], prefix: str = "") -> dict[str, str]:
+    return {column: prefix + column for column in (columns.split() if isinstance(columns, str) else columns)}
+
+
+_PLACE = ("year", "division")
+_STEP_VALUES = ("quantity_mgal", *COST_TERMS, *CREDIT_TERMS, "price", "price_1987_per_bbl", "production_mgal")
+_BALANCE = ("production", "imports", "received", "shipped", "exports", "consumption", "unmet", "etbe")
+_BIOMASS = "price_1987_per_mmbtu ethanol_use_tbtu other_use_tbtu netback_1987_per_mmbtu available_tbtu"
+# Each table's dimensions, and its released columns in order, with the variable that fills each. Any output
+# that names one of these tables comes after them.
+_RELEASED: dict[str, TableLayout] = {
+    "supply_curves": (
+        (*_PLACE, STEP),
+        _named("feedstock technology", f"{STEP}_") | _named(_STEP_VALUES, "step_"),
+    ),
+    "prices": (_PLACE, _named("plant_gate_price delivered_price")),
+    "balance": (_PLACE, _named([f"{name}_mgal" for name in _BALANCE])),
+    "blends": ((*_PLACE, "blend"), _named("blend fuel_mgal ethanol_mgal")),
+    "shipments": (("year", "link"), _named("origin destination mode cost volume_mgal shadow_price", "link_")),
+    "capacity": (
+        (*_PLACE, "technology"),
+        {"feedstock": "technology_feedstock"} | _named("technology capacity_mgal added_mgal retired_mgal"),
+    ),
+    "biomass": (_PLACE, _named(_BIOMASS, "biomass_")),
+    "corn": (_PLACE, {"use_million_bu": "corn_use_million_bu", "national_price_per_bu": "corn_price"}),
+    "policy": (
+        ("year", NATIONAL_LIMIT),
+        _named(NATIONAL_LIMIT) | _named("limit_mgal volume_mgal price buyout_mgal", "policy_"),
+    ),
+    "limits": (
+        (*_PLACE, REGIONAL_LIMIT),
+        _named("limit limit_mgal volume_mgal price buyout_mgal", "regional_"),
+    ),
+    "accounts": (_PLACE, _named([*ACCOUNTS, "gasoline_displaced_mgal", "emissions_mt"])),
+    "shortages": (_PLACE, {"unmet_mgal": "unmet_mgal", "cause": "shortage_cause"}),
+}
 
 
 def result_tables(results: xr.Dataset) -> dict[str, pd.DataFrame]:
     """Each CSV file of a run, by its name without the ending."""
-    place = ("year", "division")
-    plant = {"feedstock": "technology_feedstock", "technology": "technology"}
-    biomass_market = ("price_1987_per_mmbtu", "ethanol_use_tbtu", "other_use_tbtu")
-    biomass = (*biomass_market, "netback_1987_per_mmbtu", "available_tbtu")
-    link = ("origin", "destination", "mode", "cost", "volume_mgal", "shadow_price")
-    corn = {"use_million_bu": "corn_use_million_bu", "national_price_per_bu": "corn_price"}
-    return {
-        "supply_curves": supply_curves(results),
-        "prices": long_table(results, place, _named(("plant_gate_price", "delivered_price"))),
-        "balance": long_table(results, place, _named([f"{name}_mgal" for name in (*BALANCE, "etbe")])),
-        "blends": long_table(results, (*place, "blend"), _named(("fuel_mgal", "ethanol_mgal"))),
-        "shipments": long_table(results, ("year", "link"), _named(link, "link_")),
-        "capacity": long_table(
-            results,
-            place,
-            plant | _named(("capacity_mgal", "added_mgal", "retired_mgal")),
-            inner="technology",
-        ),
-        "biomass": long_table(results, place, _named(biomass, "biomass_")),
-        "corn": long_table(results, place, corn),
-        "policy": long_table(
-            results,
-            ("year", "instrument"),
-            _named(("limit_mgal", "volume_mgal", "price", "buyout_mgal"), "policy_"),
-        ),
-        "limits": _regional_limits(results),
-        "accounts": long_table(results, place, _named(ACCOUNTS)),
+    results = upgraded(results)
+    tables = {name: _long_table(results, *layout) for name, layout in _layouts(results).items()}
+    tables["limits"] = tables["limits"].sort_values([*_PLACE, "limit"], ignore_index=True)
+    return tables | {
+        "supply_curves": _numbered(tables["supply_curves"], results),
         "shortages": shortages(results),
     }
 
 
-def _named(columns: Sequence[str], prefix: str = "") -> dict[str, str]:
-    return {column: prefix + column for column in columns}
+def supply_curves(results: xr.Dataset) -> pd.DataFrame:
+    return _numbered(_long_table(results, *_layouts(results)["supply_curves"]), results)
 
 
-def long_table(
-    results: xr.Dataset, dims: Sequence[str], columns: Mapping[str, str], inner: str | None = None
-) -> pd.DataFrame:
-    """A row for each combination of `dims` and `inner`. Those of `dims` that have labels lead the columns."""
-    sizes = {dim: results.sizes[dim] for dim in (*dims, *([inner] if inner else []))}
-    names = {dim: dim for dim in dims if dim in results.coords} | dict(columns)
+def shortages(results: xr.Dataset) -> pd.DataFrame:
+    table = _long_table(results, *_layouts(results)["shortages"])
+    return table[table["unmet_mgal"] > SMALLEST_SHORTAGE_MGAL].reset_index(drop=True)
+
+
+def _layouts(results: xr.Dataset) -> dict[str, TableLayout]:
+    layouts = {name: (dims, dict(columns)) for name, (dims, columns) in _RELEASED.items()}
+    for name, output in OUTPUTS.items():
+        if output.table and name in results:
+            dims = tuple(map(str, results[name].dims))
+            layouts.setdefault(output.table, (dims, _key_columns(results, dims)))[1][name] = name
+    return layouts
+
+
+def _key_columns(results: xr.Dataset, dims: Sequence[str]) -> dict[str, str]:
+    """A dimension's own labels, or else its keys, such as a link's origin, destination and mode."""
+    columns: dict[str, str] = {}
+    for dim in dims:
+        keys = [dim] if dim in results.coords else [str(key) for key in results[dim].coords]
+        columns |= {key.removeprefix(f"{dim.removesuffix('_row')}_"): key for key in keys}
+    return columns
+
+
+def _long_table(results: xr.Dataset, dims: Sequence[str], columns: Mapping[str, str]) -> pd.DataFrame:
+    """A row for each combination of `dims`. The year and the division lead the columns."""
+    sizes = {dim: results.sizes[dim] for dim in dims}
+    names = {dim: dim for dim in dims if dim in _PLACE} | dict(columns)
     return pd.DataFrame(
         {column: results[name].variable.set_dims(sizes).values.ravel() for column, name in names.items()}
     )
 
 
-def supply_curves(results: xr.Dataset) -> pd.DataFrame:
+def _numbered(steps: pd.DataFrame, results: xr.Dataset) -> pd.DataFrame:
     """The steps that have a width, numbered by rising price within each year, division and feedstock."""
-    values = ("quantity_mgal", *COST_TERMS, *CREDIT_TERMS, "price", "price_1987_per_bbl", "production_mgal")
-    columns = _named(("feedstock", "technology"), "segment_") | _named(values, "step_")
-    table = long_table(results, ("year", "division", "segment"), columns)
-    table = table[table["quantity_mgal"] > 0]
-    feedstock = table["feedstock"].map(FEEDSTOCKS.index)
+    table = steps[steps["quantity_mgal"] > 0]
+    feedstock = results.indexes["feedstock"].get_indexer(table["feedstock"])
     table = table.iloc[np.lexsort((table["price"].round(10), feedstock, table["division"], table["year"]))]
     table.insert(4, "step", table.groupby(["year", "division", "feedstock"]).cumcount() + 1)
     return table.reset_index(drop=True)
-
-
-def shortages(results: xr.Dataset) -> pd.DataFrame:
-    table = long_table(results, ("year", "division"), {"unmet_mgal": "unmet_mgal", "cause": "shortage_cause"})
-    return table[table["unmet_mgal"] > SMALLEST_SHORTAGE_MGAL].reset_index(drop=True)
-
-
-def _regional_limits(results: xr.Dataset) -> pd.DataFrame:
-    """The divisions' own limits. The national ones are in the policy table, and full links in shipments."""
-    place = ("year", "division")
-    floor = {"limit_mgal": "floor_mgal", "volume_mgal": "consumption_mgal", "price": "floor_shadow_price"}
-    parts = {"ethanol_floor": long_table(results, place, floor)}
-    growth = {"limit_mgal": "growth_limit_mgal", "volume_mgal": "added_mgal", "price": "growth_shadow_price"}
-    for feedstock in FEEDSTOCKS:
-        uses = results["technology_feedstock"].values == feedstock
-        chosen = (
-            results[list(growth.values())].sel(feedstock=feedstock).isel(technology=uses).sum("technology")
-        )
-        parts[f"{feedstock}_growth"] = long_table(chosen, place, growth)
-    table = pd.concat(part.assign(limit=name) for name, part in parts.items())
-    return table.sort_values([*place, "limit"], ignore_index=True)[[*place, "limit", *floor]]

@@ -9,15 +9,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from nems_ethanol.case.case import Case, Source
 from nems_ethanol.case.changes import Change, apply_change
 from nems_ethanol.case.consistency import consistency_problems
+from nems_ethanol.core.case import Case, Source
 from nems_ethanol.errors import InputError, Problem
 
 # One number for all divisions, one for each in order, or some by number or name.
 ByDivision = ArrayLike | Mapping[Any, float]
 
-# Joins the case's scenarios, so that a host's run does not pass for the plain case.
+# Listed among the case's scenarios, so that a run with a host's inputs is not taken for the plain case.
 HOST = "host"
 _TARGETS = {
     "energy_prices": ("energy_prices", "usd_per_mmbtu"),

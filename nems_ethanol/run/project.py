@@ -1,14 +1,13 @@
 """Projecting a case in one call."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import xarray as xr
 
-from nems_ethanol.case.case import Case
-from nems_ethanol.market.projection import EngineChoice, Market
-from nems_ethanol.market.pyomo_engine import Customise
+from nems_ethanol.core.case import Case
 from nems_ethanol.results.dataset import to_dataset
-from nems_ethanol.results.solution import Solution
+from nems_ethanol.solve.projection import ClearedYear, EngineChoice, Projector
+from nems_ethanol.solve.pyomo_engine import Customise
 
 
 def project(
@@ -23,5 +22,9 @@ def project(
 
     `customise(model, year)` may add constraints to each year's Pyomo model. `on_year` is told of progress.
     """
-    market = Market(case, EngineChoice(engine, solver, customise))
-    return to_dataset(Solution(market, market.project(on_year=on_year)))
+    projector = Projector(case, EngineChoice(engine, solver, customise))
+    return results_of(projector, projector.project(on_year=on_year))
+
+
+def results_of(projector: Projector, cleared: Sequence[ClearedYear]) -> xr.Dataset:
+    return to_dataset(projector.solution(cleared), projector.choice.name, projector.choice.solver)

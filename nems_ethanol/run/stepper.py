@@ -4,13 +4,11 @@ from collections.abc import Mapping
 
 import xarray as xr
 
-from nems_ethanol.case.case import Case
-from nems_ethanol.curves.ledger import Ledger
-from nems_ethanol.market.projection import ClearedYear, EngineChoice, Market
-from nems_ethanol.market.pyomo_engine import Customise
-from nems_ethanol.results.dataset import to_dataset
-from nems_ethanol.results.solution import Solution
+from nems_ethanol.core.case import Case
 from nems_ethanol.run.host_inputs import ByDivision, with_host_inputs
+from nems_ethanol.run.project import results_of
+from nems_ethanol.solve.projection import ClearedYear, EngineChoice, Projector
+from nems_ethanol.solve.pyomo_engine import Customise
 
 
 class Stepper:
@@ -24,14 +22,14 @@ class Stepper:
         solver: str = "highs",
         customise: Customise | None = None,
     ) -> None:
-        self._market = Market(case, EngineChoice(engine, solver, customise))
+        self._projector = Projector(case, EngineChoice(engine, solver, customise))
         self._committed: list[ClearedYear] = []
-        self._pending: tuple[Market, ClearedYear] | None = None
+        self._pending: tuple[Projector, ClearedYear] | None = None
 
     @property
     def year(self) -> int | None:
         """The year that `solve` clears, or None once the last is committed."""
-        remaining = self._market.case.years[len(self._committed) :]
+        remaining = self._projector.case.years[len(self._committed) :]
         return remaining[0] if remaining else None
 
     def solve(
@@ -65,22 +63,23 @@ class Stepper:
             "baa_yield_percent": baa_yield_percent,
             "treasury_yield_percent": treasury_yield_percent,
         }
-        case = with_host_inputs(self._market.case, self.year, given)
-        market = self._market if case is self._market.case else Market(case, self._market.choice)
-        before = self._committed[-1].after if self._committed else Ledger.opening(case)
-        cleared = market.clear(len(self._committed), before)
-        self._pending = market, cleared
-        return to_dataset(Solution(market, [cleared]))
+        case = with_host_inputs(self._projector.case, self.year, given)
+        projector = (
+            self._projector if case is self._projector.case else Projector(case, self._projector.choice)
+        )
+        cleared = projector.clear_next(self._committed)
+        self._pending = projector, cleared
+        return results_of(projector, [cleared])
 
     def commit(self) -> None:
         """Keep the last solve's inputs and plants, and move to the next year."""
         if self._pending is None:
             raise RuntimeError("There is nothing to commit. Call solve() for this year first.")
-        (self._market, cleared), self._pending = self._pending, None
+        (self._projector, cleared), self._pending = self._pending, None
         self._committed.append(cleared)
 
     def results(self) -> xr.Dataset:
         """The committed years, as `project` gives them."""
         if not self._committed:
             raise RuntimeError("No year is committed yet. Call solve() and commit() first.")
-        return to_dataset(Solution(self._market, self._committed))
+        return results_of(self._projector, self._committed)

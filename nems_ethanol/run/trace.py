@@ -10,15 +10,15 @@ import pandas as pd
 
 from nems_ethanol import __version__
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.case import Case
-from nems_ethanol.case.schema import NATION
+from nems_ethanol.core.case import Case
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.output import output_folder
 from nems_ethanol.files.spreadsheet import write_csv
 from nems_ethanol.files.strict_json import write_json
-from nems_ethanol.market.trace import chosen_year, delivered_curves
-from nems_ethanol.market.trace_reduction import reduce_curve
 from nems_ethanol.reports.trace_page import write_trace_page
+from nems_ethanol.solve.curve_reduction import reduce_curve
+from nems_ethanol.solve.delivered_curves import chosen_year, delivered_curves
 
 TRACE = "trace"
 FORMAT_VERSION = 1

@@ -8,11 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from nems_ethanol.case.case import Case
 from nems_ethanol.case.changes import Change, apply_change
 from nems_ethanol.case.load import load_case
-from nems_ethanol.curves.costs import plant_costs
+from nems_ethanol.core.case import Case
+from nems_ethanol.core.market import Market
 from nems_ethanol.files.tables.reader import Column
+from nems_ethanol.model.parts import PARTS
 from nems_ethanol.run.project import project
 from nems_ethanol.validation.check import Check
 from nems_ethanol.validation.observed import published_table
@@ -55,9 +56,9 @@ def _capital_costs(case: Case) -> Iterator[Check]:
         "price_index": {year: 100 * 1.025**place for place, year in enumerate(case.years)},
     }
     case = _changed(case, *({"table": "macro", "column": name, "set": macro[name]} for name in macro))
-    capital = plant_costs(case).capital[-1, 0]
+    capital = Market(case, PARTS).capital_charge.sel(year=case.years[-1], division=1)
     for technology, expected in CAPITAL_COSTS.items():
-        model = float(capital[case.labels["technology"].index(technology)])
+        model = float(capital.sel(technology=technology).values)
         figure = f"Capital cost, {technology.replace('_', ' ')}"
         yield Check(SOURCE, figure, "1987 $/gal", expected, model, 5e-7, _WORKED)
 

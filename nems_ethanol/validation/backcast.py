@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from nems_ethanol.case.case import Case
 from nems_ethanol.case.load import load_case
-from nems_ethanol.case.schema import CORN, FEEDSTOCKS, MANDATES
+from nems_ethanol.core.case import Case
 from nems_ethanol.run.project import project
 from nems_ethanol.validation.check import Check
 from nems_ethanol.validation.observed import Outcomes, implied_production, observed_outcomes
@@ -45,14 +44,14 @@ class Backcast:
 
 def model_outcomes(case: Case, results: xr.Dataset) -> Outcomes:
     """The results as the statistics count them: in nominal dollars, and before the credits come off."""
-    place = (slice(None), case.labels["division"].index(IOWA_DIVISION), FEEDSTOCKS.index(CORN))
-    credits = sum(case["credits"][column][place] for column in ("blender_usd_per_gal", "state_usd_per_gal"))
+    nominal = results["input_credits__blender_usd_per_gal"] + results["input_credits__state_usd_per_gal"]
+    credits = nominal.sel(division=IOWA_DIVISION, feedstock="corn").values
     net_price = results["plant_gate_price"].sel(division=IOWA_DIVISION).to_series()
     return Outcomes(
         production=results["production_mgal"].to_pandas(),
         consumption=results["consumption_mgal"].to_pandas(),
         plant_price=net_price * case.price_level + credits,
-        rin_price=results["policy_price"].sel(instrument=MANDATES[0]).to_series() * case.price_level,
+        rin_price=results["rin_price"].to_series() * case.price_level,
     )
 
 
@@ -67,7 +66,7 @@ def errors_of(model: Outcomes, observed: Outcomes) -> Errors:
 
 def cellulosic_volumes(results: xr.Dataset) -> tuple[pd.Series, pd.Series]:
     """The model's cellulosic ethanol, and the volume that EPA set for all cellulosic fuels."""
-    mandate = results.sel(instrument=MANDATES[1])
+    mandate = results.sel(instrument="rfs_cellulosic")
     return mandate["policy_volume_mgal"].to_series(), mandate["policy_limit_mgal"].to_series()
 
 
@@ -104,7 +103,7 @@ def _by_year(case: Case, results: xr.Dataset, model: Outcomes, observed: Outcome
     actual = observed.production.sum(axis=1).combine_first(implied_production())
     pool = pd.Series(case["gasoline_demand"]["demand_mgal"].sum(axis=1), production.index)
     net_exports = (results["exports_mgal"] - results["imports_mgal"]).sum("division").to_series()
-    mandate = results["policy_limit_mgal"].sel(instrument=MANDATES[0]).to_series()
+    mandate = results["policy_limit_mgal"].sel(instrument="rfs_total").to_series()
     cellulosic, cellulosic_mandate = cellulosic_volumes(results)
     columns = {
         "production_mgal": production,

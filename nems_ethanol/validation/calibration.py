@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nems_ethanol.case.case import Case
 from nems_ethanol.case.changes import apply_change
 from nems_ethanol.case.load import load_case
 from nems_ethanol.case.scenarios import override_as_change
+from nems_ethanol.core.case import Case
 from nems_ethanol.run.project import project
 from nems_ethanol.validation import backcast
 from nems_ethanol.validation.observed import observed_outcomes

@@ -141,5 +141,5 @@ def test_a_faulty_setting(overrides, words):
 
 
 def test_a_newer_format_is_refused(own_case):
-    edit(own_case / "case.toml", "format_version = 1", "format_version = 2")
+    edit(own_case / "case.toml", "format_version = 2", "format_version = 3")
     assert "Upgrade" in problems(own_case)[0]

@@ -70,7 +70,7 @@ def test_an_energy_crop_joins_the_schedule_as_it_is_planted():
     ("overrides", "words"),
     [
         ({"technologies.cellulosic.plant": "fast-pyrolysis"}, "makes ethanol alone"),
-        ({"technologies.cellulosic.plant": "dry-mill"}, "same feedstock"),
+        ({"technologies.cellulosic.plant": "dry-mill"}, "by the bushel"),
         (
             {"technologies.cellulosic.plant": "hydrolisis"},
             "technologies.cellulosic.plant.*Did you mean 'hydrolysis'",

@@ -6,7 +6,6 @@ from markets import INDEX, case
 from numpy.testing import assert_allclose
 
 from nems_ethanol import InputError, load_case
-from nems_ethanol.case.catalogue import TABLES
 from nems_ethanol.files.settings import parse_overrides
 from nems_ethanol.files.shipped import shipped_cases, shipped_files
 
@@ -149,5 +148,7 @@ def test_a_copy_is_the_same_case(own_case):
 def test_every_shipped_figure_has_a_source_and_a_usual_size(names):
     loaded = case(*names)
     assert {source.kind for source in loaded.sources} <= {"published", "derived", "assumed"}
-    assert {source.table for source in loaded.sources} >= {name for name in TABLES if loaded[name].items}
+    assert {source.table for source in loaded.sources} >= {
+        name for name, table in loaded.tables.items() if table.items
+    }
     assert not loaded.warnings

@@ -1,22 +1,34 @@
-import numpy as np
 from markets import case, changed, run
 from numpy.testing import assert_allclose
+from small_case import SETTINGS, TABLES, write_small_case
 
-from nems_ethanol import project
-from nems_ethanol.feedstock.biomass import biomass_offer
+from nems_ethanol import load_case, project
+from nems_ethanol.core.market import Market
+from nems_ethanol.model.parts import PARTS
+from nems_ethanol.model.supply.biomass_schedule import market_price
 
 PRICE = "biomass_price_1987_per_mmbtu"
 
 
-def test_other_buyers_are_served_first_and_urban_waste_is_never_offered():
-    price = np.array([3.0, 1.0, 2.0, 1.5])
-    quantity, eligible = np.array([40.0, 10, 100, 20]), np.array([True, False, False, True])
-    offer = biomass_offer(price, quantity, eligible, np.array(25.0))
+def test_other_buyers_are_served_first_and_urban_waste_is_never_offered(tmp_path):
+    points = ["2,stover,1.5,20", "2,stover,3,60", "2,waste,1,10", "2,waste,2,110"]
+    folder = write_small_case(
+        tmp_path,
+        SETTINGS + 'excluded = ["waste"]',
+        biomass_supply=[TABLES["biomass_supply"][0], "1,stover,5,0", *points],
+        biomass_market=["$other_use_tbtu", "25"],
+        biomass_floors=["$step,usd_per_mmbtu", "1,1.601", "2,1.689", "3,1.93", "4,2.758"],
+    )
+    market = Market(load_case(folder), PARTS)
+
+    def in_the_belt(array):
+        return array.sel(year=2030, division=2).values.tolist()
+
     # At 1.5 the others still need 15 of the eligible 20. At 2 they burn the waste instead.
-    assert offer.offered.tolist() == [-15, 5, 20, 60]
-    assert [float(offer.market_price(np.array(use))) for use in (0.0, 5.0, 6.0, 21.0)] == [1.5, 1.5, 2, 3]
-    paid, ends = offer.steps(np.array([1.601, 1.689, 1.93, 2.758]))
-    assert (paid.tolist(), ends.tolist()) == ([1.601, 2.758, 3], [5, 20, 60])
+    assert in_the_belt(market.biomass_schedule.offered) == [-15, 5, 20, 60]
+    assert [in_the_belt(market_price(market, use)) for use in (0.0, 5.0, 6.0, 21.0)] == [1.5, 1.5, 2, 3]
+    tiers = market.biomass_tiers
+    assert (in_the_belt(tiers.paid), in_the_belt(tiers.end)) == ([1.601, 2.758, 3], [5, 20, 60])
 
 
 def test_curves_rebuilt_at_the_reported_prices_clear_to_the_same_volumes():

@@ -9,7 +9,7 @@ import pytest
 from markets import case, changed, run
 
 from nems_ethanol import project, trace
-from nems_ethanol.market.trace_reduction import reduce_curve
+from nems_ethanol.solve.curve_reduction import reduce_curve
 
 YEAR = 2026
 

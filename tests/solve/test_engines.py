@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from nems_ethanol import InputError, SolverError, project
 from nems_ethanol.files.shipped import shipped_cases, shipped_files
-from nems_ethanol.market.projection import Market
+from nems_ethanol.solve.projection import Projector
 
 
 def assert_same(first, second):
@@ -33,11 +33,11 @@ def test_engines_agree_on_random_cases(random_case):
 
 @pytest.mark.parametrize("name", ["reference", "nems2006"])
 def test_a_year_clears_alike_after_any_other(name):
-    market = Market(case(name))
-    for year in reversed(market.project()):
-        again = market.clear(year.position, year.before)
-        assert_allclose(again.flows, year.flows, atol=1e-7)
-        assert_allclose(again.prices, year.prices, atol=1e-9)
+    projector = Projector(case(name))
+    for cleared in reversed(projector.project()):
+        again = projector.clear(cleared.period.year, cleared.stocks).answer
+        assert_allclose(again.flows, cleared.answer.flows, atol=1e-7)
+        assert_allclose(again.duals, cleared.answer.duals, atol=1e-9)
 
 
 def test_a_users_constraint_binds():

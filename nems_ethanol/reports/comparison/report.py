@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from nems_ethanol.case.resolve import year_spans
-from nems_ethanol.case.schema import NATION
+from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports import charts
 from nems_ethanol.reports.charts import INK, bars, line, over_time
 from nems_ethanol.reports.page import Block, Control, Notice, Panel, Section, TextTable, number, write_page
-from nems_ethanol.reports.run.report import NET_OF_CREDITS, buyout_notes
+from nems_ethanol.reports.run.limits import buyout_notes
+from nems_ethanol.reports.run.report import NET_OF_CREDITS
 from nems_ethanol.results.compare.comparison import ComparedRun, Comparison
 from nems_ethanol.results.compare.price_parts import PARTS
-from nems_ethanol.results.figures import FIGURES, NET_COST, place_names
-from nems_ethanol.results.variables import PRICE_WEIGHTS
+from nems_ethanol.results.figures import FIGURES, NET_COST, PRICE_WEIGHTS, place_names
 
 _VOLUMES = (
     *("production_mgal", "cellulosic_mgal", "consumption_mgal", "imports_mgal", "exports_mgal", "unmet_mgal"),

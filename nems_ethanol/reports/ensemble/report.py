@@ -7,14 +7,14 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from nems_ethanol.case.design import DesignFile, Input, PlantInput
-from nems_ethanol.case.schema import FEEDSTOCKS, NATION
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports.ensemble.charts import curve_band, driver_chart, unit_of
 from nems_ethanol.reports.fans import fan_chart
 from nems_ethanol.reports.page import Section, write_page
-from nems_ethanol.results.ensemble.dataset import BASE, COMPARED, EFFECT, OK
+from nems_ethanol.results.ensemble.dataset import BASE, COMPARED, EFFECT, OK, variable_names
 from nems_ethanol.results.ensemble.summary import Ensemble, common_texts
 from nems_ethanol.results.ensemble.tables import mean_over_years, national_band
-from nems_ethanol.results.ensemble.variables import HEADLINE, VARIABLES
+from nems_ethanol.results.ensemble.variables import HEADLINE, VARIABLES, curve_quantity, feedstocks_among
 
 Blocks = Iterator[str | pd.DataFrame | go.Figure]
 ROWS_SHOWN = 10
@@ -168,11 +168,11 @@ def _curves(ensemble: Ensemble) -> Blocks:
         f"The national curves of {year}, as the price at shares of all that is offered. "
         "quantiles.csv has every year and division."
     )
-    for feedstock in FEEDSTOCKS:
+    for feedstock in feedstocks_among(variable_names(ensemble.results)):
         bands = {title: curve_band(ensemble.quantiles[of], feedstock, year) for of, title in titles.items()}
         if not (bands := {title: band for title, band in bands.items() if len(band)}):
             continue
-        offered = national_band(ensemble.quantiles[BASE], f"{feedstock}_supply_mgal").loc[year]
+        offered = national_band(ensemble.quantiles[BASE], curve_quantity(feedstock)).loc[year]
         title, unit = f"{feedstock.capitalize()} ethanol supply, {year}", _unit(ensemble, "plant_gate_price")
         yield fan_chart(title, unit, bands, "Percent of the quantity offered")
         yield (

@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 
-from nems_ethanol.case.case import Case
-from nems_ethanol.case.schema import FUELS, MANDATES
+from nems_ethanol.case.consistency import left_out_tables
+from nems_ethanol.core.case import Case
+from nems_ethanol.model.parts import TABLES
 from nems_ethanol.reports.page import Block, TextTable, number
 from nems_ethanol.results.headline import milestone_years
 
@@ -19,9 +20,11 @@ def input_blocks(case: Case) -> list[Block]:
     )
     rows = [[source.table, source.kind, source.reference] for source in sources]
     marked = {position for position, source in enumerate(sources) if source.kind in _UNSOURCED}
+    left_out = left_out_tables(case)
     return [
         "The main drivers follow. Means over the divisions are unweighted; results.nc holds every input.",
         _drivers(case),
+        *[f"The case leaves out these optional tables: {', '.join(left_out)}."] * bool(left_out),
         f"Of the {len(rows)} entries below, {', '.join(f'{n} {kind}' for kind, n in counts.most_common())}. "
         "Shaded rows are assumptions or give no source: do not cite them as data.",
         TextTable(["Table", "Kind", "Source"], rows, left=3, marked=marked),
@@ -29,19 +32,23 @@ def input_blocks(case: Case) -> list[Block]:
 
 
 def _drivers(case: Case) -> TextTable:
-    dollars, mandates = f"{case.settings.dollar_year} USD", case["mandates"]
-    total = MANDATES.index("rfs_total")
-    gas = case["energy_prices"]["usd_per_mmbtu"][:, :, FUELS.index("natural_gas")]
+    dollars, fuels = f"{case.settings.dollar_year} USD", case.labels["fuel"]
+    gas = case["energy_prices"]["usd_per_mmbtu"][:, :, fuels.index("natural_gas")]
     drivers = [
         ("Gasoline demand", "million gal/yr", case["gasoline_demand"]["demand_mgal"].sum(axis=1), 0),
         ("Blendstock price", f"{dollars}/gal", case["gasoline_prices"]["usd_per_gal"].mean(axis=1), 2),
         ("Natural gas price", f"{dollars}/MMBtu", gas.mean(axis=1), 2),
         ("Baseline corn price", f"{dollars}/bu", case["corn_market"]["usd_per_bu"], 2),
-        ("Total mandate", "million gal/yr", mandates["volume_mgal"][:, total], 0),
-        ("Met by other fuels", "million gal/yr", mandates["other_fuels_mgal"][:, total], 0),
-        ("Buy-out price", f"{dollars}/gal", mandates["buyout_usd_per_gal"][:, total], 2),
-        ("Carbon price", f"{dollars}/t CO2e", case["carbon_price"]["usd_per_tonne"].mean(axis=1), 0),
     ]
+    for at, (name, scope) in enumerate(case.settings.mandate_scopes.items()):
+        if scope.counts == "consumption":
+            drivers += [
+                (scope.title or name, "million gal/yr", case["mandates"]["volume_mgal"][:, at], 0),
+                ("Met by other fuels", "million gal/yr", case["mandates"]["other_fuels_mgal"][:, at], 0),
+                ("Buy-out price", f"{dollars}/gal", case["mandates"]["buyout_usd_per_gal"][:, at], 2),
+            ]
+    carbon_price = case.table_or_default(TABLES["carbon_price"])["usd_per_tonne"]
+    drivers.append(("Carbon price", f"{dollars}/t CO2e", carbon_price.mean(axis=1), 0))
     years = milestone_years(list(case.years))
     shown = np.isin(case.years, years)
     rows = [

@@ -1,5 +1,7 @@
 """The limits that bind in a run, and its shortages."""
 
+import itertools
+import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -7,28 +9,25 @@ import numpy as np
 import xarray as xr
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.case import Case
-from nems_ethanol.case.resolve import year_spans
+from nems_ethanol.core.case import Case
+from nems_ethanol.core.checks import year_spans
 from nems_ethanol.reports.page import Block, Notice, TextTable, number
+from nems_ethanol.results.names import NATIONAL_LIMIT, REGIONAL_LIMIT
 from nems_ethanol.results.tables import shortages
 
 ROWS_SHOWN = 40
 SMALLEST_SHADOW_PRICE = 1e-6
-_NATIONAL = {
-    "rfs_total": "Total mandate (RIN price)",
-    "rfs_cellulosic": "Cellulosic mandate (premium)",
-    "corn_cap": "Corn cap",
-    "corn_build_rate": "Corn build rate",
-}
+_NATION = "United States"
 
 
-class Limit(NamedTuple):
-    """Its level and its shadow price are by year."""
+class LimitInPlace(NamedTuple):
+    """The arrays are by year."""
 
-    name: str
+    title: str
     place: str
     level: Floats
     price: Floats
+    buyout: Floats
 
 
 def shortage_blocks(results: xr.Dataset, case: Case) -> list[Block]:
@@ -54,12 +53,13 @@ def shortage_blocks(results: xr.Dataset, case: Case) -> list[Block]:
 
 def limit_blocks(results: xr.Dataset, case: Case) -> list[Block]:
     years, rows = results["year"].values, []
-    binding = [limit for limit in _limits(results, case) if limit.price.max() > SMALLEST_SHADOW_PRICE]
-    binding.sort(key=lambda limit: (limit.name not in _NATIONAL.values(), -limit.price.max()))
-    for name, place, level, price in binding[:ROWS_SHOWN]:
+    limits = [*_limits(results), *_links(results, case)]
+    binding = [limit for limit in limits if limit.price.max() > SMALLEST_SHADOW_PRICE]
+    binding.sort(key=lambda limit: (limit.place != _NATION, -limit.price.max()))
+    for title, place, level, price, _ in binding[:ROWS_SHOWN]:
         binds = price > SMALLEST_SHADOW_PRICE
         figures = _span(level[binds], 0), number(price[binds].mean(), 3), number(price.max(), 3)
-        rows.append([name, place, year_spans(years[binds]), *figures])
+        rows.append([title, place, year_spans(years[binds]), *figures])
     unit = f"({case.settings.dollar_year} USD/gal)"
     columns = [
         "Limit",
@@ -83,27 +83,38 @@ def limit_blocks(results: xr.Dataset, case: Case) -> list[Block]:
     return blocks + _blend_limits(results, case)
 
 
-def _limits(results: xr.Dataset, case: Case) -> Iterator[Limit]:
-    def columns(*names: str) -> Iterator[tuple[Floats, ...]]:
-        return zip(*(results[name].values.reshape(len(case.years), -1).T for name in names), strict=True)
+def buyout_notes(results: xr.Dataset) -> list[str]:
+    """Says in which years a limit's price is an input, not a result."""
+    return [
+        f"{limit.title}, {limit.place}: partly bought out in {year_spans(results['year'].values[bought])}, "
+        "so its price then equals the assumed buy-out price."
+        for limit in _limits(results)
+        if (bought := limit.buyout > 1e-6).any()
+    ]
 
+
+def _columns(results: xr.Dataset, *names: str) -> Iterator[tuple[Floats, ...]]:
+    return zip(*(results[name].values.reshape(results.sizes["year"], -1).T for name in names), strict=True)
+
+
+def _limits(results: xr.Dataset) -> Iterator[LimitInPlace]:
+    titles = json.loads(results.attrs["limit_titles"])
+    for scope, places, names in (
+        ("policy", [_NATION], results[NATIONAL_LIMIT].values),
+        ("regional", results["division_name"].values.tolist(), results[REGIONAL_LIMIT].values),
+    ):
+        arrays = _columns(results, *(f"{scope}_{name}" for name in ("limit_mgal", "price", "buyout_mgal")))
+        for (place, name), figures in zip(itertools.product(places, names), arrays, strict=True):
+            yield LimitInPlace(titles[name], place, *figures)
+
+
+def _links(results: xr.Dataset, case: Case) -> Iterator[LimitInPlace]:
+    """A link that binds is full, so its volume is its limit."""
     names = {division.number: division.name for division in case.divisions}
-    places = [(_NATIONAL[instrument], "United States") for instrument in results["instrument"].values]
-    arrays = [*columns("policy_limit_mgal", "policy_price")]
-    places += [
-        (f"Growth of {feedstock} capacity", name)
-        for name in names.values()
-        for feedstock in results["feedstock"].values
-    ]
-    arrays += columns("growth_limit_mgal", "growth_shadow_price")
-    places += [("Octane and oxygenate floor", name) for name in names.values()]
-    arrays += columns("floor_mgal", "floor_shadow_price")
-    places += [
-        (f"Link by {mode}", f"{names[int(origin)]} to {names[int(destination)]}")
-        for origin, destination, mode in case["links"].items
-    ]
-    arrays += columns("link_volume_mgal", "link_shadow_price")  # A link that binds is full.
-    return (Limit(*place, *array) for place, array in zip(places, arrays, strict=True))
+    arrays = _columns(results, "link_volume_mgal", "link_shadow_price")
+    for (origin, destination, mode), (volume, price) in zip(case["links"].items, arrays, strict=True):
+        place = f"{names[int(origin)]} to {names[int(destination)]}"
+        yield LimitInPlace(f"Link by {mode}", place, volume, price, np.zeros_like(volume))
 
 
 def _blend_limits(results: xr.Dataset, case: Case) -> list[Block]:

@@ -4,13 +4,14 @@ import numpy as np
 import xarray as xr
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.schema import CELLULOSIC, NATION
-from nems_ethanol.curves.steps import CREDIT_TERMS
+from nems_ethanol.core.part import VOLUME
+from nems_ethanol.core.schema import NATION
+from nems_ethanol.model.supply.curves import CREDIT_TERMS
 from nems_ethanol.reports import charts
 from nems_ethanol.reports.charts import INK, bars, compact, frame, line, over_time
 from nems_ethanol.reports.page import COLOURS, Control, Panel, View, label
-from nems_ethanol.results.figures import FIGURES, place_names, summed
-from nems_ethanol.results.variables import VOLUME
+from nems_ethanol.results.figures import FIGURES, of_each_step, place_names, summed
+from nems_ethanol.results.names import STEP_TECHNOLOGY
 
 # Past this many steps the curves of some years are left out, so that the page stays quick to open.
 MAXIMUM_STEPS = 60_000
@@ -25,7 +26,7 @@ TERMS = {
 }
 
 
-def curve_years(results: xr.Dataset) -> list[int]:
+def curve_rows(results: xr.Dataset) -> list[int]:
     """The positions of the years whose curves are drawn: all, or as many evenly spaced ones as fit."""
     count = results.sizes["year"]
     steps = max(int((results["step_quantity_mgal"].values > 0).sum()), 1)
@@ -34,15 +35,16 @@ def curve_years(results: xr.Dataset) -> list[int]:
 
 
 def curves_panel(results: xr.Dataset, figures: dict[str, Floats]) -> Panel:
-    years, names, unit = curve_years(results), place_names(results), _price_unit(results)
+    rows, names, unit = curve_rows(results), place_names(results), _price_unit(results)
     premium = figures["cellulosic_premium"][NATION]
+    step_premium = of_each_step(results, "feedstock_premium")
     data = {
         "places": [label(name) for name in names],
         "technologies": [label(name) for name in results["technology"].values],
-        "steps": [_steps(results, year, premium[year]) for year in years],
-        "price": compact(figures["plant_gate_price"][:, years]),
-        "production": compact(figures["production_mgal"][:, years]),
-        "premium": compact(premium[years]),
+        "steps": [_steps(results, row, step_premium[row]) for row in rows],
+        "price": compact(figures["plant_gate_price"][:, rows]),
+        "production": compact(figures["production_mgal"][:, rows]),
+        "premium": compact(premium[rows]),
     }
     largest_producer = 1 + int(figures["production_mgal"][1:].sum(axis=1).argmax())
     terms = [
@@ -52,7 +54,7 @@ def curves_panel(results: xr.Dataset, figures: dict[str, Floats]) -> Panel:
     return Panel(
         [
             Control("Division", names, largest_producer),
-            Control("Year", results["year"].values[years].tolist()),
+            Control("Year", results["year"].values[rows].tolist()),
         ],
         [
             View("curve", frame("Supply curve and clearing point", quantity, f"Price ({unit})")),
@@ -62,18 +64,18 @@ def curves_panel(results: xr.Dataset, figures: dict[str, Floats]) -> Panel:
     )
 
 
-def _steps(results: xr.Dataset, year: int, premium: float) -> dict[str, object]:
+def _steps(results: xr.Dataset, row: int, premium: Floats) -> dict[str, object]:
     """Columns of the steps that have a width, in the order in which a rising price calls on them."""
 
     def values(name: str) -> Floats:
-        return results.variables[f"step_{name}"].values[year]
+        return results.variables[f"step_{name}"].values[row]
 
-    bid = values("price") - premium * (results["segment_feedstock"].values == CELLULOSIC)
-    division, segment = np.nonzero(values("quantity_mgal") > 0)
-    unused = 1 - values("production_mgal")[division, segment] / values("quantity_mgal")[division, segment]
-    order = np.lexsort((unused, bid[division, segment].round(8)))
-    steps = division[order], segment[order]
-    technology = results["segment_technology"].values[:, None] == results["technology"].values
+    bid = values("price") - premium
+    division, step = np.nonzero(values("quantity_mgal") > 0)
+    unused = 1 - values("production_mgal")[division, step] / values("quantity_mgal")[division, step]
+    order = np.lexsort((unused, bid[division, step].round(8)))
+    steps = division[order], step[order]
+    technology = results[STEP_TECHNOLOGY].values[:, None] == results["technology"].values
     return {
         "place": steps[0] + 1,
         "technology": technology.argmax(axis=1)[steps[1]],

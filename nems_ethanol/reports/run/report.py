@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.case import Case
-from nems_ethanol.case.resolve import year_spans
-from nems_ethanol.case.schema import NATION
+from nems_ethanol.core.case import Case
+from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports.page import Block, Notice, Section, TextTable, Tiles, number, write_page
 from nems_ethanol.reports.run.inputs import input_blocks
-from nems_ethanol.reports.run.limits import limit_blocks, shortage_blocks
-from nems_ethanol.reports.run.market_panels import curve_years, curves_panel, flows_panel, trends_panel
+from nems_ethanol.reports.run.limits import buyout_notes, limit_blocks, shortage_blocks
+from nems_ethanol.reports.run.market_panels import curve_rows, curves_panel, flows_panel, trends_panel
 from nems_ethanol.results.figures import FIGURES, figures_of
 from nems_ethanol.results.headline import milestone_years
 from nems_ethanol.results.stored_case import case_of
@@ -100,33 +100,17 @@ def _warnings(case: Case) -> list[Block]:
     return [Notice("Warnings about the inputs", lines[:WARNINGS_SHOWN] + rest)] if lines else []
 
 
-def buyout_notes(results: xr.Dataset) -> list[str]:
-    """Says in which years a RIN's price is an input, not a result."""
-    notes = []
-    for instrument, mandate, price in (
-        ("rfs_total", "total", "RIN price"),
-        ("rfs_cellulosic", "cellulosic", "cellulosic premium"),
-    ):
-        bought = results["policy_buyout_mgal"].sel(instrument=instrument).values > 1e-6
-        if bought.any():
-            notes.append(
-                f"In {year_spans(results['year'].values[bought])} the {mandate} mandate is partly bought "
-                f"out, so the {price} equals the assumed buy-out price."
-            )
-    return notes
-
-
 def _curve_notes(results: xr.Dataset) -> list[Block]:
     text = (
         "Each bar is one step of supply, solid where it runs and pale where it does not. The cost stack "
         "splits the same steps into their terms, with credits below zero. For the United States the "
         "clearing point is at the mean plant-gate price, and so may lie off the curve."
     )
-    if results["policy_price"].sel(instrument="rfs_cellulosic").values.any():
+    if earners := results["feedstock"].values[results["feedstock_premium"].values.any(axis=0)].tolist():
         text += (
-            " Cellulosic steps earn the cellulosic premium on top of the plant-gate price, so they can run "
-            "above it, and are placed by their price less the premium."
+            f" {' and '.join(earners).capitalize()} steps earn a mandate's premium on top of the plant-gate "
+            "price, so they can run above it, and are placed by their price less the premium."
         )
-    if (count := len(curve_years(results))) < results.sizes["year"]:
+    if (count := len(curve_rows(results))) < results.sizes["year"]:
         text += f" This case is large, so {count} years are drawn; supply_curves.csv has them all."
     return [text]

@@ -9,14 +9,15 @@ import pandas as pd
 import xarray as xr
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.case import Case
-from nems_ethanol.case.resolve import year_spans
-from nems_ethanol.case.schema import NATION
+from nems_ethanol.core.case import Case
+from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
 from nems_ethanol.results.compare.input_changes import InputChange, input_changes
 from nems_ethanol.results.compare.price_parts import PARTS, price_parts
 from nems_ethanol.results.figures import FIGURES, figures_of
-from nems_ethanol.results.shortages import SMALLEST_SHORTAGE_MGAL
+from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.stored_case import case_of
 
 MAXIMUM_RUNS = 25
@@ -154,6 +155,7 @@ class Comparison:
 def compare(runs: Mapping[str, xr.Dataset]) -> Comparison:
     """Set each run's results against the first's. The keys name the runs."""
     check_run_count(len(runs))
+    runs = {name: upgraded(results, name) for name, results in runs.items()}
     cases = {name: case_of(results) for name, results in runs.items()}
     base_case = next(iter(cases.values()))
     years = sorted(set.intersection(*(set(case.years) for case in cases.values())))

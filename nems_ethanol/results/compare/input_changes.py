@@ -1,13 +1,14 @@
 """What differs between the inputs of two runs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from nems_ethanol.case.case import Case, Item, Table
-from nems_ethanol.case.resolve import year_spans
-from nems_ethanol.case.schema import Value
+from nems_ethanol.core.case import Case, Item, Table
+from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.schema import TableSpec, Value
 from nems_ethanol.files.settings import dotted_keys
 
 LABELS_NAMED = 6
@@ -35,8 +36,8 @@ def input_changes(base: Case, other: Case, years: Sequence[int], to_base_dollars
         if before.get(key) != after.get(key)
     ]
     rows = [np.isin(case.years, years) for case in (base, other)]
-    for name, table in base.tables.items():
-        twin = other[name]
+    for name, either in {**base.tables, **other.tables}.items():
+        table, twin = (_given_or_default(case, either.spec) for case in (base, other))
         positions = [{item: at for at, item in enumerate(each.items)} for each in (table, twin)]
         shared = [item for item in table.items if item in positions[1]]
         for each, states in ((table, ("listed", "absent")), (twin, ("absent", "listed"))):
@@ -55,20 +56,26 @@ def input_changes(base: Case, other: Case, years: Sequence[int], to_base_dollars
             if not differs.any():
                 continue
             size = np.abs(np.subtract(new, old, out=np.zeros(old.shape), where=differs))
-            year, item = divmod(int(size.argmax()), size.shape[1])
+            row, item = divmod(int(size.argmax()), size.shape[1])
             dated = table.spec.years != "none"
             changes.append(
                 InputChange(
                     input=f"{name}.{value.name}",
                     where=_where(table, [shared[at] for at in np.flatnonzero(differs.any(axis=0))], shared),
                     years=year_spans(np.array(years)[differs.any(axis=1)]) if dated else "",
-                    example=", ".join(filter(None, [str(years[year]) * dated, _item(table, shared[item])])),
-                    base=_amount(old[year, item]),
-                    value=_amount(new[year, item]),
+                    example=", ".join(filter(None, [str(years[row]) * dated, _item(table, shared[item])])),
+                    base=_amount(old[row, item]),
+                    value=_amount(new[row, item]),
                     unit=_unit(value, base.settings.dollar_year),
                 )
             )
     return changes
+
+
+def _given_or_default(case: Case, spec: TableSpec) -> Table:
+    """A table that is left out counts as its defaults if it has them all, and otherwise as having no rows."""
+    table = case.table_or_default(spec)
+    return table if spec.name in case.tables or table.is_whole else replace(table, items=())
 
 
 def _setting_texts(case: Case) -> dict[str, str]:

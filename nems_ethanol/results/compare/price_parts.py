@@ -13,9 +13,8 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from nems_ethanol.arrays import Floats, Integers
-from nems_ethanol.case.schema import CORN
-from nems_ethanol.results.figures import averaged
-from nems_ethanol.results.variables import PRICE_WEIGHTS
+from nems_ethanol.results.figures import PRICE_WEIGHTS, averaged, of_each_step
+from nems_ethanol.results.names import STEP_TECHNOLOGY
 
 PARTS = ("feedstock", "energy", "capital", "incentive", "freight", "scarcity")
 TOLERANCE = 1e-6
@@ -38,7 +37,7 @@ class ClearedMarket:
     """One year of one run. The arrays list the plant gates and then the points of delivery."""
 
     plants: dict[PlantKey, Plants]
-    freight: Floats  # From a common origin, so that the gap between two places is their net freight.
+    freight: Floats  # Measured from one place, so that the gap between any two is their net freight.
     area: Integers  # The same for places that trade, or would if their links allowed.
 
     def near(self, place: int) -> list[PlantKey]:
@@ -62,7 +61,7 @@ def price_parts(base: xr.Dataset, other: xr.Dataset, to_base_dollars: float) -> 
     """For each of the two prices, its change by place, year and part. The runs hold the same years."""
     runs, count = (base, other), base.sizes["division"]
     levels = np.zeros((2, base.sizes["year"], 2 * count, len(PARTS)))
-    for year, (before, after) in enumerate(zip(*map(_markets, runs), strict=True)):
+    for row, (before, after) in enumerate(zip(*map(_markets, runs), strict=True)):
         if not (before.plants and after.plants):
             continue  # With nothing made, no cost explains the price.
         areas = before.area * 2 * count + after.area
@@ -70,7 +69,7 @@ def price_parts(base: xr.Dataset, other: xr.Dataset, to_base_dollars: float) -> 
             places = areas == area
             keys = _price_setters(before, after, int(places.argmax()))
             for run, market in enumerate((before, after)):
-                levels[run, year, places, :-1] = market.costs_at(places, keys[run])
+                levels[run, row, places, :-1] = market.costs_at(places, keys[run])
 
     def with_nation(run: int, price: str, places: slice) -> Floats:
         parts = levels[run, :, places]
@@ -98,9 +97,13 @@ def _markets(results: xr.Dataset) -> list[ClearedMarket]:
     origin = np.searchsorted(divisions, results["link_origin"].values)
     destination = np.searchsorted(divisions, results["link_destination"].values) + len(divisions)
     prices = np.hstack([results["plant_gate_price"].values, results["delivered_price"].values])
+    premiums, cap_prices = (of_each_step(results, f"feedstock_{name}") for name in ("premium", "cap_price"))
     return [
-        ClearedMarket(_running_plants(results, year), *_freight(prices[year], origin, destination, cost))
-        for year, cost in enumerate(results["link_cost"].values)
+        ClearedMarket(
+            _running_plants(results, row, premiums[row], cap_prices[row]),
+            *_freight(prices[row], origin, destination, cost),
+        )
+        for row, cost in enumerate(results["link_cost"].values)
     ]
 
 
@@ -123,13 +126,13 @@ def _freight(
     return freight, area
 
 
-def _running_plants(results: xr.Dataset, year: int) -> dict[PlantKey, Plants]:
+def _running_plants(
+    results: xr.Dataset, row: int, premium: Floats, cap_price: Floats
+) -> dict[PlantKey, Plants]:
     def values(name: str) -> Floats:
-        return results.variables[name].values[year]
+        return results.variables[name].values[row]
 
-    shadow = dict(zip(results["instrument"].values, values("policy_price"), strict=True))
-    technology, is_corn = results["segment_technology"].values, results["segment_feedstock"].values == CORN
-    premium = shadow["rfs_cellulosic"] * ~is_corn
+    technology = results[STEP_TECHNOLOGY].values
     costs = np.stack(
         [
             values("step_feedstock_cost") - values("step_coproduct_credit"),
@@ -151,12 +154,13 @@ def _running_plants(results: xr.Dataset, year: int) -> dict[PlantKey, Plants]:
         last = np.where(own & running[division], bid[division], -np.inf).argmax()
         spare = own & (width[division] - made[division] > TOLERANCE)
         rent = gate[division] - bid[division, last]
-        # Like plants' steps differ only in feedstock, whose price rises smoothly between two of them.
+        # These plants' steps differ only in the feedstock's price. So rent up to the gap to the next step is
+        # counted as feedstock, which keeps that part from jumping at a step's edge.
         slide = 0.0
         if spare.any():
             next_step = bid[division, spare].min() - bid[division, last]
-            slide = max(min(rent - shadow["corn_cap"] * is_corn[last], next_step), 0.0)
-        # Plants that live on the premium follow the price; they do not set it.
+            slide = max(min(rent - cap_price[last], next_step), 0.0)
+        # A mandate's premium adjusts to keep these plants running, so their cost does not set the price.
         follows = premium[last] > TOLERANCE
         found[key] = Plants(
             costs=costs[division, last] + [slide, 0, 0, 0],

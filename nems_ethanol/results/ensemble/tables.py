@@ -5,19 +5,23 @@ import pandas as pd
 import xarray as xr
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.schema import NATION
-from nems_ethanol.results.ensemble.dataset import BASE, figures, subjects
-from nems_ethanol.results.ensemble.variables import HEADLINE, VARIABLES
+from nems_ethanol.core.schema import NATION
+from nems_ethanol.results.ensemble.dataset import BASE, figures, subjects, variable_names
+from nems_ethanol.results.ensemble.variables import HEADLINE
 
 QUANTILES = (0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95)
 
 
-def quantile_table(results: xr.Dataset, of: str) -> pd.DataFrame:
+def quantile_tables(results: xr.Dataset) -> dict[str, pd.DataFrame]:
+    return {of: _quantile_table(results, of) for of in subjects(results)}
+
+
+def _quantile_table(results: xr.Dataset, of: str) -> pd.DataFrame:
     """Over the draws that did not fail. A supply curve that no draw offers has no price, and so no rows."""
     parts = []
-    for name, kept in VARIABLES.items():
+    for name in variable_names(results):
         values, divisions = figures(results, name, of, national=True).values[:, :, None], [NATION]
-        if kept.regional:
+        if "division" in results[name].dims:
             values = np.concatenate([values, figures(results, name, of, national=False).values], axis=2)
             divisions += results["division"].values.tolist()
         keys = {

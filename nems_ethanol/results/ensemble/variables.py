@@ -1,13 +1,12 @@
 """What an ensemble keeps of each projection, and where each variable lies in a draw's array."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from nems_ethanol.case.schema import FEEDSTOCKS
+from nems_ethanol.core.part import MONEY, PRICE, VOLUME
 
 # The points of a supply curve that are kept, in percent of all that it offers.
 CURVE_POINTS = (0, 10, 25, 50, 75, 90, 100)
-
-_VOLUME, _PRICE, _MONEY = "million gal/yr", "USD/gal", "million USD/yr"
 
 
 class Kept(NamedTuple):
@@ -18,33 +17,31 @@ class Kept(NamedTuple):
     regional: bool = True
 
 
+def curve_quantity(feedstock: str) -> str:
+    return f"{feedstock}_supply_mgal"
+
+
 def curve_price(feedstock: str, percent: int) -> str:
     return f"{feedstock}_supply_price_at_{percent}_percent"
 
 
 VARIABLES = {
-    "plant_gate_price": Kept("Plant-gate price", _PRICE),
-    "delivered_price": Kept("Delivered price", _PRICE),
-    "rin_price": Kept("RIN price", _PRICE, regional=False),
-    "cellulosic_rin_price": Kept("Cellulosic RIN price", _PRICE, regional=False),
+    "plant_gate_price": Kept("Plant-gate price", PRICE),
+    "delivered_price": Kept("Delivered price", PRICE),
+    "rin_price": Kept("RIN price", PRICE, regional=False),
+    "cellulosic_rin_price": Kept("Cellulosic RIN price", PRICE, regional=False),
     "corn_price": Kept("Corn price", "USD/bu", regional=False),
-    "production_mgal": Kept("Production", _VOLUME),
-    "cellulosic_mgal": Kept("Cellulosic production", _VOLUME),
-    "consumption_mgal": Kept("Consumption", _VOLUME),
-    "imports_mgal": Kept("Imports", _VOLUME),
-    "exports_mgal": Kept("Exports", _VOLUME),
-    "unmet_mgal": Kept("Unmet demand", _VOLUME),
-    "capacity_mgal": Kept("Capacity", _VOLUME),
-    "consumer_fuel_bill_musd": Kept("Consumers' fuel bill", _MONEY),
-    "treasury_cost_musd": Kept("Cost to the treasury", _MONEY),
-    "producer_surplus_musd": Kept("Producer surplus", _MONEY),
+    "production_mgal": Kept("Production", VOLUME),
+    "cellulosic_mgal": Kept("Cellulosic production", VOLUME),
+    "consumption_mgal": Kept("Consumption", VOLUME),
+    "imports_mgal": Kept("Imports", VOLUME),
+    "exports_mgal": Kept("Exports", VOLUME),
+    "unmet_mgal": Kept("Unmet demand", VOLUME),
+    "capacity_mgal": Kept("Capacity", VOLUME),
+    "consumer_fuel_bill_musd": Kept("Consumers' fuel bill", MONEY),
+    "treasury_cost_musd": Kept("Cost to the treasury", MONEY),
+    "producer_surplus_musd": Kept("Producer surplus", MONEY),
     "emissions_mt": Kept("Emissions", "million t CO2e/yr"),
-    **{f"{name}_supply_mgal": Kept(f"All {name} ethanol offered", _VOLUME) for name in FEEDSTOCKS},
-    **{
-        curve_price(name, percent): Kept(f"Price at {percent}% of the {name} supply curve", _PRICE)
-        for name in FEEDSTOCKS
-        for percent in CURVE_POINTS
-    },
 }
 # The national figures that are charted, and whose drivers are ranked.
 HEADLINE = (
@@ -59,10 +56,27 @@ HEADLINE = (
 )
 
 
-def column_slices(division_count: int) -> dict[str, slice]:
+def variables_with_curves(feedstocks: Sequence[str]) -> dict[str, Kept]:
+    return {
+        **VARIABLES,
+        **{curve_quantity(name): Kept(f"All {name} ethanol offered", VOLUME) for name in feedstocks},
+        **{
+            curve_price(name, percent): Kept(f"Price at {percent}% of the {name} supply curve", PRICE)
+            for name in feedstocks
+            for percent in CURVE_POINTS
+        },
+    }
+
+
+def feedstocks_among(names: Iterable[str]) -> list[str]:
+    ending = curve_quantity("")
+    return [name.removesuffix(ending) for name in names if name.endswith(ending)]
+
+
+def column_slices(variables: Mapping[str, Kept], division_count: int) -> dict[str, slice]:
     """Each variable's columns: the nation's, and then each division's if it is regional."""
     slices, start = {}, 0
-    for name, kept in VARIABLES.items():
+    for name, kept in variables.items():
         slices[name] = slice(start, start + 1 + division_count * kept.regional)
         start = slices[name].stop
     return slices

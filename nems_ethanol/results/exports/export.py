@@ -12,6 +12,7 @@ from nems_ethanol.results.exports.iamc import write_iamc
 from nems_ethanol.results.exports.lp import write_lp
 from nems_ethanol.results.exports.nems import write_nems
 from nems_ethanol.results.exports.xlsx import write_xlsx
+from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.stored_run import DATASET_FILE
 from nems_ethanol.results.tables import result_tables
 
@@ -23,7 +24,7 @@ def export_results(
     results: xr.Dataset, path: str | Path, format: str, *, year: int | None = None
 ) -> dict[str, Any]:
     """Write `results` as iamc, xlsx, nems or lp, and give a few facts about the file. `year` is for lp."""
-    target, kind = Path(path), format.lower()
+    results, target, kind = upgraded(results), Path(path), format.lower()
     if kind not in FORMATS:
         raise InputError(Problem(f"There is no format '{format}'.", suggest(format, FORMATS), "--format"))
     if kind in _ALL_YEARS and year is not None:

@@ -9,8 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.case import Case
-from nems_ethanol.case.schema import FEEDSTOCKS
+from nems_ethanol.core.case import Case
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.spreadsheet import write_csv
 from nems_ethanol.results.exports.names import distinct_names
@@ -60,7 +59,7 @@ def _variables(results: xr.Dataset, case: Case, gj_per_gallon: float) -> Iterato
         (f"Capacity|{ETHANOL}", "capacity_mgal"),
     ):
         volumes[name] = results[source].sum("technology")
-        for feedstock in FEEDSTOCKS:
+        for feedstock in case.settings.feedstocks:
             uses = results["technology_feedstock"] == feedstock
             volumes[f"{name}|{feedstock.capitalize()}"] = results[source].where(uses, 0.0).sum("technology")
     volumes[CONSUMPTION] = results["consumption_mgal"]

@@ -11,11 +11,11 @@ import xarray as xr
 from pyomo.repn.plugins.lp_writer import LPWriter
 
 from nems_ethanol.errors import InputError, Problem
-from nems_ethanol.market.projection import Market
-from nems_ethanol.market.pyomo_model import build_model
-from nems_ethanol.market.trace import chosen_year
 from nems_ethanol.results.exports.names import distinct_names
 from nems_ethanol.results.stored_case import case_of
+from nems_ethanol.solve.delivered_curves import chosen_year
+from nems_ethanol.solve.projection import Projector
+from nems_ethanol.solve.statement import StatedMarket
 
 FORMAT_VERSION = 1
 LONGEST_LABEL = 60  # Keeps a whole name within the format's 255 characters.
@@ -23,10 +23,10 @@ LONGEST_LABEL = 60  # Keeps a whole name within the format's 255 characters.
 
 def write_lp(results: xr.Dataset, path: Path, year: int | None) -> dict[str, Any]:
     case = case_of(results)
-    year, market = chosen_year(case.years, year), Market(case)
-    cleared = market.project(last_year=year)[-1]
+    year, projector = chosen_year(case.years, year), Projector(case)
+    cleared = projector.project(last_year=year)[-1]
     objective = float(results["objective_musd"].sel(year=year))
-    if not math.isclose(cleared.program.cost @ cleared.flows, objective, rel_tol=1e-8, abs_tol=1e-4):
+    if not math.isclose(cleared.program.cost @ cleared.answer.flows, objective, rel_tol=1e-8, abs_tol=1e-4):
         message = (
             f"The run's inputs alone do not give its cost in {year}. It may have had added constraints, "
             "or come from another release, or lack its earlier years."
@@ -34,9 +34,10 @@ def write_lp(results: xr.Dataset, path: Path, year: int | None) -> dict[str, Any
         mend = "Run the case again, or write the model from your `customise` function."
         raise InputError(Problem(message, mend, "--format lp"))
 
-    built = build_model(market.network)
+    built = StatedMarket(projector.compiled.structure)
     built.load(cleared.program)
-    labels = (str(label) for items in market.network.sets.values() for item in items for label in item)
+    axes = projector.compiled.structure.all_axes
+    labels = ("nation", *(str(label) for axis in axes for item in axis.items for label in item))
     names = distinct_names(labels, _plain)
 
     def name_of(component: Any) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from nems_ethanol.case.schema import FEEDSTOCKS, GALLONS_PER_BARREL, NEMS_DOLLAR_YEAR
+from nems_ethanol.core.schema import GALLONS_PER_BARREL, NEMS_DOLLAR_YEAR
 from nems_ethanol.files.spreadsheet import write_csv
 from nems_ethanol.results.tables import supply_curves
 
@@ -21,7 +21,7 @@ def write_nems(results: xr.Dataset, path: Path) -> dict[str, Any]:
         quantity_thousand_bbl_per_day=curves["quantity_mgal"] / MGAL_PER_THOUSAND_BBL_PER_DAY,
         production_thousand_bbl_per_day=curves["production_mgal"] / MGAL_PER_THOUSAND_BBL_PER_DAY,
     )
-    in_order = table.astype({"feedstock": pd.CategoricalDtype(FEEDSTOCKS)})
+    in_order = table.astype({"feedstock": pd.CategoricalDtype(results["feedstock"].values)})
     write_csv(table.loc[in_order.sort_values(["feedstock", "division", "year", "step"]).index], path)
     description = (
         f"WPETOH is in {NEMS_DOLLAR_YEAR} dollars a barrel at the plant gate, net of credits. "

@@ -4,6 +4,7 @@ import hashlib
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from importlib.metadata import version
 from typing import NamedTuple
 
@@ -11,9 +12,9 @@ import numpy as np
 
 from nems_ethanol import __version__
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.case import Case
+from nems_ethanol.core.case import Case
 from nems_ethanol.errors import InputError, SolverError
-from nems_ethanol.results.ensemble.variables import VARIABLES, column_slices
+from nems_ethanol.results.ensemble.variables import Kept, column_slices, variables_with_curves
 from nems_ethanol.run.ensemble.levers import Lever, drawn_case
 
 # Pyomo is not safe on threads, and a dask worker may have several.
@@ -44,9 +45,14 @@ class Job:
     draws: int
     releases: dict[str, str] = field(default_factory=releases)
 
+    @cached_property
+    def variables(self) -> dict[str, Kept]:
+        feedstocks = {name: None for case in self.cases for name in case.settings.feedstocks}
+        return variables_with_curves(list(feedstocks))
+
     @property
     def columns(self) -> dict[str, slice]:
-        return column_slices(len(self.cases[0].divisions))
+        return column_slices(self.variables, len(self.cases[0].divisions))
 
     @property
     def draw_shape(self) -> tuple[int, int, int]:
@@ -56,7 +62,9 @@ class Job:
         """Equal for two jobs only if every draw of one can stand in for the other's."""
         cases = [(case.title, case.input_hash()) for case in self.cases]
         levers = [(lever.key, lever.target, lever.operation) for lever in self.levers]
-        digest = hashlib.sha256(repr((cases, levers, self.draws, self.releases, list(VARIABLES))).encode())
+        digest = hashlib.sha256(
+            repr((cases, levers, self.draws, self.releases, list(self.variables))).encode()
+        )
         for lever in self.levers:
             digest.update(lever.amounts.tobytes())
         return digest.hexdigest()
@@ -77,7 +85,9 @@ def run_batch(job: Job, draws: Sequence[int]) -> Batch:
             which = f"{case.title}: " if len(job.cases) > 1 else ""
             try:
                 with _ONE_AT_A_TIME:
-                    batch.values[row, position], shortage = measure(drawn_case(case, job.levers, draw))
+                    batch.values[row, position], shortage = measure(
+                        drawn_case(case, job.levers, draw), job.variables
+                    )
             except MemoryError:
                 raise  # The machine's fault and not the draw's: another try may succeed.
             except Exception as error:

@@ -6,8 +6,7 @@ import numpy as np
 import xarray as xr
 
 from nems_ethanol.case.changes import Change
-from nems_ethanol.results.ensemble.dataset import FAILED, FORMAT_VERSION, OK, stored_name
-from nems_ethanol.results.ensemble.variables import VARIABLES
+from nems_ethanol.results.ensemble.dataset import ENSEMBLE_FORMAT, FAILED, OK, stored_name
 from nems_ethanol.run.ensemble.plan import Plan
 from nems_ethanol.run.ensemble.store import Store
 
@@ -26,7 +25,7 @@ def to_dataset(plan: Plan, store: Store) -> xr.Dataset:
         "input_value": (("draw", "input"), np.column_stack(list(inputs.values())), {"units": "as designed"}),
     }
     attributes: dict[str, Any] = {
-        "format_version": FORMAT_VERSION,
+        "format_version": ENSEMBLE_FORMAT.version,
         "dollar_year": base.settings.dollar_year,
         "case": base.name,
         "design": plan.design.path.stem,
@@ -39,9 +38,9 @@ def to_dataset(plan: Plan, store: Store) -> xr.Dataset:
         prefix = "compared_" * position
         attributes |= {f"{prefix}title": case.title, f"{prefix}input_hash": case.input_hash()}
         for name, columns in job.columns.items():
-            kept, values = VARIABLES[name], store.values[:, position, :, columns]
+            kept, values = job.variables[name], store.values[:, position, :, columns]
             about = {"units": kept.unit, "long_name": kept.title}
-            data[stored_name(name, True, position > 0)] = (("draw", "year"), values[:, :, 0], about)
+            data[stored_name(name, kept.regional, position > 0)] = (("draw", "year"), values[:, :, 0], about)
             if kept.regional:
                 data[prefix + name] = (("draw", "year", "division"), values[:, :, 1:], about)
     coordinates = {

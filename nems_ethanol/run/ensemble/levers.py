@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.case import Case
 from nems_ethanol.case.changes import Change, apply_change
 from nems_ethanol.case.consistency import consistency_problems
-from nems_ethanol.case.settings import CaseSettings
+from nems_ethanol.core.case import Case
+from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.settings import apply_overrides, validate
 

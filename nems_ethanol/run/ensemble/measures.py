@@ -1,53 +1,63 @@
 """One projection, reduced to the variables that an ensemble keeps."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.case import Case
-from nems_ethanol.case.schema import CELLULOSIC, CORN
-from nems_ethanol.market.projection import Market
-from nems_ethanol.results.accounts import account_variables
-from nems_ethanol.results.ensemble.variables import CURVE_POINTS, VARIABLES, curve_price
-from nems_ethanol.results.shortages import shortage_causes
-from nems_ethanol.results.solution import Solution
-from nems_ethanol.results.variables import INSTRUMENTS, PRICE_WEIGHTS, market_variables, mean_price
+from nems_ethanol.core.case import Case
+from nems_ethanol.core.market import Solution
+from nems_ethanol.core.named_arrays import noted
+from nems_ethanol.results.ensemble.variables import (
+    CURVE_POINTS,
+    Kept,
+    curve_price,
+    curve_quantity,
+    feedstocks_among,
+)
+from nems_ethanol.results.figures import PRICE_WEIGHTS, mean_price
+from nems_ethanol.solve.projection import Projector
 
 
-def measure(case: Case) -> tuple[Floats, str]:
+def measure(case: Case, variables: Mapping[str, Kept]) -> tuple[Floats, str]:
     """An array of year by `column_slices`, and the first shortage with its cause, or "" if there is none."""
-    market = Market(case)
-    solution = Solution(market, market.project())
-    variables = market_variables(solution) | account_variables(solution)
-    found = {name: variable.values for name, variable in variables.items()}
-    is_corn, rin = market.supply.costs.is_corn, found["policy_price"][:, INSTRUMENTS.index("rfs_total")]
-    found |= {
-        "rin_price": rin,
-        "cellulosic_rin_price": rin + solution.cellulosic_premium,
-        "cellulosic_mgal": solution.plant_production[:, :, ~is_corn].sum(axis=2),
-        "capacity_mgal": found["capacity_mgal"].sum(axis=2),
+    projector = Projector(case)
+    run = projector.solution(projector.project())
+    found = {
+        "cellulosic_rin_price": (run.output("rin_price") + run.output("cellulosic_premium")).values,
+        "capacity_mgal": run.output("capacity_mgal").by("division").values,
     }
-    national = {price: mean_price(found[price], found[volume]) for price, volume in PRICE_WEIGHTS.items()}
-    for feedstock, uses in ((CORN, is_corn), (CELLULOSIC, ~is_corn)):
-        price, quantity = (
-            found[name][:, :, uses[market.supply.technology]] for name in ("step_price", "step_quantity_mgal")
-        )
+    national = {
+        price: mean_price(run.output(price).values, run.output(volume).values)
+        for price, volume in PRICE_WEIGHTS.items()
+    }
+    for feedstock in feedstocks_among(variables):
+        price, quantity = _steps(run, feedstock)
         names = [curve_price(feedstock, percent) for percent in CURVE_POINTS]
-        found[f"{feedstock}_supply_mgal"] = quantity.sum(axis=2)
+        found[curve_quantity(feedstock)] = quantity.sum(axis=2)
         found.update(zip(names, curve_prices(price, quantity), strict=True))
         pooled = curve_prices(price.reshape(len(price), -1), quantity.reshape(len(price), -1))
         national.update(zip(names, pooled, strict=True))
 
     columns = []
-    for name, kept in VARIABLES.items():
+    for name, kept in variables.items():
+        values = found[name] if name in found else run.output(name).values
         if kept.regional:
-            columns.append(national[name] if name in national else found[name].sum(axis=1))
-        columns.append(found[name])
-    causes = shortage_causes(solution, variables)
+            columns.append(national[name] if name in national else values.sum(axis=1))
+        columns.append(values)
+    causes = run.output("shortage_cause").values
     shortages = (
-        f"{case.years[year]}, division {case.divisions[division].number}: {causes[year, division]}"
-        for year, division in np.argwhere(causes != "")
+        f"{case.years[row]}, division {case.divisions[column].number}: {causes[row, column]}"
+        for row, column in np.argwhere(causes != "")
     )
     return np.column_stack(columns), next(shortages, "")
+
+
+def _steps(run: Solution, feedstock: str) -> tuple[Floats, Floats]:
+    """A feedstock's prices and widths. If only a compared case has it, it is one step with no width."""
+    price, quantity = (run.output(name).values for name in ("step_price", "step_quantity_mgal"))
+    uses = (noted(run.axis("step"), "feedstock") == feedstock).values
+    return (price[..., uses], quantity[..., uses]) if uses.any() else (price[..., :1], 0 * quantity[..., :1])
 
 
 def curve_prices(price: Floats, quantity: Floats) -> list[Floats]:

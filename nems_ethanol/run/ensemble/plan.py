@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nems_ethanol.case.case import Case
+from nems_ethanol.case.bridges import check_plant_fits
 from nems_ethanol.case.changes import Change, Target
 from nems_ethanol.case.design import Design, Input, PlantInput
-from nems_ethanol.case.schema import CELLULOSIC, CORN
-from nems_ethanol.errors import InputError, Problem, suggest
+from nems_ethanol.core.case import Case
+from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.run.ensemble.job import Job
 from nems_ethanol.run.ensemble.levers import Lever, drawn_case
 from nems_ethanol.run.ensemble.plant_draws import plant_draws
@@ -89,16 +89,8 @@ def _plant_levers(
     key: str, entry: PlantInput, sample: Sample, name: str, cases: Sequence[Case], design: Design, seed: int
 ) -> Iterator[Lever]:
     mean, rows = plant_draws(entry.plant, design.path.parent, sample.values[name], seed)
-    if mean.fuel.lower() != "ethanol":
-        raise InputError(
-            Problem(f"'{entry.plant}' makes {mean.fuel}.", "Name a plant that makes ethanol alone.")
-        )
-    feedstock = CORN if mean.feedstock_unit == "bushel" else CELLULOSIC
     for case in cases:
-        fitting = [each for each, kind in case.settings.technologies.items() if kind.feedstock == feedstock]
-        if entry.technology not in fitting:
-            message = f"'{entry.plant}' is a {feedstock} plant, and the case has no {feedstock} technology "
-            raise InputError(Problem(f"{message}'{entry.technology}'.", suggest(entry.technology, fitting)))
+        check_plant_fits(case, entry.technology, entry.plant, mean)
     cells = entry.model_dump(include={"divisions", "from_year", "to_year"})
     cells |= {"where": {"technology": entry.technology}, "dollar_year": mean.dollar_year, "set": 0}
     for (table, column), amounts in rows.items():
@@ -120,7 +112,7 @@ def _comparison_warnings(job: Job) -> list[Problem]:
     for draw in range(min(job.draws, 20)):
         with suppress(InputError):
             after = _differences(*(drawn_case(case, job.levers, draw) for case in job.cases))
-            if lost := sorted(name for name in before if after[name] < before[name]):
+            if lost := sorted(name for name in before if after.get(name, 0) < before[name]):
                 message = f"The design overwrites what the compared cases differ in ({', '.join(lost)})."
                 return [
                     Problem(message, "The effect leaves that out. Use scale or add to keep it.", "--compare")
@@ -133,5 +125,5 @@ def _differences(one: Case, other: Case) -> dict[str, int]:
     return {"settings": int(one.settings != other.settings)} | {
         name: sum(int((table[column] != other[name][column]).sum()) for column in table.columns)
         for name, table in one.tables.items()
-        if table.items == other[name].items
+        if name in other.tables and table.items == other[name].items
     }

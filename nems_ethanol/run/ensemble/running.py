@@ -6,14 +6,14 @@ from pathlib import Path
 
 import xarray as xr
 
-from nems_ethanol.case.case import Case
 from nems_ethanol.case.design import DEFAULT_DESIGN, read_design
+from nems_ethanol.core.case import Case
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.output import check_output_folder
 from nems_ethanol.reports.ensemble.folder import ENSEMBLE, write_ensemble
-from nems_ethanol.results.ensemble.dataset import FAILED, subjects
+from nems_ethanol.results.ensemble.dataset import FAILED
 from nems_ethanol.results.ensemble.summary import Ensemble, common_texts
-from nems_ethanol.results.ensemble.tables import quantile_table
+from nems_ethanol.results.ensemble.tables import quantile_tables
 from nems_ethanol.run.ensemble.cluster import check_scheduler, run_on_cluster
 from nems_ethanol.run.ensemble.drivers import rank_drivers
 from nems_ethanol.run.ensemble.job import Batch
@@ -73,9 +73,10 @@ def run_ensemble(
 
 
 def _summarise(plan: Plan, results: xr.Dataset) -> Ensemble:
-    quantiles = {of: quantile_table(results, of) for of in subjects(results)}
     warnings = (*(each for case in plan.job.cases for each in case.warnings), *plan.warnings)
-    return Ensemble(results, quantiles, rank_drivers(plan, results), tuple(dict.fromkeys(warnings)))
+    return Ensemble(
+        results, quantile_tables(results), rank_drivers(plan, results), tuple(dict.fromkeys(warnings))
+    )
 
 
 def _check_workers(workers: int | None, scheduler: str | None) -> None:

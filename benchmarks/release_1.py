@@ -1,0 +1,67 @@
+"""Time a projection of each of release 1.0's cases, here and in that release. It needs the git history.
+
+Each release lives in a process of its own, and the two take turns, so that both meet the same machine.
+"""
+
+import compileall
+import io
+import statistics
+import subprocess
+import sys
+import tarfile
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+from _measure import verdict
+
+ROOT = Path(__file__).parents[1]
+RELEASE = "4acf907"
+CASES = ROOT / "tests/stored/format-1/cases"
+ROUNDS = 60
+# Reads a case's folder on each line, and answers with the seconds of one projection.
+TIMER = """
+import functools, sys, time
+sys.path.insert(0, sys.argv[1])
+import nems_ethanol
+assert nems_ethanol.__file__.startswith(sys.argv[1])
+load, project = functools.cache(nems_ethanol.load_case), nems_ethanol.project
+for line in sys.stdin:
+    case, start = load(line.strip()), time.perf_counter()
+    project(case)
+    print(time.perf_counter() - start, flush=True)
+"""
+
+
+def seconds(timer: subprocess.Popen, case: Path) -> float:
+    print(case, file=timer.stdin, flush=True)
+    return float(timer.stdout.readline())
+
+
+def main() -> int:
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
+    with ExitStack() as stack:
+        released = stack.enter_context(tempfile.TemporaryDirectory())
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(released, filter="data")
+        compileall.compile_dir(released, quiet=2)  # As this tree is, so that the first projections compare.
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        timers = [
+            stack.enter_context(subprocess.Popen([sys.executable, "-c", TIMER, str(home)], **pipes))
+            for home in (released, ROOT.resolve())
+        ]
+        met = True
+        for name in ("reference", "nems2006", "backcast"):
+            first, *rounds = ([seconds(timer, CASES / name) for timer in timers] for _ in range(1 + ROUNDS))
+            then, now = map(statistics.median, zip(*rounds, strict=True))
+            ratio = statistics.median(ours / theirs for theirs, ours in rounds)
+            met &= ratio <= 1
+            print(
+                f"{name:10} 1.0 {then:.3f} s, now {now:.3f} s: {ratio:.2f} times, {verdict(ratio <= 1)}. "
+                f"The first, which compiles: {first[1] / first[0]:.2f} times"
+            )
+    return 0 if met else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

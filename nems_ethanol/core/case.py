@@ -1,0 +1,144 @@
+"""A case as the model sees it: checked, in one dollar year, and with a value for every year."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from nems_ethanol.arrays import Floats
+from nems_ethanol.core.digest import digest_of
+from nems_ethanol.core.schema import Label, TableSpec
+from nems_ethanol.core.settings import CaseSettings
+from nems_ethanol.errors import Problem
+
+Item = tuple[Label, ...]
+
+
+@dataclass(frozen=True)
+class Division:
+    number: int
+    name: str
+    latitude: float
+    longitude: float
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where some of a table's figures come from. `kind` is published, derived, assumed or unstated."""
+
+    table: str
+    kind: str
+    reference: str
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Each column is a read-only array of years by items. An item is one combination of the keys."""
+
+    spec: TableSpec
+    items: tuple[Item, ...]
+    shape: tuple[int, ...]
+    columns: Mapping[str, Floats]
+    file: str = ""
+
+    def __post_init__(self) -> None:
+        for array in self.columns.values():
+            array.flags.writeable = False
+
+    @property
+    def name(self) -> str:
+        return self.spec.name
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it has rows and a value in every cell, as the defaults of a left-out table may not."""
+        return bool(self.items) and not any(np.isnan(array).any() for array in self.columns.values())
+
+    def __getitem__(self, column: str) -> Floats:
+        """A column with years first, then one axis for each key of a grid."""
+        array = self.columns[column]
+        return array.reshape(len(array), *self.shape)
+
+    def labels(self, key: str) -> list[Label]:
+        position = self.spec.keys.index(key)
+        return [item[position] for item in self.items]
+
+
+def grid_of(
+    spec: TableSpec, labels: Mapping[str, tuple[Label, ...]]
+) -> tuple[tuple[Item, ...], tuple[int, ...]]:
+    """The items of a grid table, and their shape."""
+    keys = [labels[axis] for axis in spec.axes]
+    return tuple(itertools.product(*keys)), tuple(map(len, keys))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """Immutable. `labels` gives the order of each key's axis, and `price_index` the case's dollar years.
+
+    `tables` lacks the optional tables that the case leaves out.
+    """
+
+    name: str
+    settings: CaseSettings
+    divisions: tuple[Division, ...]
+    labels: Mapping[str, tuple[Label, ...]]
+    price_index: Mapping[int, float]
+    tables: Mapping[str, Table]
+    sources: tuple[Source, ...] = ()
+    scenarios: tuple[str, ...] = ()
+    overrides: tuple[str, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Case {' + '.join((self.name, *self.scenarios))}, {self.years[0]} to {self.years[-1]}>"
+
+    def __getitem__(self, table: str) -> Table:
+        return self.tables[table]
+
+    @property
+    def title(self) -> str:
+        return " + ".join((self.name, *self.scenarios, *self.overrides))
+
+    @cached_property
+    def years(self) -> tuple[int, ...]:
+        return self.settings.years
+
+    @cached_property
+    def constants(self) -> dict[str, float]:
+        table = self["constants"]
+        return {
+            str(name): float(value) for (name,), value in zip(table.items, table["value"][0], strict=True)
+        }
+
+    @property
+    def price_level(self) -> Floats:
+        """Dollars of each year per dollar of the case."""
+        return self["macro"]["price_index"] / self.price_index[self.settings.dollar_year]
+
+    @property
+    def inflation(self) -> Floats:
+        index = self["macro"]["price_index"]
+        return index / np.r_[self.price_index[self.years[0] - 1], index[:-1]] - 1
+
+    def dollar_factor(self, from_year: int) -> float:
+        """Dollars of the case per dollar of `from_year`."""
+        return self.price_index[self.settings.dollar_year] / self.price_index[from_year]
+
+    def table_or_default(self, spec: TableSpec) -> Table:
+        """For a table that is left out: an empty list, or a grid of its defaults, NaN where it has none."""
+        if spec.name in self.tables:
+            return self.tables[spec.name]
+        items, shape = grid_of(spec, self.labels) if spec.layout == "grid" else ((), (0,))
+        cells = (len(self.years), len(items))
+        columns = {value.name: np.full(cells, value.default, dtype=float) for value in spec.values}
+        return Table(spec, items, shape, columns, spec.name)
+
+    def with_table(self, table: Table) -> "Case":
+        return replace(self, tables={**self.tables, table.name: table})
+
+    def input_hash(self) -> str:
+        """A digest of the resolved inputs, which is the same however their files were laid out."""
+        return digest_of(self)

@@ -1,0 +1,244 @@
+"""The market as a part's functions see it: before it is solved, in a row of the LP, and once it is solved.
+
+Any number, variable or price that a part declares is an attribute, worked out when it is first read.
+`market["links"]["capacity_mgal"]` is a column of the case.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from nems_ethanol.core.assembly import assemble
+from nems_ethanol.core.axes import YEAR, Axis, Key, make_axis, simple_axis
+from nems_ethanol.core.case import Case
+from nems_ethanol.core.named_arrays import Array, Axes, as_array
+from nems_ethanol.core.part import Expression, Names, Part, Quantity
+
+
+class Columns:
+    """A table's columns by name."""
+
+    __slots__ = ("_column", "_table")
+
+    def __init__(self, column: Callable[[str, str], Any], table: str) -> None:
+        self._column, self._table = column, table
+
+    def __getitem__(self, name: str) -> Any:
+        return self._column(self._table, name)
+
+
+class NeedsPeriodError(Exception):
+    """A value depends on earlier years' results, so it cannot be worked out for all years at once."""
+
+
+class Statement(Protocol):
+    """What a row's function is given. Variables and numbers are Pyomo's, indexed by labels.
+
+    `market.production.sum(division=4, feedstock="corn")` sums a variable by any of its axes' keys and notes.
+    `earlier` holds the same for each period before this one.
+    """
+
+    earlier: Sequence["Statement"]
+
+    def __getattr__(self, name: str) -> Any: ...
+    def __getitem__(self, table: str) -> Columns: ...
+    def axis(self, name: str) -> Axis: ...
+    def total(self, name: str, *labels: Any) -> Expression: ...
+
+
+class Solved(Protocol):
+    """An LP's answer for one period, or for several with a year axis."""
+
+    def flow(self, variable: str) -> Array: ...
+    def cost(self, variable: str) -> Array: ...
+    def price(self, row: str) -> Array: ...
+    def total_cost(self) -> Array: ...
+
+
+class Market:
+    """All years of a case, before any is solved. An array has a year axis only if it varies by year.
+
+    A number is worked out here, once, unless it turns out to read a stock. Then it joins `by_period`, and
+    each `Period` works it out for itself.
+    """
+
+    def __init__(self, case: Case, parts: Sequence[Part]) -> None:
+        self.case, self.assembly = case, assemble(tuple(parts), frozenset(case.tables))
+        self.by_period = {YEAR, *self.assembly.stocks}
+        self._axis: dict[str, Axis] = {}
+        self._axes: dict[Names, Axes] = {}
+        self._columns: dict[tuple[str, str], Array] = {}
+
+    def __getattr__(self, name: str) -> Any:
+        if name[0] == "_":
+            raise AttributeError(name)
+        value = self.__dict__[name] = self._value(name)
+        return value
+
+    def __getitem__(self, table: str) -> Columns:
+        return Columns(self._column, table)
+
+    def axis(self, name: str) -> Axis:
+        if name not in self._axis:
+            self._axis[name] = self._new_axis(name)
+        return self._axis[name]
+
+    def axes(self, names: Names) -> Axes:
+        if names not in self._axes:
+            self._axes[names] = tuple(map(self.axis, names))
+        return self._axes[names]
+
+    def terms(self, name: str) -> list[Any]:
+        """What the parts add to `name`, in the order of the parts."""
+        return [term(self) for term in self.assembly.terms.get(name, ())]
+
+    def total(self, name: str) -> Array:
+        return as_array(sum(self.terms(name), 0.0))
+
+    def opening_stocks(self) -> dict[str, Any]:
+        return {name: stock.opening(self) for name, stock in self.assembly.stocks.items()}
+
+    def for_all_years(self, name: str) -> Any:
+        """A number, or None if each period has to work it out."""
+        try:
+            return None if name in self.by_period else getattr(self, name)
+        except NeedsPeriodError:
+            return None
+
+    def _value(self, name: str) -> Any:
+        quantity = self.assembly.quantities.get(name)
+        if name in self.by_period or name in self.assembly.variables:
+            raise NeedsPeriodError(name)
+        if quantity is None or quantity.is_result:
+            raise AttributeError(f"No part declares a number '{name}'.")
+        try:
+            return self._worked_out(quantity)
+        except NeedsPeriodError:
+            self.by_period.add(name)
+            raise
+
+    def _worked_out(self, quantity: Quantity) -> Any:
+        value = quantity.function(self)
+        if quantity.over is None:
+            return value
+        value = as_array(value)
+        if value.axes == self.axes(quantity.over):
+            return value
+        return value.over(self.axes((YEAR,) * value.has(YEAR) + quantity.over))
+
+    def _new_axis(self, name: str) -> Axis:
+        if name in self.assembly.axes:
+            return self.assembly.axes[name](self)
+        if name not in self.assembly.lists:
+            return simple_axis(name, self.case.years if name == YEAR else self.case.labels[name])
+        spec = self.assembly.lists[name]
+        table, keys = self.case.table_or_default(spec), []
+        for key in spec.keys:
+            parent = self.axis(spec.axis_of(key)) if spec.axis_of(key) in self.case.labels else None
+            keys.append(Key(key, tuple(table.labels(key)), parent))
+        return make_axis(name, *keys)
+
+    def _column(self, table: str, column: str) -> Array:
+        if (table, column) not in self._columns:
+            spec = self.assembly.tables[table]
+            array = Array(self.case.table_or_default(spec)[column], self.axes((YEAR, *spec.axes)))
+            self._columns[table, column] = (
+                array.sel(year=self.case.years[0]) if spec.years == "none" else array
+            )
+        return self._columns[table, column]
+
+
+class _SomeYears(Market):
+    """Whatever the whole market has worked out for all years is cut to `index` on the year axis."""
+
+    def __init__(self, market: Market, index: int | slice, kept_axes: Axes) -> None:
+        self.case, self.assembly, self._market = market.case, market.assembly, market
+        self._axis, self._axes = market._axis, market._axes
+        self._all_years, self._index, self._kept_axes = market.axis(YEAR), index, kept_axes
+
+    def _new_axis(self, name: str) -> Axis:
+        return self._market.axis(name)
+
+    def _column(self, table: str, column: str) -> Array:
+        return self._cut(self._market._column(table, column))
+
+    def _cut(self, value: Any) -> Any:
+        if type(value) is Array:
+            if value.axes and value.axes[0] is self._all_years:
+                return Array(value.values[self._index], self._kept_axes + value.axes[1:])
+        elif isinstance(value, tuple):
+            return type(value)(*map(self._cut, value))
+        return value
+
+
+class Period(_SomeYears):
+    """One `year` of an LP, with the stocks that the last solved year left. Its arrays have no year axis.
+
+    `weight` multiplies its costs. Once it is `solved`, its variables can be read too.
+    """
+
+    def __init__(self, market: Market, year: int, stocks: Mapping[str, Any], weight: float = 1.0) -> None:
+        super().__init__(market, market.axis(YEAR).position[year], ())
+        self.year, self.weight = year, weight
+        self.solved: Solved | None = None
+        self.__dict__.update(stocks)
+
+    def closing_stocks(self) -> dict[str, Any]:
+        return {name: stock.closing(self) for name, stock in self.assembly.stocks.items()}
+
+    def _value(self, name: str) -> Any:
+        if (value := self._market.for_all_years(name)) is not None:
+            return self._cut(value)
+        if name not in self.assembly.variables:
+            return self._worked_out(self.assembly.quantities[name])
+        if self.solved is None:
+            raise AttributeError(f"The variable '{name}' is read before its period is solved.")
+        return self.solved.flow(name)
+
+
+class Solution(_SomeYears):
+    """Consecutive solved years. A variable reads as its value, and a row's price as its dual."""
+
+    def __init__(self, market: Market, periods: Sequence[Period], solved: Solved) -> None:
+        first, years = (
+            market.axis(YEAR).position[periods[0].year],
+            simple_axis(YEAR, [p.year for p in periods]),
+        )
+        self.year_slice = slice(first, first + len(periods))
+        super().__init__(market, self.year_slice, (years,))
+        self._axis, self._axes = {YEAR: years}, {}
+        self._periods, self._solved = periods, solved
+
+    def cost(self, variable: str) -> Array:
+        """What the LP was charged for each unit."""
+        return self._solved.cost(variable)
+
+    def total_cost(self) -> Array:
+        return self._solved.total_cost()
+
+    def output(self, name: str) -> Array:
+        """A published value with all of its axes, the year first."""
+        over = (self.assembly.outputs.get(name) or self.assembly.left_out_outputs[name]).over
+        return getattr(self, name) if over is None else getattr(self, name).over(self.axes((YEAR, *over)))
+
+    def _value(self, name: str) -> Any:
+        assembly = self.assembly
+        if name in assembly.variables:
+            return self._solved.flow(name)
+        if name in assembly.row_of_price:
+            return self._solved.price(assembly.row_of_price[name])
+        if output := assembly.left_out_outputs.get(name):
+            return as_array(output.if_left_out).over(self.axes(output.over or ()))
+        if name in assembly.quantities and assembly.quantities[name].is_result:
+            return self._worked_out(assembly.quantities[name])
+        if (value := self._market.for_all_years(name)) is not None:
+            return self._cut(value)
+        return self._stacked([getattr(period, name) for period in self._periods])
+
+    def _stacked(self, values: Sequence[Any]) -> Any:
+        """Each period's array, or named tuple of arrays, as one with a year axis."""
+        if isinstance(values[0], tuple):
+            return type(values[0])(*map(self._stacked, zip(*values, strict=True)))
+        axes = values[0].axes
+        return Array(np.array([value.aligned(axes) for value in values]), self._kept_axes + axes)

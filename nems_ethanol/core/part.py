@@ -1,0 +1,182 @@
+"""A part of the market: its tables, numbers, variables, rows, outputs and account entries.
+
+A part's functions are given the market (see market.py), and read each other's values from it by name.
+CONTRIBUTING.md has a worked example.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from nems_ethanol.core.named_arrays import Array, Operand
+from nems_ethanol.core.schema import Label, TableSpec
+from nems_ethanol.core.settings import CaseSettings
+from nems_ethanol.errors import Problem
+
+# The units of outputs, in which USD means the run's dollar year.
+VOLUME, PRICE, MONEY = "million gal/yr", "USD/gal", "million USD/yr"
+
+Expression: TypeAlias = Any  # Pyomo's.
+Names: TypeAlias = tuple[str, ...]
+Function = TypeVar("Function", bound=Callable[..., Any])
+Decorator: TypeAlias = Callable[[Function], Function]
+
+
+class Offer(NamedTuple):
+    """A variable's cost for each unit, and its bounds."""
+
+    cost: Operand = 0.0
+    lower: Operand = 0.0
+    upper: Operand = math.inf
+
+
+class Limit(NamedTuple):
+    """A mandate, floor or cap as it is reported: in limits.csv if it is by division, else in policy.csv."""
+
+    name: str
+    title: str
+    level: Array
+    volume: Array
+    price: Array
+    buyout: Operand = 0.0
+    is_cap: bool = False
+
+
+@dataclass(frozen=True)
+class Quantity:
+    function: Callable[[Any], Any]
+    over: Names | None
+    is_result: bool = False
+
+
+@dataclass(frozen=True)
+class Variable:
+    offer: Callable[[Any], Offer]
+    over: Names
+    opens_for_prices: bool
+
+
+@dataclass(frozen=True)
+class Row:
+    rule: Callable[..., Expression]
+    over: Names
+    price: str | None
+    nudge: float
+
+
+@dataclass(frozen=True)
+class Stock:
+    opening: Callable[[Any], Any]
+    closing: Callable[[Any], Any]
+
+
+@dataclass(frozen=True)
+class Output:
+    unit: str
+    over: Names | None
+    table: str | None
+    if_left_out: float | None
+
+
+class Part:
+    """A part whose tables are all optional is left out of a case that has none of them."""
+
+    def __init__(self, *tables: TableSpec, needed: Callable[[CaseSettings], Any] | None = None) -> None:
+        """If `needed(settings)` is true, a case must have the tables though they are optional."""
+        self.tables, self.needed = tables, needed
+        # The labels that each of its tables' keys may take, or how to find them in the settings.
+        self.labels: dict[str, Iterable[Label] | Callable[[CaseSettings], Iterable[Label]]] = {}
+        self.checks: list[Callable[[Any], Iterable[Problem]]] = []
+        self.axes: dict[str, Callable[[Any], Any]] = {}
+        self.quantities: dict[str, Quantity] = {}
+        self.stocks: dict[str, Stock] = {}
+        self.variables: dict[str, Variable] = {}
+        self.rows: dict[str, Row] = {}
+        self.terms: list[tuple[str, Callable[..., Any]]] = []
+        self.outputs: dict[str, Output] = {}
+
+    def is_in(self, tables: Iterable[str]) -> bool:
+        """Whether a case with these tables has the part."""
+        return not self.tables or any(not spec.optional or spec.name in tables for spec in self.tables)
+
+    def check(self, function: Function) -> Function:
+        """Yields the problems that span rows or tables. It runs after every scenario's changes."""
+        self.checks.append(function)
+        return function
+
+    def axis(self, function: Function) -> Function:
+        """An axis that is not simply a key's labels or a list table's rows."""
+        self.axes[function.__name__] = function
+        return function
+
+    def number(self, over: Names | None = None) -> Decorator:
+        """A value that is known before the LP is solved. It may read tables, stocks and other numbers.
+
+        `over` names its axes other than the year. Only a number that a row uses must have them.
+        """
+        return _declaring(self.quantities, lambda function: Quantity(function, over))
+
+    def stock(self, name: str, opening: Callable[[Any], Any], closing: Callable[[Any], Any]) -> None:
+        """What one year hands to the next. `closing` is given the year's period once it is solved."""
+        self.stocks[name] = Stock(opening, closing)
+
+    def variable(self, over: Names, opens_for_prices: bool = False) -> Decorator:
+        """A variable of the LP, whose function gives its `Offer`. See solve/ties.py for the last flag."""
+        return _declaring(self.variables, lambda function: Variable(function, over, opens_for_prices))
+
+    def row(self, over: Names = (), price: str | None = None, nudge: float = 1.0) -> Decorator:
+        """A row of the LP for each combination of `over`, whose function is given the labels too.
+
+        Its variables go on one side. Numbers may multiply them, but not each other. `price` names its dual,
+        which for an inequality is what easing it would save. See solve/ties.py for `nudge`.
+        """
+        return _declaring(self.rows, lambda function: Row(function, over, price, nudge))
+
+    def adds_to(self, name: str) -> Decorator:
+        """A term of another part's balance, cost, account or list. It is given what that part is given."""
+
+        def declare(function: Function) -> Function:
+            self.terms.append((name, function))
+            return function
+
+        return declare
+
+    def result(self, over: Names | None = None) -> Decorator:
+        """A value that is worked out from the solved years."""
+        return _declaring(self.quantities, lambda function: Quantity(function, over, is_result=True))
+
+    def output(self, unit: str, over: Names | None = ("division",), **options: Any) -> Decorator:
+        """A result that is also published, with the options of `publish`."""
+
+        def declare(function: Function) -> Function:
+            self.publish(function.__name__, unit, over, function, **options)
+            return function
+
+        return declare
+
+    def publish(
+        self,
+        name: str,
+        unit: str,
+        over: Names | None = ("division",),
+        value: Callable[[Any], Array] | None = None,
+        table: str | None = None,
+        if_left_out: float | None = None,
+    ) -> None:
+        """Put the market's value of this name in the dataset, by year and `over`. `value` makes it a result.
+
+        `table` names a CSV file that gains it as a column. `if_left_out` is its value in a run without this
+        part, which otherwise has no such output.
+        """
+        self.outputs[name] = Output(unit, over, table, if_left_out)
+        if value is not None:
+            self.quantities[name] = Quantity(value, over, is_result=True)
+
+
+def _declaring(declared: dict[str, Any], make: Callable[[Any], Any]) -> Decorator:
+    def declare(function: Function) -> Function:
+        declared[function.__name__] = make(function)
+        return function
+
+    return declare

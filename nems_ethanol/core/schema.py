@@ -1,0 +1,106 @@
+"""How an input table is described: its keys, its value columns and what they may hold."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Label = int | str
+
+NATION = 0  # The division number of national figures. A case numbers its own divisions from 1.
+DIVISION_KEYS = ("division", "origin", "destination")
+COUNTING_KEYS = ("step", "vintage")
+
+# NEMS keeps its prices in these dollars, and so do the columns that are handed to it.
+NEMS_DOLLAR_YEAR = 1987
+GALLONS_PER_BARREL = 42
+# Stands for the word "nominal" in a dollar_year column.
+NOMINAL = 0
+
+
+@dataclass(frozen=True)
+class Value:
+    """A numeric column.
+
+    Money is converted to the case's dollars as it is read ("real"), or to the dollars of each year, to be
+    deflated by the run's own price index ("nominal"). A value outside `usual` draws a warning that
+    offers `if_high` or `if_low` as the unit it may have been typed in. A column with a `default` may be
+    left out of a file, and takes that value in a run that was stored before the column existed.
+    """
+
+    name: str
+    unit: str
+    minimum: float = 0.0
+    maximum: float = 1e7
+    money: Literal["real", "nominal"] | None = None
+    usual: tuple[float, float] = (0.0, math.inf)
+    if_high: str = ""
+    if_low: str = ""
+    default: float | None = None
+
+    def fault(self, value: float) -> tuple[str, str] | None:
+        """A message and a mend for a value that is out of range."""
+        if self.minimum <= value <= self.maximum:
+            return None
+        if value < self.minimum:
+            fault = "negative" if value < 0 == self.minimum else "too small"
+            return f"{value:g} is {fault}.", f"Use {self.minimum:g} or more ({self.unit})."
+        hint = f" Is it in {self.if_high}?" if self.if_high else ""
+        return f"{value:g} is too large.", f"Use at most {self.maximum:g} ({self.unit}).{hint}"
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """One input table.
+
+    A "grid" has a row for every combination of its keys, and a "list" for those that exist. A table whose
+    years are "each" lists every year of the run; an "interpolated" one is filled in between its years and
+    held outside them. Either may leave out the year column, and a grid the division column, to give one
+    value for all. A list's item is shut by setting its `switch` column to zero.
+
+    A case may leave out an `optional` table. A list's rows make an axis, called `axis` or else by the table's
+    name. A key takes the labels of the axis of its own name, unless `key_axes` gives another.
+    """
+
+    name: str
+    keys: tuple[str, ...]
+    values: tuple[Value, ...]
+    years: Literal["each", "interpolated", "none"] = "interpolated"
+    layout: Literal["grid", "list"] = "grid"
+    switch: str | None = None
+    optional: bool = False
+    axis: str | None = None
+    key_axes: Mapping[str, str] = field(default_factory=dict)
+
+    def axis_of(self, key: str) -> str:
+        return "division" if key in DIVISION_KEYS else self.key_axes.get(key, key)
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """Those of each column, after the year."""
+        return tuple(map(self.axis_of, self.keys)) if self.layout == "grid" else (self.axis or self.name,)
+
+    def value(self, name: str) -> Value:
+        return next(value for value in self.values if value.name == name)
+
+    @property
+    def has_money(self) -> bool:
+        return any(value.money for value in self.values)
+
+
+def dollars(name: str, unit: str, high: float, minimum: float = 0.0, default: float | None = None) -> Value:
+    """Money in the case's dollars. Above `high` it is more likely to be in cents."""
+    return Value(name, unit, minimum, 1e5, "real", (0, high), if_high="cents", default=default)
+
+
+def share(name: str, maximum: float = 1.0, default: float | None = None) -> Value:
+    return Value(name, "fraction", maximum=maximum, if_high="percent", default=default)
+
+
+def percent(name: str, low: float, minimum: float = 0.0) -> Value:
+    return Value(name, "percent", minimum, 100, None, (low, 30), "basis points", "fractions, not percent")
+
+
+def volume(name: str, low: float = 0.0, high: float = 100_000) -> Value:
+    if_high, if_low = "gallons or thousands of gallons", "billions of gallons"
+    return Value(name, "million gal/yr", usual=(low, high), if_high=if_high, if_low=if_low)

@@ -1,0 +1,199 @@
+"""What `case.toml` holds: the choices that are not tables of numbers."""
+
+import re
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+
+from nems_ethanol.core.schema import Label
+from nems_ethanol.errors import suggest
+from nems_ethanol.files.settings import Settings
+from nems_ethanol.files.tables.reader import normal_label
+
+MAXIMUM_YEARS = 200
+MAXIMUM_DIVISIONS = 500
+MAXIMUM_CORN_STEPS = 1000
+
+Year = Annotated[int, Field(ge=1900, le=2300)]
+Name = Annotated[str, Field(min_length=1, max_length=100)]
+
+
+# What format 1 had built in. A case of that format has these, ahead of any that it lists itself.
+IMPLIED_BY_FORMAT_1: dict[str, Any] = {
+    "feedstocks": {
+        "corn": {"supply": "corn_market", "unit": "bushel"},
+        "cellulosic": {"supply": "biomass_supply", "unit": "dry_short_ton"},
+    },
+    "mandate_scopes": {
+        "rfs_total": {"title": "Total mandate", "counts": "consumption", "feedstocks": []},
+        "rfs_cellulosic": {
+            "title": "Cellulosic mandate",
+            "counts": "production",
+            "feedstocks": ["cellulosic"],
+        },
+    },
+}
+
+
+def _plain_name(name: str) -> str:
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,59}", name):
+        raise ValueError(
+            "The name goes into those of outputs. Use lower-case letters, digits and underscores."
+        )
+    return name
+
+
+PlainName = Annotated[str, AfterValidator(_plain_name)]
+
+
+class Feedstock(Settings):
+    """`supply` is the table that prices it. Yields, prices and coproducts are for each `unit`."""
+
+    supply: Literal["corn_market", "biomass_supply", "feedstock_prices"]
+    unit: Literal["bushel", "dry_short_ton"]
+
+
+class MandateScope(Settings):
+    """What meets a mandate: all the ethanol that is used, or all that is made from some `feedstocks`."""
+
+    title: Name | None = None
+    counts: Literal["consumption", "production"]
+    feedstocks: tuple[Name, ...] = ()
+
+    @model_validator(mode="after")
+    def _feedstocks_of_production(self) -> Self:
+        if bool(self.feedstocks) != (self.counts == "production"):
+            raise ValueError(
+                "A mandate on production lists its feedstocks, and one on consumption lists none."
+            )
+        return self
+
+
+class Technology(Settings):
+    """A class of plant. Without a `first_year`, no more of it can be built.
+
+    A `plant` file gives its costs and yield, at the mean or at a `percentile` of the breakeven price.
+    """
+
+    feedstock: Name
+    steps: int = Field(default=1, ge=1, le=MAXIMUM_CORN_STEPS)
+    first_year: Year | None = None
+    plant: str | None = None
+    percentile: float | None = Field(default=None, ge=0, le=100)
+
+    @model_validator(mode="after")
+    def _percentile_of_a_plant(self) -> Self:
+        if self.percentile is not None and self.plant is None:
+            raise ValueError("A percentile needs a plant file. Add plant, or leave out percentile.")
+        return self
+
+
+class PlantSizing(Settings):
+    """Gives `technology` the capital and haul cost of the least-cost plant of a `process` at a `site`."""
+
+    technology: str
+    site: str
+    process: str
+    divisions: tuple[Label, ...] | None = Field(default=None, min_length=1)
+
+
+class EnergyCrop(Settings):
+    """Adds a crop budget to the biomass schedule. Planting grows evenly from `first_year` to `full_year`."""
+
+    crop: str
+    million_acres: dict[str, Annotated[float, Field(ge=0, le=1000)]] = Field(min_length=1)
+    first_year: Year
+    full_year: Year
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.full_year < self.first_year:
+            raise ValueError("full_year is before first_year. Put them in order.")
+        return self
+
+
+class Biomass(Settings):
+    """The resources of the biomass schedule, by whether an ethanol plant may use them."""
+
+    eligible: tuple[Name, ...]
+    excluded: tuple[Name, ...] = ()
+
+
+class CaseSettings(Settings):
+    description: str = ""
+    first_year: Year
+    last_year: Year
+    dollar_year: Year
+    sunk_capital: bool = True
+    shortage_usd_per_gal: float = Field(default=50.0, gt=0, le=1000)
+    shared_tables: str | None = None
+    feedstocks: dict[PlainName, Feedstock] = Field(max_length=50)
+    technologies: dict[Name, Technology] = Field(max_length=50)
+    mandate_scopes: dict[PlainName, MandateScope] = Field(default_factory=dict, max_length=50)
+    biomass: Biomass
+    plant_sizes: dict[Name, PlantSizing] = Field(default_factory=dict)
+    energy_crops: dict[Name, EnergyCrop] = Field(default_factory=dict)
+
+    @property
+    def resources(self) -> tuple[str, ...]:
+        return (*self.biomass.eligible, *self.biomass.excluded, *self.energy_crops)
+
+    @property
+    def years(self) -> tuple[int, ...]:
+        return tuple(range(self.first_year, self.last_year + 1))
+
+    def feedstocks_from(self, supply: str) -> tuple[str, ...]:
+        return tuple(name for name, feedstock in self.feedstocks.items() if feedstock.supply == supply)
+
+    @field_validator("feedstocks")
+    @classmethod
+    def _one_for_each_schedule(cls, feedstocks: dict[str, Feedstock]) -> dict[str, Feedstock]:
+        # Two feedstocks on one schedule would each be offered all of it.
+        for supply, unit in (("corn_market", "bushel"), ("biomass_supply", "dry_short_ton")):
+            if [each.unit for each in feedstocks.values() if each.supply == supply] != [unit]:
+                raise ValueError(
+                    f'Exactly one feedstock has supply = "{supply}", and its unit is "{unit}". '
+                    'Give any other supply = "feedstock_prices".'
+                )
+        return feedstocks
+
+    @field_validator("technologies")
+    @classmethod
+    def _use_the_feedstocks(cls, technologies: dict[str, Technology], about: ValidationInfo) -> Any:
+        for name, technology in technologies.items():
+            _check_feedstocks(name, [technology.feedstock], about)
+        for feedstock in about.data.get("feedstocks", ()):
+            if all(technology.feedstock != feedstock for technology in technologies.values()):
+                raise ValueError(f"No technology uses {feedstock}. Add one; it needs no capacity.")
+        return technologies
+
+    @field_validator("mandate_scopes")
+    @classmethod
+    def _count_the_feedstocks(cls, scopes: dict[str, MandateScope], about: ValidationInfo) -> Any:
+        for name, scope in scopes.items():
+            _check_feedstocks(name, scope.feedstocks, about)
+        return scopes
+
+    @model_validator(mode="after")
+    def _can_be_run(self) -> Self:
+        if not 1 <= len(self.years) <= MAXIMUM_YEARS:
+            raise ValueError(
+                f"A run cannot go from {self.first_year} to {self.last_year}. "
+                f"Set first_year and last_year to span 1 to {MAXIMUM_YEARS} years."
+            )
+        for noun, names in (
+            ("technologies", self.technologies),
+            ("biomass resources or crops", self.resources),
+        ):
+            if len({normal_label(name) for name in names}) < len(names):
+                raise ValueError(f"Two {noun} have the same name, letter case and spacing aside. Rename one.")
+        return self
+
+
+def _check_feedstocks(user: str, feedstocks: Iterable[str], about: ValidationInfo) -> None:
+    for feedstock in feedstocks:
+        # Faulty feedstocks are reported on their own, and are then missing here.
+        if feedstock not in (known := about.data.get("feedstocks", [feedstock])):
+            message = f"{user} names '{feedstock}', which has no [feedstocks.NAME] section."
+            raise ValueError(f"{message} {suggest(feedstock, known)}")

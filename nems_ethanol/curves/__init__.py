@@ -1,1 +1,0 @@
-"""Corn and cellulosic supply steps."""

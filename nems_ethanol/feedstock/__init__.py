@@ -1,1 +1,0 @@
-"""Corn prices, biomass schedules, crop budgets and hauling."""

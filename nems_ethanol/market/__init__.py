@@ -1,1 +1,0 @@
-"""The Pyomo formulation, its solvers and the year loop."""

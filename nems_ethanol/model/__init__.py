@@ -1,0 +1,1 @@
+"""The market, as the list of parts in `parts.py`."""

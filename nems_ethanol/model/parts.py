@@ -1,0 +1,34 @@
+"""The list of parts. Their order is that of their tables, outputs, limits and supply steps."""
+
+from importlib import import_module
+
+from nems_ethanol.core.part import Part
+
+MODULES = (
+    "economy",
+    "balances",
+    "supply.plants",
+    "supply.capacity",
+    "supply.curves",
+    "supply.corn",
+    "supply.biomass_schedule",
+    "supply.biomass",
+    "supply.priced_feedstocks",
+    "transport",
+    "demand.blends",
+    "demand.consumption",
+    "demand.trade",
+    "policy.rfs",
+    "policy.corn_limits",
+    "policy.tax_credits",
+    "policy.clean_fuel_credit",
+    "policy.carbon_price",
+    "emissions",
+    "accounts",
+    "limits",
+    "shortages",
+)
+
+PARTS: tuple[Part, ...] = tuple(import_module(f"{__package__}.{module}").part for module in MODULES)
+TABLES = {spec.name: spec for part in PARTS for spec in part.tables}
+OUTPUTS = {name: output for part in PARTS for name, output in part.outputs.items()}

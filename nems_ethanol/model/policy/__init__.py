@@ -1,0 +1,1 @@
+"""Mandates, credits, taxes and national limits."""

@@ -1,0 +1,25 @@
+"""A tax on the life-cycle emissions of ethanol, made or imported, and of blendstock."""
+
+from nems_ethanol.core.market import Market
+from nems_ethanol.core.named_arrays import Array
+from nems_ethanol.core.part import Part
+from nems_ethanol.core.schema import TableSpec, dollars
+
+_PRICE = dollars("usd_per_tonne", "$/t CO2e", 1500, default=0.0)
+
+part = Part(TableSpec("carbon_price", ("division",), (_PRICE,), optional=True))
+
+
+@part.adds_to("incentive")
+def on_production(market: Market) -> Array:
+    return -market["carbon_price"]["usd_per_tonne"] * market.ethanol_tonnes_per_gal
+
+
+@part.adds_to("import_charge")
+def on_imports(market: Market) -> Array:
+    return market["carbon_price"]["usd_per_tonne"] * market.import_tonnes_per_gal
+
+
+@part.adds_to("blendstock_tax")
+def on_blendstock(market: Market) -> Array:
+    return market["carbon_price"]["usd_per_tonne"] * market.blendstock_tonnes_per_gal

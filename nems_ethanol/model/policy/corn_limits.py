@@ -1,0 +1,37 @@
+"""Appendix I's national limits on corn ethanol: a cap on production, and one on new plants in a year."""
+
+from collections.abc import Iterator
+
+from nems_ethanol.core.market import Solution, Statement
+from nems_ethanol.core.named_arrays import Array, noted
+from nems_ethanol.core.part import Expression, Limit, Part
+from nems_ethanol.core.schema import TableSpec, volume
+from nems_ethanol.model.supply.corn import SUPPLY as CORN
+
+part = Part(TableSpec("corn_limits", (), (volume("cap_mgal", 100, 1e6), volume("build_rate_mgal", 10, 1e6))))
+
+
+@part.row(price="corn_cap_price")
+def corn_cap(market: Statement) -> Expression:
+    """corn ethanol made <= the cap"""
+    return market.production.sum(supply=CORN) <= market["corn_limits"]["cap_mgal"]
+
+
+@part.row(price="corn_build_rate_price")
+def corn_build_rate(market: Statement) -> Expression:
+    """corn capacity added <= the build rate"""
+    return market.added.sum(supply=CORN) <= market["corn_limits"]["build_rate_mgal"]
+
+
+@part.adds_to("feedstock_cap_price")
+def on_corn(run: Solution) -> Array:
+    return run.corn_cap_price * (noted(run.axis("feedstock"), "supply") == CORN)
+
+
+@part.adds_to("limits")
+def caps(run: Solution) -> Iterator[Limit]:
+    limits, uses_corn = run["corn_limits"], noted(run.axis("technology"), "supply") == CORN
+    made, built = ((each * uses_corn).by() for each in (run.technology_production_mgal, run.added_mgal))
+    yield Limit("corn_cap", "Corn cap", limits["cap_mgal"], made, run.corn_cap_price, is_cap=True)
+    price = run.corn_build_rate_price
+    yield Limit("corn_build_rate", "Corn build rate", limits["build_rate_mgal"], built, price, is_cap=True)

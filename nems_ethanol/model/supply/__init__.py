@@ -1,0 +1,1 @@
+"""Plants, their capacity and their feedstocks."""

@@ -1,0 +1,143 @@
+"""Cellulosic steps: a division's biomass schedule, cut where its plants and its growth limit end."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from nems_ethanol.core.axes import Axis, Key
+from nems_ethanol.core.market import Market, Solution
+from nems_ethanol.core.named_arrays import Array, as_array, noted, where
+from nems_ethanol.core.part import PRICE, VOLUME, Part
+from nems_ethanol.core.schema import NEMS_DOLLAR_YEAR
+from nems_ethanol.model.supply.biomass_schedule import SUPPLY, market_price
+from nems_ethanol.model.supply.steps import Steps, step_axis
+
+part = Part()
+
+
+@part.axis
+def biomass_technology(market: Market) -> Axis:
+    return market.axis("technology").subset("biomass_technology", supply=SUPPLY)
+
+
+@part.number()
+def gallons_per_mmbtu(market: Market) -> Array:
+    per_ton = market["plant_process"]["yield_gal_per_unit"].along(market.axis("biomass_technology"))
+    return per_ton / market.case.constants["biomass_mmbtu_per_ton"]
+
+
+@part.number()
+def extra_haul(market: Market) -> Array:
+    return market["plant_costs"]["extra_haul_usd_per_mmbtu"].along(market.axis("biomass_technology"))
+
+
+@part.adds_to("ranking_cost")
+def biomass_before_ethanol(market: Market) -> Array:
+    cost = (market_price(market, 0.0) + market.extra_haul) / market.gallons_per_mmbtu
+    return cost.by("division", "technology")
+
+
+@part.adds_to("step")
+@part.axis
+def biomass_step(market: Market) -> Axis:
+    """A step for each technology and tier of the schedule.
+
+    With sunk capital, standing and new plants bid differently, and one tier can hold both. So there is one
+    more step, and new plants buy each tier a step later than standing plants would.
+    """
+    tiers, later = market.axis("tier"), int(market.case.settings.sunk_capital)
+    users = market.axis("biomass_technology")
+    steps = [(name, tier) for name in users for tier in range(1, len(tiers) + later + 1)]
+    technologies, numbers = zip(*steps, strict=True)
+    return step_axis(
+        market,
+        "biomass_step",
+        list(technologies),
+        Key("biomass_technology", technologies, users),
+        Key("standing_tier", tuple(min(number, len(tiers)) for number in numbers), tiers),
+        Key("new_tier", tuple(max(number - later, 1) for number in numbers), tiers),
+        Key("holds_standing", tuple(number <= len(tiers) for number in numbers)),
+        Key("holds_new", tuple(number > later for number in numbers)),
+    )
+
+
+class StepTiers(NamedTuple):
+    """By division and step: the million gallons at which its tier starts and ends, and a gallon's cost."""
+
+    start: Array
+    end: Array
+    cost: Array
+
+    def between(self, start: Array, end: Array) -> Array:
+        """The gallons of each step that lie between two points of the schedule."""
+        width = self.end.at_most(end) - self.start.at_least(start)
+        return width * (width > 1e-9)
+
+
+def _tiers(market: Market, plants: str) -> StepTiers:
+    steps = market.axis("biomass_step")
+    start, end, paid = (each.along(steps, f"{plants}_tier") for each in market.biomass_tiers)
+    gallons, haul = market.gallons_per_mmbtu.along(steps), market.extra_haul.along(steps)
+    return StepTiers(
+        start * gallons, end * gallons * noted(steps, f"holds_{plants}"), (paid + haul) / gallons
+    )
+
+
+@part.number()
+def standing_tiers(market: Market) -> StepTiers:
+    return _tiers(market, "standing")
+
+
+@part.number()
+def new_tiers(market: Market) -> StepTiers:
+    return _tiers(market, "new")
+
+
+@part.adds_to("curve")
+def biomass_steps(market: Market) -> Steps:
+    """Standing plants take the cheapest biomass, technology by technology, and new plants what follows."""
+    steps, gallons = market.axis("biomass_step"), market.gallons_per_mmbtu
+    need = market.capacity.along(market.axis("biomass_technology")) / gallons
+    own_end = (need.cumsum("biomass_technology") * gallons).along(steps)
+    standing = market.standing_tiers.between(own_end - market.capacity.along(steps), own_end)
+
+    all_end = (gallons * need.sum("biomass_technology")).along(steps)
+    growth_end = all_end + market.offered_growth.along(steps)
+    new = market.new_tiers.between(all_end, growth_end)
+    sliver = market.new_tiers.between(growth_end, growth_end + market.sliver.along(steps))
+
+    pays_capital = standing == 0 if market.case.settings.sunk_capital else as_array(True)
+    cost = where(pays_capital, market.new_tiers.cost, market.standing_tiers.cost)
+    return Steps(standing + new, sliver, pays_capital, cost, 0.0)
+
+
+@part.result()
+def made_from_biomass(run: Solution) -> Array:
+    return run.technology_production_mgal.along(run.axis("biomass_technology"))
+
+
+@part.output("TBtu/yr")
+def biomass_ethanol_use_tbtu(run: Solution) -> Array:
+    return (run.made_from_biomass / run.gallons_per_mmbtu).by("division")
+
+
+@part.output(PRICE, over=())
+def cellulosic_premium(run: Solution) -> Array:
+    (feedstock,) = run.case.settings.feedstocks_from(SUPPLY)
+    return run.feedstock_premium.sel(feedstock=feedstock)
+
+
+@part.output("1987 USD/MMBtu")
+def biomass_price_1987_per_mmbtu(run: Solution) -> Array:
+    return market_price(run, run.biomass_ethanol_use_tbtu) / run.case.dollar_factor(NEMS_DOLLAR_YEAR)
+
+
+@part.output("1987 USD/MMBtu")
+def biomass_netback_1987_per_mmbtu(run: Solution) -> Array:
+    """The most that a new plant of the best technology could pay for biomass and recover its capital."""
+    cost = (run.running_cost + run.new_capital_cost).along(run.axis("biomass_technology"))
+    netback = (run.plant_gate_price + run.cellulosic_premium - cost) * run.gallons_per_mmbtu - run.extra_haul
+    return netback.reduce(np.max, "biomass_technology") / run.case.dollar_factor(NEMS_DOLLAR_YEAR)
+
+
+part.publish("cellulosic_mgal", VOLUME, value=lambda run: run.made_from_biomass.by("division"))

@@ -1,0 +1,137 @@
+"""What each division's biomass schedule offers to ethanol plants once the other buyers are served."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from nems_ethanol.core.axes import Axis, simple_axis
+from nems_ethanol.core.checks import flag
+from nems_ethanol.core.market import Market
+from nems_ethanol.core.named_arrays import Array, Operand, listed, noted, where
+from nems_ethanol.core.part import Part
+from nems_ethanol.core.schema import TableSpec, Value, dollars
+from nems_ethanol.errors import Problem
+
+SUPPLY = "biomass_supply"
+_TOLERANCE_TBTU = 1e-7
+
+part = Part(
+    TableSpec(
+        SUPPLY,
+        ("division", "resource", "step"),
+        (
+            dollars("usd_per_mmbtu", "$/MMBtu", 30),
+            Value("cumulative_tbtu", "TBtu/yr", usual=(0, 30_000), if_high="MMBtu"),
+        ),
+        layout="list",
+        switch="cumulative_tbtu",
+    ),
+    TableSpec(
+        "biomass_market",
+        ("division",),
+        (
+            Value("other_use_tbtu", "TBtu/yr", usual=(0, 10_000), if_high="MMBtu"),
+            dollars("fixed_usd_per_mmbtu", "$/MMBtu", 30, default=0.0),
+        ),
+    ),
+    TableSpec("biomass_floors", ("step",), (dollars("usd_per_mmbtu", "$/MMBtu", 30),), layout="list"),
+)
+part.labels.update(resource=lambda settings: settings.resources)
+
+
+def _rise(market: Market, column: str) -> Array:
+    """What each row adds to the one before it in its resource's schedule."""
+    values = market[SUPPLY][column]
+    return where(noted(market.axis(SUPPLY), "step") == 1, values, values - values.shifted(SUPPLY))
+
+
+@part.check
+def rising(market: Market) -> Iterator[Problem]:
+    for column in market.case[SUPPLY].columns:
+        falls = _rise(market, column) < -1e-9
+        yield from flag(
+            market, SUPPLY, column, falls, "The schedule falls", "Make it rise from step to step."
+        )
+
+
+class Schedule(NamedTuple):
+    """At each rising `price`, the cumulative TBtu left for ethanol. It is negative while others go short."""
+
+    price: Array
+    offered: Array
+
+
+@part.number()
+def biomass_schedule(market: Market) -> Schedule:
+    """Other buyers can burn any resource, and as the price rises they move to those that plants may not use.
+
+    So ethanol gets the lesser of all the eligible biomass and all that the others leave.
+    """
+    rows, divisions = market.axis(SUPPLY), market.axis("division")
+    # A division's rows follow each other. One with fewer than the most repeats its last price.
+    counts = listed(divisions, np.bincount(rows.positions_in_parent("division")))
+    point = noted(simple_axis("point", range(counts.values.max())), "point")
+    row = counts.cumsum("division") - counts + (counts - 1).at_most(point)
+    excluded = market.case.settings.biomass.excluded
+    eligible = listed(rows, [resource not in excluded for resource in rows["resource"]]).pick(SUPPLY, row)
+    price = market[SUPPLY]["usd_per_mmbtu"].pick(SUPPLY, row)
+    quantity = _rise(market, "cumulative_tbtu").pick(SUPPLY, row) * (counts > point)
+
+    order = price.order("point")
+    total, usable = (each.pick("point", order).cumsum("point") for each in (quantity, quantity * eligible))
+    left = total - market["biomass_market"]["other_use_tbtu"]
+    return Schedule(price.pick("point", order), usable.at_most(left))
+
+
+def market_price(market: Market, use_tbtu: Operand) -> Array:
+    """A fixed price, or else the lowest that serves the other buyers and ethanol, or else the highest."""
+    price, offered = market.biomass_schedule
+    enough = offered >= use_tbtu - _TOLERANCE_TBTU
+    cleared = where(enough, price, price.reduce(np.max, "point")).reduce(np.min, "point")
+    fixed = market["biomass_market"]["fixed_usd_per_mmbtu"]
+    return where(fixed > 0, fixed, cleared)
+
+
+class Tiers(NamedTuple):
+    """The cumulative TBtu at which each tier starts and ends, and the price paid on it."""
+
+    start: Array
+    end: Array
+    paid: Array
+
+
+@part.number()
+def biomass_tiers(market: Market) -> Tiers:
+    """Biomass offered at or below a floor is paid the lowest such floor, so those points make one tier.
+
+    Each point above the last floor is a tier at its own price. Unused tiers at the end have no width.
+    """
+    (price, offered), floors = market.biomass_schedule, market["biomass_floors"]["usd_per_mmbtu"]
+    paid = price
+    for label in reversed(market.axis("biomass_floors").labels):
+        floor = floors.sorted("biomass_floors").sel(biomass_floors=label)
+        paid = where(price <= floor + 1e-9, floor, paid)
+
+    points = paid.axis("point")
+    last = len(points) - 1
+    ends_tier = (paid.shifted("point", -1) > paid) | (noted(points, "point") == last)
+    tier = noted(simple_axis("tier", range(1, ends_tier.sum("point").values.max() + 1)), "tier")
+    ends = where(ends_tier, noted(points, "point"), last)
+    ends = ends.sorted("point").pick("point", tier - 1)
+    end = offered.pick("point", ends).at_least(0.0)
+    fixed = market["biomass_market"]["fixed_usd_per_mmbtu"]
+    return Tiers(end.shifted("tier"), end, paid.pick("point", ends).at_least(fixed))
+
+
+@part.axis
+def tier(market: Market) -> Axis:
+    return market.biomass_tiers.end.axis("tier")
+
+
+part.publish(
+    "biomass_available_tbtu",
+    "TBtu/yr",
+    value=lambda run: run.biomass_schedule.offered.reduce(np.max, "point").at_least(0.0),
+)
+part.publish("biomass_other_use_tbtu", "TBtu/yr", value=lambda run: run["biomass_market"]["other_use_tbtu"])

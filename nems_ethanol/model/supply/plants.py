@@ -1,0 +1,127 @@
+"""Technologies, and the terms of their cost that do not depend on volume, in dollars a gallon."""
+
+from collections.abc import Iterator
+
+from nems_ethanol.core.axes import Axis, Key, simple_axis
+from nems_ethanol.core.checks import flag
+from nems_ethanol.core.market import Market
+from nems_ethanol.core.named_arrays import Array, apply, noted
+from nems_ethanol.core.part import Part
+from nems_ethanol.core.schema import TableSpec, Value, dollars, percent, share
+from nems_ethanol.errors import Problem
+from nems_ethanol.finance.recovery import capital_charge_rate
+
+PLANT = ("division", "technology")
+
+part = Part(
+    TableSpec(
+        "plant_costs",
+        PLANT,
+        (
+            dollars("capital_usd_per_annual_gal", "$/(gal/yr)", 60),
+            dollars("operating_usd_per_gal", "$/gal", 6),
+            dollars("power_credit_usd_per_gal", "$/gal", 3),
+            dollars("extra_haul_usd_per_mmbtu", "$/MMBtu", 10, minimum=-100, default=0.0),
+        ),
+    ),
+    TableSpec(
+        "plant_finance",
+        PLANT,
+        (
+            Value("life_years", "years", 1, 200),
+            share("debt_share"),
+            percent("bond_premium_percent", 0.05),
+            percent("equity_premium_percent", 0.5),
+            Value("beta", "ratio", maximum=10),
+        ),
+    ),
+    TableSpec(
+        "plant_process",
+        PLANT,
+        (
+            Value("yield_gal_per_unit", "gal/bu or gal/dry short ton", 0.01, 1000),
+            Value("heat_mmbtu_per_gal", "MMBtu/gal", usual=(0, 0.2), if_high="Btu"),
+            share("gas_share"),
+            Value("electricity_mmbtu_per_gal", "MMBtu/gal", usual=(0, 0.05), if_high="kWh or Btu"),
+        ),
+    ),
+    TableSpec("coproducts", PLANT, (share("share_of_corn_price"), dollars("usd_per_bu", "$/bu", 8))),
+)
+part.labels.update(
+    feedstock=lambda settings: settings.feedstocks, technology=lambda settings: settings.technologies
+)
+
+
+@part.axis
+def feedstock(market: Market) -> Axis:
+    feedstocks = market.case.settings.feedstocks
+    notes = (
+        Key(key, tuple(getattr(each, key) for each in feedstocks.values())) for key in ("supply", "unit")
+    )
+    return simple_axis("feedstock", feedstocks, *notes)
+
+
+@part.axis
+def technology(market: Market) -> Axis:
+    technologies = market.case.settings.technologies
+    uses = Key("feedstock", tuple(each.feedstock for each in technologies.values()), market.axis("feedstock"))
+    return simple_axis("technology", technologies, uses)
+
+
+@part.check
+def yields_in_their_units(market: Market) -> Iterator[Problem]:
+    # A bushel's starch and fibre cannot make six gallons, and no plant gets as few from a ton.
+    by_the_bushel = noted(market.axis("technology"), "unit") == "bushel"
+    wrong = (market["plant_process"]["yield_gal_per_unit"] > 6) == by_the_bushel
+    mend = "Give grain yields in gallons per bushel, and biomass yields in gallons per dry short ton."
+    return flag(
+        market, "plant_process", "yield_gal_per_unit", wrong, "The yield does not fit the feedstock", mend
+    )
+
+
+@part.number()
+def capital_charge(market: Market) -> Array:
+    """Appendix I's yearly charge on a new plant, before learning."""
+    macro, finance = market["macro"], market["plant_finance"]
+    terms = {
+        "bond_yield": macro["baa_yield_percent"] / 100,
+        "treasury_yield": macro["treasury_yield_percent"] / 100,
+        "inflation": market.inflation,
+        "bond_premium": finance["bond_premium_percent"] / 100,
+        "equity_premium": finance["equity_premium_percent"] / 100,
+        **{name: finance[name] for name in ("beta", "debt_share", "life_years")},
+    }
+    rate = apply(
+        lambda *values: capital_charge_rate(**dict(zip(terms, values, strict=True))), *terms.values()
+    )
+    return rate * market["plant_costs"]["capital_usd_per_annual_gal"]
+
+
+@part.number(over=PLANT)
+def energy_cost(market: Market) -> Array:
+    """The plant's heat and electricity, and any energy that a feedstock's part adds."""
+    process, prices = market["plant_process"], market["energy_prices"]["usd_per_mmbtu"]
+    gas, coal, electricity = (prices.sel(fuel=fuel) for fuel in ("natural_gas", "coal", "electricity"))
+    heat_price = process["gas_share"] * gas + (1 - process["gas_share"]) * coal
+    at_the_plant = (
+        process["heat_mmbtu_per_gal"] * heat_price + process["electricity_mmbtu_per_gal"] * electricity
+    )
+    return at_the_plant + market.total("energy_cost")
+
+
+@part.number(over=PLANT)
+def incentive(market: Market) -> Array:
+    """What the treasury pays for a gallon made, less what it charges. The policies add to it."""
+    return market.total("incentive")
+
+
+@part.number(over=PLANT)
+def running_cost(market: Market) -> Array:
+    """All but capital and feedstock, net of power sales and the incentive."""
+    costs = market["plant_costs"]
+    return (
+        costs["operating_usd_per_gal"]
+        + market.energy_cost
+        - costs["power_credit_usd_per_gal"]
+        - market.incentive
+    )

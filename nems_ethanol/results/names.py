@@ -1,0 +1,19 @@
+"""What the market's axes are called in a dataset, where released names differ from the model's own."""
+
+from nems_ethanol.model.parts import TABLES
+
+STEP = "segment"
+NATIONAL_LIMIT = "instrument"
+REGIONAL_LIMIT = "regional_limit"
+# The technology and the feedstock of each step.
+STEP_TECHNOLOGY, STEP_FEEDSTOCK = f"{STEP}_technology", f"{STEP}_feedstock"
+
+_DIMENSIONS = {"step": STEP, "national_limit": NATIONAL_LIMIT} | {name: f"{name}_row" for name in TABLES}
+
+
+def dimension_of(axis: str) -> str:
+    return _DIMENSIONS.get(axis, axis)
+
+
+def input_name(table: str, column: str) -> str:
+    return f"input_{table}__{column}"

@@ -1,0 +1,1 @@
+"""Stating the parts as one Pyomo LP, compiling it, and clearing each year."""

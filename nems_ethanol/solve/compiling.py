@@ -1,0 +1,146 @@
+"""The Pyomo statement as a sparse matrix, compiled once for all years and runs of the same structure."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import ExpressionReplacementVisitor
+from pyomo.repn import generate_standard_repn
+from scipy.sparse import csc_array
+
+from nems_ethanol.arrays import Floats, Integers
+from nems_ethanol.core.named_arrays import Array, Axes
+from nems_ethanol.solve.statement import Source, StatedRows, Structure
+
+
+class Span(NamedTuple):
+    """Where one period's variable, row or number lies in a flat array."""
+
+    place: slice
+    axes: Axes
+    shape: tuple[int, ...]
+
+    def of(self, flat: Floats, *leading: Any) -> Array:
+        """A view of it, in an array that may have `leading` axes before the flat one."""
+        return Array(flat[..., self.place].reshape(flat.shape[:-1] + self.shape), (*leading, *self.axes))
+
+
+class Affine(NamedTuple):
+    """Values that are each a constant plus multiples of some numbers."""
+
+    constant: Floats
+    target: Integers
+    number: Integers
+    factor: Floats
+
+    def __call__(self, numbers: Floats) -> Floats:
+        return self.constant + np.bincount(
+            self.target, self.factor * numbers[self.number], len(self.constant)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled:
+    """`columns`, `rows` and `numbers` have each period's spans. A sense is -1 for >=, 0 for == and 1 for <=.
+
+    The matrix is the `fixed` entries, and the `varying` ones at `varying_cells`, as rows and columns.
+    """
+
+    structure: Structure
+    columns: list[dict[str, Span]]
+    rows: list[dict[str, Span]]
+    numbers: list[dict[Source, Span]]
+    number_count: int
+    senses: Floats
+    right: Affine
+    fixed: csc_array
+    varying: Affine
+    varying_cells: tuple[Integers, Integers]
+
+    def matrix(self, coefficients: Floats) -> csc_array:
+        return self.fixed + csc_array((coefficients, self.varying_cells), self.fixed.shape)
+
+
+@lru_cache(maxsize=16)
+def compile_market(structure: Structure) -> Compiled:
+    stated, row_declarations = StatedRows(structure), structure.assembly.rows
+    terms = _terms(stated)
+    # A row's terms are all on its left, so those with no variable change sign on their way to the right.
+    right = _affine([{n: -factor for n, factor in row.pop(None, {}).items()} for row in terms])
+    entries = {(at, column): factors for at, row in enumerate(terms) for column, factors in row.items()}
+    fixed = {cell: factors[None] for cell, factors in entries.items() if factors.keys() == {None}}
+    varying = [cell for cell in entries if cell not in fixed]
+    return Compiled(
+        structure,
+        columns=_spans({name: each.axes for name, each in p.variables.items()} for p in stated.periods),
+        rows=_spans(
+            {name: structure.axes(row.over) for name, row in row_declarations.items()} for _ in stated.periods
+        ),
+        numbers=_spans({source: each.axes for source, each in p.numbers.items()} for p in stated.periods),
+        number_count=len(stated.numbers),
+        senses=np.array([{">=": -1.0, "==": 0.0, "<=": 1.0}[sense] for _, sense, _ in stated.sides]),
+        right=right,
+        fixed=csc_array(
+            (list(fixed.values()), _cells(fixed)), (len(stated.rows), len(stated.columns)), float
+        ),
+        varying=_affine([entries[cell] for cell in varying]),
+        varying_cells=_cells(varying),
+    )
+
+
+# By a number's place, or None for the constant.
+Factors = dict[int | None, float]
+
+
+def _terms(stated: StatedRows) -> list[dict[int | None, Factors]]:
+    """Each row's left side less its right: the factors of each column, and under None those of no column.
+
+    The numbers are swapped for variables, so that Pyomo collects a number times a variable as a product.
+    """
+    stated.model.stand_in = pyo.Var(range(len(stated.numbers)))
+    stand_ins = list(stated.model.stand_in.values())
+    swaps = {id(number): stand_in for number, stand_in in zip(stated.numbers, stand_ins, strict=True)}
+    column_at, number_at = (
+        {id(each): at for at, each in enumerate(them)} for them in (stated.columns, stand_ins)
+    )
+    swap, rows = ExpressionReplacementVisitor(swaps).walk_expression, []
+    for row, (left, _, right) in zip(stated.rows, stated.sides, strict=True):
+        form = generate_standard_repn(swap(left - right))
+        products = [((), form.constant), *zip(zip(form.linear_vars), form.linear_coefs, strict=True)]
+        terms: dict[int | None, Factors] = {}
+        for members, factor in (*products, *zip(form.quadratic_vars, form.quadratic_coefs, strict=True)):
+            columns, numbers = ([at[id(m)] for m in members if id(m) in at] for at in (column_at, number_at))
+            if form.nonlinear_expr is not None or len(columns) > 1 or len(numbers) > 1:
+                raise ValueError(
+                    f"In the row {row.name}, a term is more than one number times one variable. "
+                    "Work out a product or a ratio of numbers as a number of its own."
+                )
+            terms.setdefault(min(columns, default=None), {})[min(numbers, default=None)] = factor
+        rows.append(terms)
+    return rows
+
+
+def _affine(values: list[Factors]) -> Affine:
+    terms = {(at, n): factor for at, each in enumerate(values) for n, factor in each.items() if n is not None}
+    constant = np.array([each.get(None, 0.0) for each in values], dtype=float)
+    return Affine(constant, *_cells(terms), np.array(list(terms.values()), dtype=float))
+
+
+def _cells(pairs: Iterable[Any]) -> tuple[Integers, Integers]:
+    first, second = np.array(list(pairs), dtype=np.intp).reshape(-1, 2).T
+    return first, second
+
+
+def _spans(periods: Iterable[Mapping[Any, Axes]]) -> list[dict[Any, Span]]:
+    spans: list[dict[Any, Span]] = []
+    start = 0
+    for families in periods:
+        spans.append({})
+        for name, axes in families.items():
+            shape = tuple(map(len, axes))
+            spans[-1][name] = Span(slice(start, start := start + math.prod(shape)), axes, shape)
+    return spans

@@ -1,0 +1,162 @@
+"""Delivered supply curves, found by sweeping ethanol demand through one year's LP."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from nems_ethanol.arrays import Floats
+from nems_ethanol.core.case import Case
+from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.solve.compiling import Compiled
+from nems_ethanol.solve.matrix_engine import MatrixEngine
+from nems_ethanol.solve.program import Program
+from nems_ethanol.solve.projection import ClearedYear, Projector
+
+# Differences smaller than these are the solver's rounding: $/gal, and million gallons a year.
+SAME_PRICE = 1e-8
+SAME_VOLUME = 1e-6
+# Divisions times variables squared: the time grows with the curves, their steps and the size of a solve.
+MAXIMUM_WORK = 10**9
+
+
+@dataclass(frozen=True)
+class DeliveredCurve:
+    """Steps by rising price, and the point at which the run cleared."""
+
+    quantity: Floats
+    price: Floats
+    cleared_mgal: float
+    cleared_price: float
+
+
+class Tangent(NamedTuple):
+    """The least cost of meeting a demand, and a slope of that cost."""
+
+    demand: float
+    cost: float
+    slope: float
+
+
+def chosen_year(years: tuple[int, ...], year: int | None) -> int:
+    """The year that was asked for, or else the first."""
+    if year is not None and year not in years:
+        mend = f"Choose one from {years[0]} to {years[-1]}."
+        raise InputError(Problem(f"{year} is not a year of the run.", mend, "--year"))
+    return years[0] if year is None else year
+
+
+def delivered_curves(case: Case, year: int) -> Iterator[DeliveredCurve]:
+    """The nation's curve, then each division's, with the plants that the run has brought to `year`.
+
+    A division's demand moves while the others' stay as they cleared. The nation's moves in cleared shares.
+    """
+    projector = Projector(case)
+    _check_size(projector)
+    cleared = projector.project(last_year=year)[-1]
+    consumption = cleared.answer.flow("consumption").at_least(0.0).values
+    prices = cleared.answer.price("delivered_balance").values
+    candidates = (consumption, cleared.period["gasoline_demand"]["demand_mgal"].values)
+    weights = next((each for each in candidates if each.sum() > SAME_VOLUME), np.ones_like(consumption))
+
+    sweep = _Sweep(projector.compiled, cleared)
+    for shares in (weights / weights.sum(), *np.eye(len(consumption))):
+        held = np.where(shares > 0, 0.0, consumption)
+        volume = float((consumption - held).sum())
+        end = max(sweep.most_deliverable(held, shares), volume)
+        quantity, price = _merged(_pieces(partial(sweep.least_cost, held, shares), end))
+        yield DeliveredCurve(quantity, price, volume, float(prices @ shares))
+
+
+def _check_size(projector: Projector) -> None:
+    divisions, variables = len(projector.case.divisions), projector.compiled.fixed.shape[1]
+    if variables > (most := math.isqrt(MAXIMUM_WORK // divisions)):
+        message = (
+            f"The LP has {variables:,} variables; a trace of {divisions} divisions takes up to {most:,}."
+        )
+        raise InputError(Problem(message, "Give the technologies fewer steps.", "case.toml"))
+
+
+class _Sweep:
+    """The year's LP with its demand side made free of charge, and demand put on the delivered balances.
+
+    `consumption` may then only be negative, where it is the demand that cannot be met. That keeps every
+    solve feasible, and the curve is cut where it first appears.
+    """
+
+    def __init__(self, compiled: Compiled, cleared: ClearedYear) -> None:
+        program, columns = cleared.program, {name: span.place for name, span in compiled.columns[0].items()}
+        self._engine, self._balances = MatrixEngine(compiled), compiled.rows[0]["delivered_balance"].place
+        self._engine.start_year(cleared.period.year, program)
+        supplies = (columns[name] for name in ("production", "imports") if name in columns)
+        self._all_supply = float(sum(program.upper[place].sum() for place in supplies))
+
+        upper, unmet = program.upper.copy(), np.zeros_like(program.cost)
+        upper[columns["consumption"]], unmet[columns["consumption"]] = 0.0, -1.0
+        cost = program.cost * self._on_supply_side(compiled.matrix(program.coefficients), unmet == 0)
+        dearer_than_any_supply = 100 * (1 + np.abs(cost).max())
+        self._cost_program = program._replace(upper=upper, cost=cost + dearer_than_any_supply * unmet)
+        self._unmet_program = program._replace(upper=upper, cost=unmet)
+
+    def _on_supply_side(self, matrix: Any, besides_consumption: Any) -> Any:
+        """Marks the variables that rows tie to the delivered balances other than through consumption.
+
+        The rest, such as blends and the buy-out of a mandate on consumption, are the buyers' costs.
+        """
+        links = abs(matrix) * besides_consumption
+        _, group = connected_components(links @ links.T != 0)
+        return np.isin(group, group[self._balances]) @ links > 0
+
+    def least_cost(self, held: Floats, shares: Floats, demand: float) -> Tangent:
+        return self._solve(self._cost_program, held, shares, demand)
+
+    def most_deliverable(self, held: Floats, shares: Floats) -> float:
+        """Unmet demand is convex and piecewise linear, so Newton's method lands on the point it starts at."""
+        demand = self._all_supply
+        while (unmet := self._solve(self._unmet_program, held, shares, demand)).cost > SAME_VOLUME / 10:
+            demand -= unmet.cost / unmet.slope
+        return demand
+
+    def _solve(self, program: Program, held: Floats, shares: Floats, demand: float) -> Tangent:
+        right = program.right.copy()
+        right[self._balances] = held + shares * demand
+        prices = self._engine.prices(program._replace(right=right))[self._balances]
+        return Tangent(demand, self._engine.highs.getObjectiveValue(), float(prices @ shares))
+
+
+def _pieces(tangent_at: Callable[[float], Tangent], end: float) -> Iterator[tuple[float, float]]:
+    """The end and the slope of each linear piece of a convex cost, from no demand up to `end`.
+
+    Two tangents cross either at a breakpoint, or below a piece whose slope lies between theirs.
+    """
+    left, waiting = tangent_at(0.0), [tangent_at(end)]
+    while waiting:
+        right = waiting[-1]
+        span, rise = right.demand - left.demand, right.slope - left.slope
+        ahead = (left.cost + right.slope * span - right.cost) / rise if rise > SAME_PRICE else span
+        crossing = left.demand + min(max(ahead, 0.0), span)
+        if SAME_VOLUME < ahead < span - SAME_VOLUME:
+            middle = tangent_at(crossing)
+            if left.slope + SAME_PRICE < middle.slope < right.slope - SAME_PRICE:
+                waiting.append(middle)
+                continue
+        yield crossing, left.slope
+        yield right.demand, right.slope
+        left = waiting.pop()
+
+
+def _merged(pieces: Iterator[tuple[float, float]]) -> tuple[Floats, Floats]:
+    """Widths and prices. A piece with no width goes, and neighbours at one price become one step."""
+    ends: list[float] = [0.0]
+    prices: list[float] = []
+    for end, price in pieces:
+        if prices and price - prices[-1] <= SAME_PRICE:
+            ends[-1] = end
+        elif end - ends[-1] > 2 * SAME_VOLUME:
+            ends.append(end)
+            prices.append(price)
+    return np.diff(ends), np.array(prices)

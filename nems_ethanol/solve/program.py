@@ -1,0 +1,32 @@
+"""One LP's numbers as flat arrays, and what an engine does with them."""
+
+from typing import NamedTuple, Protocol
+
+from nems_ethanol.arrays import Floats
+
+TOLERANCES = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-10}
+
+
+class Program(NamedTuple):
+    """Minimise cost @ x, with lower <= x <= upper, and each row's left side against `right` + `nudge`.
+
+    `numbers` are those that the rows use. `right`, and the `coefficients` that can vary, follow from them.
+    """
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    numbers: Floats
+    right: Floats
+    coefficients: Floats
+    nudge: Floats
+
+
+class Engine(Protocol):
+    def start_year(self, year: int, program: Program) -> None: ...
+
+    def flows(self, program: Program) -> Floats:
+        """Solve, and give the variables' values."""
+
+    def prices(self, program: Program) -> Floats:
+        """Solve, and give the rows' duals."""

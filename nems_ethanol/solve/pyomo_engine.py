@@ -1,0 +1,54 @@
+"""The plain engine: a new Pyomo model each year, for other solvers and for users' own constraints."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+
+from nems_ethanol.arrays import Floats
+from nems_ethanol.errors import InputError, Problem, SolverError
+from nems_ethanol.solve.program import TOLERANCES, Program
+from nems_ethanol.solve.statement import StatedMarket, Structure
+
+Customise = Callable[[Any, int], None]
+
+
+class PyomoEngine:
+    def __init__(self, structure: Structure, solver: str, customise: Customise | None) -> None:
+        self._structure, self._customise = structure, customise
+        with LoggingIntercept(module="pyomo"):  # Pyomo logs a traceback for a solver that it cannot find.
+            self._solver = pyo.SolverFactory(solver)
+            available = self._solver.available(exception_flag=False)
+        if not available:
+            mend = "Install it, or use highs, which comes with this package."
+            raise InputError(Problem(f"Pyomo cannot find the solver '{solver}'.", mend, "--solver"))
+        self._options = TOLERANCES if "highs" in solver else {}
+
+    def start_year(self, year: int, program: Program) -> None:
+        self._year, self._market = year, StatedMarket(self._structure)
+        self._market.model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        if self._customise:
+            self._market.load(program)
+            self._customise(self._market.model, year)
+
+    def flows(self, program: Program) -> Floats:
+        self._solve(program)
+        return np.array([variable.value or 0.0 for variable in self._market.columns])
+
+    def prices(self, program: Program) -> Floats:
+        self._solve(program)
+        return np.array([self._market.model.dual.get(row, 0.0) for row in self._market.rows])
+
+    def _solve(self, program: Program) -> None:
+        self._market.load(program)
+        results = self._solver.solve(self._market.model, load_solutions=False, options=dict(self._options))
+        if not pyo.check_optimal_termination(results):
+            cause = " The model itself always has a solution, so check the added constraints." * bool(
+                self._customise
+            )
+            raise SolverError(
+                f"The solver ended with '{results.solver.termination_condition}' in {self._year}.{cause}"
+            )
+        self._market.model.solutions.load_from(results)

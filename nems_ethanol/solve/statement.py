@@ -1,0 +1,202 @@
+"""The parts' variables and rows as one Pyomo model. This is the only statement of the LP.
+
+The first period's components are the model's own, so that `model.shipment[3, 9, "rail"]` is this year's.
+Each later period is a block of `model.later_period`. Every number is a mutable parameter.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import EqualityExpression, InequalityExpression
+from pyomo.core.expr.numvalue import is_potentially_variable
+
+from nems_ethanol.core.assembly import Assembly
+from nems_ethanol.core.axes import Axis
+from nems_ethanol.core.market import Columns, Market
+from nems_ethanol.core.named_arrays import Axes, noted
+from nems_ethanol.core.part import Expression, Names
+from nems_ethanol.solve.program import Program
+
+# A number's name, or a table and its column.
+Source = tuple[str] | tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Structure:
+    """All that the statement depends on. Runs with an equal structure share one compiled matrix."""
+
+    assembly: Assembly
+    all_axes: Axes
+    periods: int
+
+    @classmethod
+    def of(cls, market: Market, periods: int = 1) -> "Structure":
+        assembly = market.assembly
+        declared: list[Any] = [*assembly.variables.values(), *assembly.rows.values()]
+        declared += [each for each in assembly.quantities.values() if not each.is_result]
+        names = sorted({name for each in declared for name in each.over or ()})
+        return cls(assembly, market.axes(tuple(names)), periods)
+
+    def axes(self, names: Names) -> Axes:
+        named = {axis.name: axis for axis in self.all_axes}
+        if unknown := [name for name in names if name not in named]:
+            raise ValueError(f"A row uses the axis {unknown[0]}, which no variable, row or number is over.")
+        return tuple(named[name] for name in names)
+
+
+def indices(axes: Axes) -> list[tuple[Any, ...]]:
+    """Pyomo's index for each combination of the axes' places. With no axis it is the nation."""
+    if not axes:
+        return [("nation",)]
+    return [sum(items, ()) for items in itertools.product(*(axis.items for axis in axes))]
+
+
+def _pyomo_indices(axes: Axes) -> list[Any]:
+    return [index if len(index) > 1 else index[0] for index in indices(axes)]
+
+
+class Family:
+    """A variable or number of one period, as Pyomo's objects."""
+
+    def __init__(self, component: Any, axes: Axes) -> None:
+        self.axes, self.members = axes, [component[index] for index in _pyomo_indices(axes)]
+        self._grid = np.fromiter(self.members, object).reshape([len(axis) for axis in axes])
+
+    def __getitem__(self, labels: Any) -> Expression:
+        labels = labels if len(self.axes) > 1 else (labels,)
+        return self._grid[tuple(axis.position[label] for axis, label in zip(self.axes, labels, strict=True))]
+
+    def sum(self, **labels: Any) -> Expression:
+        """The sum of the members that have these labels, among the keys and notes of any axis."""
+        places = [np.ones(len(axis), dtype=bool) for axis in self.axes]
+        for key, label in labels.items():
+            holders = [at for at, axis in enumerate(self.axes) if key in axis.keys]
+            if len(holders) != 1:
+                raise KeyError(f"A variable over {self.axes} cannot be summed by {key}.")
+            places[holders[0]] &= noted(self.axes[holders[0]], key).values == label
+        return sum(self._grid[np.ix_(*places)].flat)
+
+    def as_given(self) -> Any:
+        """A national variable or number needs no index."""
+        return self if self.axes else self.members[0]
+
+
+class StatedPeriod:
+    """The `Statement` that a row's function is given."""
+
+    def __init__(self, structure: Structure, block: Any, earlier: list["StatedPeriod"]) -> None:
+        self._structure, self.block, self.earlier = structure, block, tuple(earlier)
+        self.variables: dict[str, Family] = {}
+        self.numbers: dict[Source, Family] = {}
+        block.market_numbers = pyo.Block()
+        for name, variable in structure.assembly.variables.items():
+            axes = structure.axes(variable.over)
+            block.add_component(name, pyo.Var(_pyomo_indices(axes)))
+            self.variables[name] = Family(block.component(name), axes)
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self.variables:
+            return self.variables[name].as_given()
+        quantity = self._structure.assembly.quantities.get(name)
+        if quantity is None or quantity.is_result or quantity.over is None:
+            raise AttributeError(f"A row uses '{name}', which is no variable, and no number with `over`.")
+        return self._number((name,), quantity.over)
+
+    def __getitem__(self, table: str) -> Columns:
+        return Columns(self._column, table)
+
+    def _column(self, table: str, column: str) -> Any:
+        return self._number((table, column), self._structure.assembly.tables[table].axes)
+
+    def _number(self, source: Source, over: Names) -> Any:
+        if source not in self.numbers:
+            axes = self._structure.axes(over)
+            parameter = pyo.Param(_pyomo_indices(axes), mutable=True, initialize=0.0)
+            self.block.market_numbers.add_component("__".join(source), parameter)
+            self.numbers[source] = Family(parameter, axes)
+        return self.numbers[source].as_given()
+
+    def axis(self, name: str) -> Axis:
+        return self._structure.axes((name,))[0]
+
+    def total(self, name: str, *labels: Any) -> Expression:
+        return sum(term(self, *labels) for term in self._structure.assembly.terms.get(name, ()))
+
+
+class StatedRows:
+    """The Pyomo model's variables and rows, with every number at zero.
+
+    `columns`, `rows` and `numbers` list its objects period by period, in the order of a Program's arrays.
+    `sides` gives each row's left side, sense and right side.
+    """
+
+    def __init__(self, structure: Structure) -> None:
+        self.model = model = pyo.ConcreteModel("ethanol_market")
+        model.later_period = pyo.Block(range(1, structure.periods))
+        self.periods: list[StatedPeriod] = []
+        for block in (model, *model.later_period.values()):
+            self.periods.append(StatedPeriod(structure, block, self.periods))
+        self.columns = [
+            each for p in self.periods for family in p.variables.values() for each in family.members
+        ]
+        self.rows: list[Any] = []
+        self.sides: list[tuple[Expression, str, Expression]] = []
+        model.tie_nudge = pyo.Param(pyo.NonNegativeIntegers, mutable=True, default=0.0)
+        for period in self.periods:
+            for name, row in structure.assembly.rows.items():
+                self._add_rows(period, name, row.rule, structure.axes(row.over))
+        self.numbers = [
+            each for p in self.periods for family in p.numbers.values() for each in family.members
+        ]
+
+    def _add_rows(self, period: StatedPeriod, name: str, rule: Any, axes: Axes) -> None:
+        keys = _pyomo_indices(axes)
+        period.block.add_component(name, constraint := pyo.Constraint(keys))
+        for key, labels in zip(keys, itertools.product(*axes), strict=True):
+            left, sense, right = _sides(rule(period, *labels), f"{name}[{key}]")
+            bound = right + self.model.tie_nudge[len(self.rows)]
+            constraint[key] = {"==": (left, bound), "<=": (None, left, bound), ">=": (bound, left, None)}[
+                sense
+            ]
+            self.rows.append(constraint[key])
+            self.sides.append((left, sense, right))
+
+
+class StatedMarket(StatedRows):
+    """The whole model, which `load` gives a year's numbers."""
+
+    def __init__(self, structure: Structure) -> None:
+        super().__init__(structure)
+        cost = self.model.cost = pyo.Param(range(len(self.columns)), mutable=True, initialize=0.0)
+        self.model.total_cost = pyo.Objective(
+            expr=sum(cost[at] * each for at, each in enumerate(self.columns))
+        )
+
+    def load(self, program: Program) -> None:
+        self.model.cost.store_values(dict(enumerate(program.cost.tolist())), check=False)
+        self.model.tie_nudge.store_values(dict(enumerate(program.nudge.tolist())), check=False)
+        for parameter, value in zip(self.numbers, program.numbers.tolist(), strict=True):
+            parameter.value = value
+        for variable, lower, upper in zip(
+            self.columns, program.lower.tolist(), program.upper.tolist(), strict=True
+        ):
+            variable.bounds = (None if lower == -math.inf else lower, None if upper == math.inf else upper)
+
+
+def _sides(relation: Any, name: str) -> tuple[Expression, str, Expression]:
+    """The variables go on the left, so that a dual's sign does not depend on how its row is written."""
+    if isinstance(relation, EqualityExpression | InequalityExpression):
+        first, second = relation.args
+        on_first, on_second = (is_potentially_variable(side) for side in relation.args)
+        equal = isinstance(relation, EqualityExpression)
+        if on_first and not on_second:
+            return first, "==" if equal else "<=", second
+        if on_second and not on_first:
+            return second, "==" if equal else ">=", first
+    raise ValueError(
+        f"The row {name} must compare two sides by ==, <= or >=, with its variables on one of them."
+    )

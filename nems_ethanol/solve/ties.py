@@ -1,0 +1,78 @@
+"""The rule that makes an LP's solution unique, whatever was solved before it. docs/model.md explains it.
+
+Every optimal set of flows fits every optimal set of prices. So each is found in a solve that nudges only the
+other's data, and neither carries a trace of the nudges.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from nems_ethanol.arrays import Floats
+from nems_ethanol.solve.compiling import Compiled, Span
+from nems_ethanol.solve.program import Engine, Program
+from nems_ethanol.solve.statement import indices
+
+# Each is far above the solver's tolerance and far below anything that an analyst would report.
+SURCHARGE_USD = 5e-7  # The most that is added to a variable's cost.
+EASING_MGAL = 1e-6  # The least by which a row is eased, or an equality raised. A row's `nudge` multiplies it.
+OPENING_MGAL = 1e-5  # The least that is added to the bound of a variable that `opens_for_prices`.
+
+
+@dataclass(frozen=True)
+class Ties:
+    surcharge: Floats
+    opening: Floats
+    nudge: Floats
+
+    def for_flows(self, program: Program) -> Program:
+        """Among equally cheap solutions, a tiny surcharge fixed by each variable's name picks one."""
+        return program._replace(cost=program.cost + self.surcharge)
+
+    def for_prices(self, program: Program) -> Program:
+        """On a step's edge, the delivered price is that of the next gallon, and a limit's is its least."""
+        return program._replace(upper=program.upper + self.opening, nudge=self.nudge)
+
+    def solve(self, engine: Engine, year: int, program: Program) -> tuple[Floats, Floats]:
+        """The flows and the duals."""
+        engine.start_year(year, program)
+        flows = engine.flows(self.for_flows(program))
+        duals = engine.prices(self.for_prices(program))
+        return flows.round(9) + 0.0, duals.round(11) + 0.0
+
+
+@lru_cache(maxsize=16)
+def ties_of(compiled: Compiled) -> Ties:
+    assembly, column_draws = compiled.structure.assembly, _draws(compiled.columns)
+    opens = _for_each(
+        compiled.columns, {name: each.opens_for_prices for name, each in assembly.variables.items()}
+    )
+    nudges = _for_each(compiled.rows, {name: row.nudge for name, row in assembly.rows.items()})
+    return Ties(
+        surcharge=SURCHARGE_USD * (0.1 + 0.9 * column_draws),
+        opening=OPENING_MGAL * (1 + column_draws) * opens,
+        nudge=EASING_MGAL * (1 + _draws(compiled.rows)) * np.where(compiled.senses < 0, -nudges, nudges),
+    )
+
+
+def _for_each(periods: Sequence[dict[str, Span]], values: dict[str, float]) -> Floats:
+    return np.concatenate(
+        [np.full(span.shape, values[name]).ravel() for p in periods for name, span in p.items()]
+    )
+
+
+def _draws(periods: Sequence[dict[str, Span]]) -> Floats:
+    """A number from 0 to 1 for each variable or row, which depends on its name, index and period alone.
+
+    Renaming one would therefore move ties, and with them some of the flows that a release gave.
+    """
+    digests = (
+        hashlib.blake2s(f"{name}{index}{period or ''}".encode(), digest_size=4).digest()
+        for period, spans in enumerate(periods)
+        for name, span in spans.items()
+        for index in indices(span.axes)
+    )
+    return np.frombuffer(b"".join(digests), dtype="<u4") / 2.0**32

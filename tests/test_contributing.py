@@ -1,0 +1,223 @@
+"""CONTRIBUTING's recipes work as printed, and so do its rules for changing what is stored."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from markets import assert_equilibrium, case, run
+from numpy.testing import assert_allclose
+
+import nems_ethanol as api
+from nems_ethanol.cli.main import main
+
+ROOT = Path(__file__).parents[1]
+STORED = ROOT / "tests/stored/format-1"
+STEP = re.compile(
+    r"(?:(?P<verb>Save|Add) this [^\n]*`(?P<file>[^`]+)`:\n\n)?```\w+\n(?P<text>.*?)```"
+    r"|^\| `(?P<old>\w+)` \| `(?P<new>\w+)` \| (?P<tables>[^\n]*)",
+    re.DOTALL | re.MULTILINE,
+)
+
+
+def follow(heading, folder, run_command):
+    section = (
+        (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8").split(f"## {heading}\n")[1].split("\n## ")[0]
+    )
+    for step in STEP.finditer(section):
+        if step["tables"]:
+            for table in re.findall(r"`(\w+)`", step["tables"]):
+                copy_rows(folder / f"mine/{table}.csv", step["old"], step["new"])
+        elif step["verb"] == "Save":
+            (folder / step["file"]).write_text(step["text"])
+        elif step["file"] and step["file"].endswith("parts.py"):
+            assert step["text"].count("\n") == 1
+            replace_once(folder / step["file"], "\n)\n", f"\n{step['text']})\n")
+        elif step["file"]:
+            (folder / step["file"]).write_text((folder / step["file"]).read_text() + step["text"])
+        else:
+            for line in step["text"].splitlines():
+                run_command(*shlex.split(line)[1:])
+
+
+def copy_rows(path, old, new):
+    lines = path.read_text().splitlines()
+    copies = [re.sub(rf"(^|,){old},", rf"\1{new},", line) for line in lines if old in line.split(",")]
+    path.write_text("\n".join([*lines, *copies]) + "\n")
+
+
+def replace_once(path, old, new):
+    assert path.read_text().count(old) == 1
+    path.write_text(path.read_text().replace(old, new))
+
+
+@pytest.fixture(scope="module")
+def sorghum(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sorghum")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        follow("Add a feedstock", folder, lambda *words: main(words) == 0 or pytest.fail(str(words)))
+    return folder
+
+
+def test_a_feedstock_is_data_alone(sorghum):
+    results = api.read_results(sorghum / "outputs/sorghum")
+    assert_equilibrium(results, case()["capacity"]["capacity_mgal"][0].sum())
+    tables = api.result_tables(results)
+    steps = tables["supply_curves"].query("feedstock == 'sorghum'")
+    assert steps.year.min() == 2026 and steps.production_mgal.sum() > 1000
+    # The new dry mill's 2.8 gallons a bushel, and its coproducts of 0.307821 of the price and 28 cents.
+    assert_allclose(steps.feedstock_cost, 2.5 / 2.8)
+    assert_allclose(steps.coproduct_credit, (0.307821 * 2.5 + 0.28) / 2.8)
+    bought = pd.read_csv(sorghum / "outputs/sorghum/priced_feedstocks.csv")
+    assert bought.use_million_units.sum() == pytest.approx(steps.production_mgal.sum() / 2.8)
+    assert (results.corn_price <= run().corn_price + 1e-9).all() and results.corn_price[
+        -1
+    ] < run().corn_price[-1]
+
+
+def test_it_counts_as_neither_corn_nor_cellulosic(sorghum):
+    results = api.read_results(sorghum / "outputs/sorghum")
+    made = results.technology_production_mgal.sum("division").groupby("technology_feedstock").sum()
+    for instrument, feedstock in (("corn_cap", "corn"), ("rfs_cellulosic", "cellulosic")):
+        counted = results.policy_volume_mgal.sel(instrument=instrument)
+        assert_allclose(counted, made.sel(technology_feedstock=feedstock), atol=1e-6)
+    assert results.biomass_ethanol_use_tbtu.max() == results.cellulosic_mgal.max() == 0
+
+
+def test_it_reaches_comparisons_exports_traces_and_ensembles(sorghum, tmp_path):
+    results = api.read_results(sorghum / "outputs/sorghum")
+    comparison = api.compare({"reference": run(), "sorghum": results})
+    api.write_comparison(comparison, tmp_path / "comparison")
+    assert {"feedstock_prices", "feedstocks.sorghum.supply"} <= set(
+        comparison.tables()["input_changes"].input
+    )
+    for kind, words in (("iamc", "Ethanol|Sorghum"), ("nems", "sorghum_mill"), ("lp", "sorghum_mill")):
+        api.export_results(results, tmp_path / kind, kind)
+        assert words in (tmp_path / kind).read_text()
+    mine, short = api.load_case(sorghum / "mine", overrides={"last_year": 2026}), case(last_year=2026)
+    most = [api.trace(each, 2026).summary.maximum_mgal[0] for each in (short, mine)]
+    assert most[1] > most[0]
+    ensemble = api.run_ensemble(short, draws=2, compare=mine, workers=1, out=tmp_path / "ensemble").results
+    offered = mine["growth_limits"]["growth_mgal"][-1, :, -1].sum()
+    assert_allclose(ensemble.compared_national_sorghum_supply_mgal.sel(year=2026), offered)
+    assert ensemble.national_sorghum_supply_mgal.max() == 0
+
+
+def test_a_technology_needs_only_its_section_and_its_rows(own_case):
+    with (own_case / "case.toml").open("a") as settings:
+        settings.write('[technologies.gasifier]\nfeedstock = "cellulosic"\nfirst_year = 2030\n')
+    first_row = next(step for step in STEP.finditer((ROOT / "CONTRIBUTING.md").read_text()) if step["tables"])
+    for table in re.findall(r"`(\w+)`", first_row["tables"]):
+        copy_rows(own_case / f"{table}.csv", "cellulosic", "gasifier")
+    cheaper = {"plant_costs.gasifier.capital_usd_per_annual_gal*": 0.8}
+    results = api.project(api.load_case(own_case, ["cellulosic-mandate"], cheaper))
+    added = results.added_mgal.sel(year=slice(2030, None)).sum(("year", "division"))
+    assert added.sel(technology="gasifier") > 3000 and added.sel(technology="cellulosic") == 0
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """A copy of the package to change, and a way to run Python in it."""
+    for name in ("nems_ethanol", "inputs"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+
+    def python(*words):
+        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+        done = subprocess.run([sys.executable, *words], cwd=tmp_path, env=environment, capture_output=True)
+        assert done.returncode == 0, done.stderr.decode()
+
+    return python
+
+
+def test_a_policy_is_one_file_and_one_line(checkout, tmp_path):
+    shutil.copy(ROOT / "run_model.py", tmp_path)
+    follow("Add a policy", tmp_path, lambda *words: checkout("run_model.py", *words))
+    out = tmp_path / "outputs/minimum"
+    limits = pd.read_csv(out / "limits.csv").query("limit == 'division_minimum'")
+    pacific = limits.query("division == 9 and year >= 2030")
+    # 2,500 million gallons is beyond the Pacific's blend wall, so the rest is bought out at 75 cents.
+    assert_allclose(pacific.price, 0.75)
+    assert_allclose(pacific.volume_mgal + pacific.buyout_mgal, 2500)
+    assert limits.drop(pacific.index).price.max() == 0
+    assert (pacific.volume_mgal.values > run().consumption_mgal.sel(division=9, year=slice(2030, None))).all()
+
+    accounts = pd.read_csv(out / "accounts.csv")
+    assert accounts.columns[-1] == "minimum_credits_musd"
+    assert_allclose(
+        accounts.query("division == 9 and year >= 2030").minimum_credits_musd, 0.75 * pacific.volume_mgal
+    )
+    rins = pd.read_csv(out / "policy.csv").query("instrument == 'rfs_total' and year >= 2030")
+    buyouts = accounts.query("year >= 2030").groupby("year").buyout_cost_musd.sum()
+    assert_allclose(buyouts, 1.03 * rins.buyout_mgal.values + 0.75 * pacific.buyout_mgal.values)
+    assert_equilibrium(api.read_results(out), case()["capacity"]["capacity_mgal"][0].sum())
+
+    cells = re.findall(r"<td[^>]*>([^<]*)</td>", (out / "report.html").read_text(encoding="utf-8"))
+    start = cells.index("Minimum of ethanol")
+    assert cells[start + 1 : start + 6] == ["Pacific", "2030-2050", "2,500", "0.750", "0.750"]
+
+
+LATER_PART = """
+from nems_ethanol.core.part import PRICE, VOLUME, Part
+from nems_ethanol.core.schema import TableSpec, volume
+
+part = Part(TableSpec("jet_demand", ("division",), (volume("jet_mgal"),), layout="list", optional=True))
+part.publish("jet_mgal", VOLUME, value=lambda run: run["jet_demand"]["jet_mgal"].by("division"),
+             table="balance", if_left_out=0.0)
+"""
+LATER_OUTPUT = (
+    '\npart.publish("market_price", PRICE, value=lambda run: run.plant_gate_price, table="prices")\n'
+)
+LATER_USE = """
+import sys
+from pathlib import Path
+import nems_ethanol as api
+
+stored = Path(sys.argv[1])
+then, case = api.read_results(stored / "runs/reference.nc"), api.load_case(stored / "cases/reference")
+assert case.input_hash() == then.attrs["input_hash"]
+api.write_results(then, "then")
+api.write_results(api.project(case), "now")
+dearer = api.load_case(stored / "cases/reference", overrides={"gasoline_prices.excise_usd_per_gal": 0.2})
+assert dearer.input_hash() != case.input_hash()
+api.write_comparison(api.compare({"then": then, "dearer": api.project(dearer)}), "comparison")
+for kind in ("iamc", "xlsx", "nems", "lp"):
+    api.export_results(api.read_results(stored / "short-run"), f"export.{kind}", kind)
+api.read_ensemble(stored / "ensemble").results.to_netcdf("ensemble.nc")
+"""
+
+
+def test_a_release_with_a_new_table_column_and_outputs_reads_what_1_0_stored(checkout, tmp_path):
+    package = tmp_path / "nems_ethanol"
+    (package / "model/demand/jet.py").write_text(LATER_PART)
+    replace_once(package / "model/parts.py", "\n)\n", '\n    "demand.jet",\n)\n')
+    (package / "model/balances.py").write_text((package / "model/balances.py").read_text() + LATER_OUTPUT)
+    price = 'dollars("usd_per_gal", "$/gal", 12),'
+    excise = 'dollars("excise_usd_per_gal", "$/gal", 2, default=0.0),'
+    replace_once(package / "model/demand/blends.py", price, price + excise)
+    kept = 'VARIABLES = {\n    "market_price": Kept("Market price", PRICE),\n'
+    replace_once(package / "results/ensemble/variables.py", "VARIABLES = {\n", kept)
+    checkout("-c", LATER_USE, STORED)
+
+    then, now = (pd.read_csv(tmp_path / f"{name}/prices.csv") for name in ("then", "now"))
+    assert (
+        list(then) == list(now) == ["year", "division", "plant_gate_price", "delivered_price", "market_price"]
+    )
+    assert then.market_price.isna().all()
+    assert_allclose(now.market_price, then.plant_gate_price, atol=1e-6)
+    assert (pd.read_csv(tmp_path / "then/balance.csv").jet_mgal == 0).all()
+    change = pd.read_csv(tmp_path / "comparison/input_changes.csv").squeeze()
+    assert (change.input, change.base, change.value) == ("gasoline_prices.excise_usd_per_gal", 0, 0.2)
+    ensemble = xr.load_dataset(tmp_path / "ensemble.nc")
+    assert np.isnan(ensemble.national_market_price).all() and ensemble.market_price.dims[-1] == "division"
+
+    # This release says what it lacks, and does not compare the later one's run as if it were whole.
+    with pytest.raises(api.InputError, match=r"excise_usd_per_gal\. Upgrade"):
+        api.compare({"now": run(), "later": api.read_results(tmp_path / "now")})
