@@ -131,7 +131,8 @@ def _swap(scratch: Path, target: Path) -> None:
         if previous.exists() and not target.exists():
             previous.rename(target)
         raise
-    # As scratch it is removed with the rest, so a half-deleted folder never passes for results.
+    # The earlier results take the scratch folder's name before they are deleted, so that a crash cannot
+    # leave a part of them that looks whole.
     with suppress(OSError):
         previous.rename(scratch)
 

@@ -25,7 +25,7 @@ def siblings(target: Path, ending: str) -> list[Path]:
 
 
 def _prefix(target: Path, ending: str) -> str:
-    # Scratch is hidden. Earlier results that were moved aside stay in sight.
+    # An unfinished folder is hidden. Earlier results that were moved aside are left for the user to see.
     return f".{target.name}" if ending == "partial" else target.name
 
 

@@ -9,6 +9,7 @@ MODULES = (
     "balances",
     "supply.plants",
     "supply.capacity",
+    "supply.growth",
     "supply.curves",
     "supply.corn",
     "supply.biomass_schedule",

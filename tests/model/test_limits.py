@@ -3,8 +3,9 @@
 import pytest
 from markets import assert_equilibrium, case, changed, run
 from numpy.testing import assert_allclose
+from small_case import TABLES, write_small_case
 
-from nems_ethanol import project, result_tables
+from nems_ethanol import load_case, project, result_tables
 
 
 def two_years(changes):
@@ -89,3 +90,23 @@ def test_a_share_of_idle_capacity_retires():
     results = run().sum(("division", "technology"))
     idle = results["capacity_mgal"] - results["technology_production_mgal"]
     assert_allclose(results["retired_mgal"][1:], 0.05 * idle[:-1].values, atol=1e-5)
+
+
+def test_a_case_whose_lists_are_all_empty_clears(tmp_path):
+    empty = {name: TABLES[name][:1] for name in ("capacity", "blend_steps", "biomass_floors", "trade")}
+    folder = write_small_case(tmp_path, **empty)
+    results = project(load_case(folder, overrides={"growth_limits.2.corn.growth_mgal": 5000}))
+    assert_equilibrium(results, 0)
+    # Every gallon comes from a new dear mill, which bids 1.67 and a tenth of its capital of $2.
+    assert_allclose(results["plant_gate_price"].sel(division=2), 1.87)
+    assert_allclose(results["added_mgal"].sum(), results["production_mgal"].sum())
+
+
+def test_editing_one_runs_labels_leaves_the_next_runs_alone():
+    first = project(case(last_year=2024))
+    first["latitude"].values[:] = 0
+    for name in ("year", "latitude", "corn_price"):
+        first[name].attrs["note"] = "mine"
+    second = project(case(last_year=2024))
+    assert second["latitude"].min() > 25
+    assert [name for name, each in second.variables.items() if "note" in each.attrs] == []

@@ -106,7 +106,7 @@ def _swallows_a_row(cells: list[str], delimiter: str) -> bool:
     """Two stray marks, such as ditto marks, make one valid cell of the rows between them."""
     for position, cell in enumerate(cells):
         if "\n" in cell:
-            # The cell's last and first lines together then have the shape of the row itself.
+            # If two rows were joined, the cell's last line and its first make up a row like the others.
             lines = cell.split("\n")
             twin = (lines[-1] + lines[0]).split(delimiter)
             shapes = [

@@ -93,7 +93,7 @@ def match_header(row: Row, columns: Sequence[Column], years_across: str | None, 
     missing = [column.name for column in absent if column.required]
     if header.years:
         if list(header.named) == [YEAR] and header.variable is None:
-            header.variable = header.named.pop(YEAR)  # The whole table is on its side.
+            header.variable = header.named.pop(YEAR)  # The table is transposed.
         if fault := _years_across_fault(header, absent, years_across):
             problems.append(Problem(fault.message, fault.mend, file, number))
         by_row = header.variable is not None or fault

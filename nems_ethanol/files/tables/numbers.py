@@ -73,7 +73,7 @@ def decimal_mark(columns: Iterable[Sequence[Cell]], delimiter: str | None) -> st
         for text, count in column.items():
             written = parse_number(text)
             if written and len(written.readings) == 1:
-                # A number with two marks, such as 1,234.5, is no slip of the hand.
+                # A number with two marks, such as 1,234.5, cannot be a typing slip, so one is proof enough.
                 weight = ENOUGH_EVIDENCE if text.count(".") + text.count(",") > 1 else 1
                 votes[next(iter(written.readings))] += count * weight
             elif written and written.is_ambiguous:

@@ -33,7 +33,7 @@ def _mandates(market: Market) -> Axis:
     return simple_axis("mandate", scopes, *notes)
 
 
-part.axes["mandate"] = _mandates
+part.axes["mandate"] = _mandates  # Not by the decorator, because the row below has the name.
 
 
 @part.number(over=("mandate",))
@@ -58,7 +58,7 @@ def mandate(market: Statement, name: str) -> Expression:
         qualifying = market.consumption.sum()
     else:
         qualifying = sum(
-            market.production.sum(feedstock=each) for each in set(mandates.note("feedstocks", name))
+            market.production.sum(feedstock=each) for each in sorted(set(mandates.note("feedstocks", name)))
         )
     return qualifying + market.buyout[name] >= market.left_to_ethanol[name]
 

@@ -48,11 +48,10 @@ def _rise(market: Market, column: str) -> Array:
 
 @part.check
 def rising(market: Market) -> Iterator[Problem]:
+    mend = "Make it rise from step to step."
     for column in market.case[SUPPLY].columns:
         falls = _rise(market, column) < -1e-9
-        yield from flag(
-            market, SUPPLY, column, falls, "The schedule falls", "Make it rise from step to step."
-        )
+        yield from flag(market, SUPPLY, column, falls, "The schedule falls", mend)
 
 
 class Schedule(NamedTuple):

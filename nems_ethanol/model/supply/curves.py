@@ -3,7 +3,7 @@
 price = capital + feedstock + operating + energy - coproduct credit - incentive
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -91,16 +91,6 @@ def made(market: Statement, division: int) -> Expression:
 
 
 @part.output(VOLUME, over=STEP)
-def step_quantity_mgal(run: Solution) -> Array:
-    return run.curve.quantity
-
-
-@part.output(PRICE, over=STEP)
-def step_price(run: Solution) -> Array:
-    return run.cost("production")
-
-
-@part.output(VOLUME, over=STEP)
 def step_production_mgal(run: Solution) -> Array:
     """Any use of a sliver is moved back to the equally priced step that the solver left for it."""
     made, widths = run.production.values.copy(), run.step_quantity_mgal.values
@@ -129,23 +119,26 @@ def feedstock_cap_price(run: Solution) -> Array:
     return run.total("feedstock_cap_price")
 
 
-def _publish_term(name: str, value: Callable[[Solution], Array]) -> None:
-    part.publish(f"step_{name}", PRICE, STEP, value)
-
-
 def _by_step(run: Solution, values: Array) -> Array:
     return values.along(run.axis("step"))
 
 
+@part.output(PRICE, over=STEP)
+def step_coproduct_credit(run: Solution) -> Array:
+    return run.curve.coproduct_credit + _by_step(run, run["plant_costs"]["power_credit_usd_per_gal"])
+
+
+@part.output(PRICE, over=STEP)
+def step_operating_cost(run: Solution) -> Array:
+    return _by_step(run, run["plant_costs"]["operating_usd_per_gal"])
+
+
+part.publish("step_quantity_mgal", VOLUME, STEP, lambda run: run.curve.quantity)
+part.publish("step_price", PRICE, STEP, lambda run: run.cost("production"))
 part.publish("step_capital_cost", PRICE, STEP)
-_publish_term("feedstock_cost", lambda run: run.curve.feedstock_cost)
-_publish_term("operating_cost", lambda run: _by_step(run, run["plant_costs"]["operating_usd_per_gal"]))
-_publish_term("energy_cost", lambda run: _by_step(run, run.energy_cost))
-_publish_term(
-    "coproduct_credit",
-    lambda run: run.curve.coproduct_credit + _by_step(run, run["plant_costs"]["power_credit_usd_per_gal"]),
-)
-_publish_term("incentive", lambda run: _by_step(run, run.incentive))
+part.publish("step_feedstock_cost", PRICE, STEP, lambda run: run.curve.feedstock_cost)
+part.publish("step_energy_cost", PRICE, STEP, lambda run: _by_step(run, run.energy_cost))
+part.publish("step_incentive", PRICE, STEP, lambda run: _by_step(run, run.incentive))
 part.publish(
     "step_price_1987_per_bbl",
     "1987 USD/bbl",
@@ -162,7 +155,7 @@ def incentives(run: Solution) -> Array:
 
 @part.adds_to("production_cost_musd")
 def cost_before_incentives(run: Solution) -> Array:
-    return run.step_production_mgal * (run.step_price + _by_step(run, run.incentive))
+    return run.step_production_mgal * (run.step_price + run.step_incentive)
 
 
 @part.adds_to("producer_surplus_musd")

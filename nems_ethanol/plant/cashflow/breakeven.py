@@ -68,7 +68,7 @@ class BreakevenResult:
 
     @cached_property
     def sensitivities(self) -> list[Sensitivity]:
-        # A price that is drawn once is what the breakeven price replaces, so it has no say in it.
+        # The breakeven price replaces a fuel price that is drawn once, so that draw cannot move it.
         inputs = {
             key: values for key, values in self.inputs.items() if key != "fuel.price" or values.ndim > 1
         }

@@ -96,7 +96,7 @@ def _at_percentile(plant: AnyProjectFile, central: Operations, percentile: float
     The price is nearly linear in the terms, so this row breaks even at that percentile. Unlike the one draw
     that happens to stand there, it moves steadily as the percentile rises.
     """
-    # The market supplies these prices, and its own finance, so their risk is not the row's.
+    # These inputs are held at their means, because the market has its own prices, finance and credits.
     held = ["fuel.price", "fuel.regional", "feedstock.price", "finance.", "loan.", "tax.", "credits."]
     held += ["trend.", "startup.", "dividends."]
     for section, lines in (("costs", plant.costs), ("coproducts", plant.coproducts)):

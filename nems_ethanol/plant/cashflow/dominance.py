@@ -29,7 +29,7 @@ def dominance(this: Floats, other: Floats, *, lower_is_better: bool) -> Dominanc
     gains = np.array([this, other]) * (-1 if lower_is_better else 1)
     known = gains[~np.isnan(gains)]
     scale = max(1.0, float(np.abs(known).max(initial=0.0)))
-    # So bad that all the other draws together cannot make up for it.
+    # A draw with no result counts as a loss that all the other draws together cannot make up for.
     worst_first = np.sort(np.nan_to_num(gains, nan=-4 * scale * gains.shape[1]), axis=1)
     lead = worst_first[0] - worst_first[1]
     tolerance = 1e-9 * scale

@@ -17,7 +17,7 @@ MAXIMUM_LINES = 100
 Years = Annotated[int, Field(strict=True, ge=1, le=MAXIMUM_YEARS)]
 FixedShare = Annotated[float, Field(strict=True, ge=0, le=1)]
 Rate = Annotated[Uncertain, within(-0.5, 1)]
-# Something that the model divides by.
+# A quantity that the model divides by, and that must therefore be above zero.
 Size = Annotated[Uncertain, within(1e-6)]
 
 

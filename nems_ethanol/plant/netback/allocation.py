@@ -185,7 +185,7 @@ def _share_by_value(products: pd.DataFrame, total_cost: float) -> pd.DataFrame:
         "value_per_year": value,
         "share": share,
         "allocated_cost_per_year": share * total_cost,
-        # The flow cancels, so a product with no flow still has a cost per tonne.
+        # Written without the product's tonnage, which cancels, so that it is defined when none is made.
         "allocated_cost_per_tonne": products["price_per_tonne"] * total_cost / value.sum(),
     }
     return pd.DataFrame(columns).reset_index(drop=True)

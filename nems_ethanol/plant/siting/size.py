@@ -87,7 +87,7 @@ class CostCurve:
             best = int(np.nanargmin(costs))
             if sizes[-1] / sizes[0] < 1 + 1e-9:
                 return float(sizes[best])
-            # The best so far stays in the scan, so that a later one cannot come up empty.
+            # The finer scan includes the best size so far, so it always has one size with a cost.
             below, above = sizes[[max(best - 1, 0), min(best + 1, sizes.size - 1)]]
             sizes = np.sort(np.append(np.geomspace(below, above, 100), sizes[best]))
 

@@ -81,7 +81,7 @@ def _sweep_sections(sweep: Sweep) -> list[Section]:
         )
     blocks: list[str | pd.DataFrame | go.Figure] = [*notes]
     for response in sweep.responses:
-        # Per GJ it would be the netback chart again.
+        # The netback per GJ is not charted, as it would repeat the chart of the netback per tonne.
         if response != "netback_per_gj" and sweep.points[response].notna().any():
             blocks.append(_sweep_chart(sweep, response))
             if sweep.anova is not None:

@@ -16,8 +16,8 @@ function series(data, chosen, traces, layout) {
 }
 
 // The steps of one division, or of all of them at position 0, in the order in which they are called on.
-function chosenSteps(data, [place, year]) {
-  const columns = data.steps[year], steps = [];
+function chosenSteps(data, [place, yearAt]) {
+  const columns = data.steps[yearAt], steps = [];
   let start = 0;
   columns.place.forEach((at, row) => {
     if (place && at !== place) return;
@@ -44,7 +44,7 @@ function fitSteps(steps, layout) {
 }
 
 function curve(data, chosen, _, layout) {
-  const [place, year] = chosen, steps = chosenSteps(data, chosen), end = fitSteps(steps, layout);
+  const [place, yearAt] = chosen, steps = chosenSteps(data, chosen), end = fitSteps(steps, layout);
   const describe = (step) =>
     `${data.places[step.place]}, ${data.technologies[step.technology]}<br>${dollars(step.price)} a gallon<br>` +
     `${volume(step.production)} of ${volume(step.quantity)} million gallons run`;
@@ -58,7 +58,7 @@ function curve(data, chosen, _, layout) {
   });
 
   // A shortage's price would flatten the curve, so it is pinned to the top of the chart.
-  const price = data.price[place][year], made = data.production[place][year], premium = data.premium[year];
+  const price = data.price[place][yearAt], made = data.production[place][yearAt], premium = data.premium[yearAt];
   const dearest = largest(steps.map((step) => step.price), 0.1);
   const offScale = steps.length > 0 && price > 3 * dearest, shown = offScale ? 1.2 * dearest : price;
   const level = (y, name, dash) =>
@@ -89,10 +89,10 @@ function stack(data, chosen, terms, layout) {
   return traces;
 }
 
-function flows(data, [year], _, layout) {
+function flows(data, [yearAt], _, layout) {
   const LABELLED = 20, [blue, rose, green] = layout.colorway;
-  const { longitude, latitude } = data, links = data.links[year];
-  const at = (name) => data[name].map((byYear) => byYear[year]);
+  const { longitude, latitude } = data, links = data.links[yearAt];
+  const at = (name) => data[name].map((byYear) => byYear[yearAt]);
   const [made, used, imports, exports] = ["production", "consumption", "imports", "exports"].map(at);
   const few = data.places.length <= LABELLED;
   // The scales are the same in every year, so that years can be compared by eye.

@@ -21,7 +21,7 @@ from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.stored_case import case_of
 
 MAXIMUM_RUNS = 25
-# A smaller fall, as a share of the base's emissions, would only put rounding in the denominator.
+# A smaller fall, as a share of the base's emissions, is rounding error and gives no cost per tonne.
 SMALLEST_ABATEMENT = 1e-6
 
 
@@ -185,7 +185,7 @@ def check_run_count(count: int) -> None:
 
 
 def _scenario(base: Run, run: Run, years: list[int]) -> ComparedRun:
-    # Converting dollars leaves dust in the last digits, which would read as a change.
+    # Converting dollars leaves errors in the last digits, which would read as a change.
     changes = {
         name: np.where(
             np.isclose(values, base.figures[name], rtol=1e-10, atol=1e-10), 0.0, values - base.figures[name]

@@ -105,7 +105,7 @@ def _slopes(inputs: pd.DataFrame, outcome: pd.Series) -> pd.Series:
 
 def _suits_salib(plan: Plan, usable: np.ndarray, notes: list[str]) -> bool:
     design = plan.design.content
-    # Grid points share their draws, so only one in each block is new.
+    # Every grid point repeats the same draws, so each block counts as one distinct draw.
     if usable.sum() // (block_size(design) if design.distributions else 1) < FEWEST_FOR_INDICES:
         notes.append(
             f"This ranking is rough. Sobol indices take {FEWEST_FOR_INDICES} distinct draws or more."

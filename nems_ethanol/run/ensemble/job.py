@@ -89,7 +89,7 @@ def run_batch(job: Job, draws: Sequence[int]) -> Batch:
                         drawn_case(case, job.levers, draw), job.variables
                     )
             except MemoryError:
-                raise  # The machine's fault and not the draw's: another try may succeed.
+                raise  # Not recorded as a failed draw, since another try may succeed.
             except Exception as error:
                 kind = "" if isinstance(error, InputError | SolverError) else f"{type(error).__name__}: "
                 batch.causes[row] = which + kind + " ".join(str(error).splitlines())

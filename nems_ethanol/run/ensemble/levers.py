@@ -44,6 +44,6 @@ def drawn_case(case: Case, levers: Sequence[Lever], draw: int) -> Case:
     for lever in levers:
         case = lever.pull(case, float(lever.amounts[draw]))
     if problems := consistency_problems(case):
-        # The fault is the draw's, so the name of the table's file would mislead.
+        # The drawn values caused the problem, so naming the table's file would mislead.
         raise InputError(*(replace(problem, file=None) for problem in problems))
     return case

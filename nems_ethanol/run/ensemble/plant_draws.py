@@ -26,7 +26,8 @@ def plant_draws(
     """
     mean, plant = cost_row(name_or_path, beside=beside), load_project_file(name_or_path, beside=beside)
     central = operations(plant, Draws())
-    feedstock_price = central.feedstock_cost / central.feedstock  # The market has its own, so it is held.
+    # The feedstock's price is held at its mean, because the market sets its own.
+    feedstock_price = central.feedstock_cost / central.feedstock
     parts = [
         terms_per_gallon(plant, operations(plant, batch, feedstock_price), batch.count)
         for batch in draw_inputs(plant, POOL, seed, lambda key: key != "fuel.price").batches()

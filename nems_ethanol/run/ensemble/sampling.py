@@ -121,7 +121,7 @@ def _for_salib(design: DesignFile, blocks: int, seed: int, file: str) -> Sample:
         probabilities = chances
     else:
         chances = morris.sample(problem, blocks, num_levels=MORRIS_LEVELS, seed=np.random.default_rng(seed))
-        # Each level stands in the middle of its slice, since a distribution's very ends are no fair sample.
+        # Morris's levels reach a distribution's extremes, so each is moved to the middle of an equal slice.
         probabilities = (chances * (MORRIS_LEVELS - 1) + 0.5) / MORRIS_LEVELS
         message = f"Morris's method gives each input only {MORRIS_LEVELS} values, so the bands are rough."
         notes.append(Problem(message, "For bands to quote, use latin_hypercube.", file, key="method"))
