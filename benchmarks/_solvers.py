@@ -56,6 +56,7 @@ def pyomo_rebuilt(compiled: Compiled, programs: Sequence[Program]) -> list[float
 
 def pyomo_persistent(compiled: Compiled, programs: Sequence[Program]) -> list[float]:
     market, solver, costs = StatedMarket(compiled.structure), Highs(), []
+    solver.highs_options["output_flag"] = False
     for check in solver.update_config:
         setattr(solver.update_config, check, check in ("update_vars", "update_params"))
     for program in programs:

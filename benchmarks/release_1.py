@@ -18,7 +18,7 @@ from _measure import verdict
 ROOT = Path(__file__).parents[1]
 RELEASE = "4acf907"
 CASES = ROOT / "tests/stored/format-1/cases"
-ROUNDS = 60
+ROUNDS = 100
 # Reads a case's folder on each line, and answers with the seconds of one projection.
 TIMER = """
 import functools, sys, time

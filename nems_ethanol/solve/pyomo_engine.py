@@ -24,7 +24,8 @@ class PyomoEngine:
         if not available:
             mend = "Install it, or use highs, which comes with this package."
             raise InputError(Problem(f"Pyomo cannot find the solver '{solver}'.", mend, "--solver"))
-        self._options = TOLERANCES if "highs" in solver else {}
+        # HiGHS would print a warning each time that Pyomo sends it a coefficient of zero again.
+        self._options = {**TOLERANCES, "output_flag": False} if "highs" in solver else {}
 
     def start_year(self, year: int, program: Program) -> None:
         self._year, self._market = year, StatedMarket(self._structure)

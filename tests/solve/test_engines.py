@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 from nems_ethanol import InputError, SolverError, project
 from nems_ethanol.files.shipped import shipped_cases, shipped_files
+from nems_ethanol.solve import matrix_engine
 from nems_ethanol.solve.projection import Projector
 
 
@@ -38,6 +39,21 @@ def test_a_year_clears_alike_after_any_other(name):
         again = projector.clear(cleared.period.year, cleared.stocks).answer
         assert_allclose(again.flows, cleared.answer.flows, atol=1e-7)
         assert_allclose(again.duals, cleared.answer.duals, atol=1e-9)
+
+
+@pytest.mark.parametrize("solver", ["highs", "appsi_highs"])
+def test_the_pyomo_engine_prints_nothing(solver, capfd):
+    project(case(last_year=2025), engine="pyomo", solver=solver)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_solve_that_stalls_is_tried_again(monkeypatch):
+    expected = project(case(last_year=2025))
+    monkeypatch.setitem(matrix_engine._QUICK, "simplex_iteration_limit", 0)
+    with pytest.raises(SolverError, match=r"Iteration limit.* 2024"):
+        project(case(last_year=2025))
+    monkeypatch.setitem(matrix_engine._CAUTIOUS, "simplex_iteration_limit", 10**6)
+    assert_same(project(case(last_year=2025)), expected)
 
 
 def test_a_users_constraint_binds():
