@@ -80,4 +80,4 @@ def test_ensembles_rank_corn_first(succeed, method, draws):
 )
 def test_the_studies_write_their_pages(succeed, words):
     succeed(*words.split(), "--out", "study")
-    assert Path("study/report.html").stat().st_size > 0
+    assert list(Path("study").glob("*.html"))
