@@ -1,6 +1,7 @@
 """A case's resolved inputs as part of a results dataset, and back again."""
 
 import json
+import re
 from dataclasses import asdict
 from typing import Any
 
@@ -73,13 +74,11 @@ def case_of(results: xr.Dataset) -> Case:
     document = CASE_FORMAT.upgraded(
         described["settings"], described.get("case_format", 1), results.attrs["title"]
     )
-    years_held = {"first_year": years[0], "last_year": years[-1]}
-    if unknown := [
-        str(name) for name in results if str(name).startswith("input_") and name not in _INPUTS
-    ] + [key for key in document if key not in CaseSettings.model_fields]:
+    inputs = [name for name in map(str, results) if re.fullmatch(input_name(".+", ".+"), name)]
+    if unknown := sorted({*inputs, *document} - {*_INPUTS, *CaseSettings.model_fields}):
         message = f"The run has an input that this release does not know, {unknown[0]}."
         raise InputError(Problem(message, "Upgrade nems-ethanol.", results.attrs["title"]))
-    settings = CaseSettings.model_validate(document | years_held)
+    settings = CaseSettings.model_validate(document | {"first_year": years[0], "last_year": years[-1]})
     places = (results[name].values.tolist() for name in _DIVISION_COORDINATES)
     divisions = tuple(Division(*place) for place in zip(*places, strict=True))
     labels = declared_labels(settings, divisions) | {

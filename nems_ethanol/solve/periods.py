@@ -66,11 +66,8 @@ def _fill(
             columns_left[name] = span
     for source, span in used.items():
         try:
-            write(
-                numbers,
-                span,
-                market[source[0]][source[1]] if len(source) == 2 else getattr(market, source[0]),
-            )
+            name, *column = source
+            write(numbers, span, market[name][column[0]] if column else getattr(market, name))
         except NeedsPeriodError:
             used_left[source] = span
     return columns_left, used_left

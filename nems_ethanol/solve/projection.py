@@ -71,7 +71,7 @@ class Projector:
         self._engine = self.choice.start(self.compiled)
 
     def periods(self, year: int, stocks: Mapping[str, Any]) -> list[Period]:
-        """What the LP of a year looks at: the year itself, with a weight of 1, and for now nothing later."""
+        """What the LP of a year looks at: first the year itself, with a weight of 1. It alone is kept."""
         return [Period(self.market, year, stocks)]
 
     def clear(self, year: int, stocks: Mapping[str, Any]) -> ClearedYear:
