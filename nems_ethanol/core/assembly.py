@@ -26,6 +26,7 @@ class Assembly:
             for name, output in _merged(part.outputs for part in left_out).items()
             if output.if_left_out is not None
         }
+        self.published = self.outputs | self.left_out_outputs
         self.terms: dict[str, list[Callable[..., Any]]] = defaultdict(list)
         for part in parts:
             for name, term in part.terms:

@@ -219,7 +219,7 @@ class Solution(_SomeYears):
 
     def output(self, name: str) -> Array:
         """A published value with all of its axes, the year first."""
-        over = (self.assembly.outputs.get(name) or self.assembly.left_out_outputs[name]).over
+        over = self.assembly.published[name].over
         return getattr(self, name) if over is None else getattr(self, name).over(self.axes((YEAR, *over)))
 
     def _value(self, name: str) -> Any:

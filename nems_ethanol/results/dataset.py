@@ -12,7 +12,7 @@ from nems_ethanol import __version__
 from nems_ethanol.core.axes import Axis
 from nems_ethanol.core.market import Solution
 from nems_ethanol.results.migrations import RUN_FORMAT
-from nems_ethanol.results.names import dimension_of
+from nems_ethanol.results.names import coordinate_of, dimension_of
 from nems_ethanol.results.stored_case import Coordinates, Variables, stored_inputs
 
 # The keys and notes that are coordinates, where they are not simply an axis's keys.
@@ -41,12 +41,12 @@ def to_dataset(run: Solution, engine: str, solver: str) -> xr.Dataset:
 def _outputs(run: Solution) -> tuple[Variables, Coordinates]:
     variables: Variables = {}
     axes: dict[str, Axis] = {}
-    for name, output in (run.assembly.outputs | run.assembly.left_out_outputs).items():
+    for name, output in run.assembly.published.items():
         array = run.output(name)
         axes |= {dimension_of(axis.name): axis for axis in array.axes}
         variables[name] = (tuple([dimension_of(axis.name) for axis in array.axes]), array.values, output.unit)
     coordinates: Coordinates = {
-        dimension if key == axis.name else f"{dimension.removesuffix('_row')}_{key}": (dimension, axis[key])
+        dimension if key == axis.name else coordinate_of(dimension, key): (dimension, axis[key])
         for dimension, axis in axes.items()
         for key in _COORDINATES.get(axis.name, axis.key_names)
     }

@@ -75,7 +75,7 @@ def upgraded(results: xr.Dataset, file: str = "results") -> xr.Dataset:
     if version != RUN_FORMAT.version:
         results = RUN_FORMAT.upgraded(results, version, file).assign_attrs(format_version=RUN_FORMAT.version)
     assembly, missing = assemble(PARTS, stored_tables(results)), {}
-    for name, output in (assembly.outputs | assembly.left_out_outputs).items():
+    for name, output in assembly.published.items():
         dims = ("year", *map(dimension_of, output.over or ()))
         if name not in results and output.over is not None and set(dims) <= set(results.dims):
             value = np.nan if name in assembly.outputs else output.if_left_out

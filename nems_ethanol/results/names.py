@@ -15,5 +15,10 @@ def dimension_of(axis: str) -> str:
     return _DIMENSIONS.get(axis, axis)
 
 
+def coordinate_of(dimension: str, key: str) -> str:
+    """The coordinate that holds one key of a dimension with several, such as `link_origin`."""
+    return f"{dimension.removesuffix('_row')}_{key}"
+
+
 def input_name(table: str, column: str) -> str:
     return f"input_{table}__{column}"

@@ -16,7 +16,7 @@ from nems_ethanol.core.schema import Label, TableSpec
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.model.parts import TABLES
-from nems_ethanol.results.names import input_name
+from nems_ethanol.results.names import coordinate_of, dimension_of, input_name
 
 _DIVISION_COORDINATES = {
     "division": "number",
@@ -45,8 +45,10 @@ def stored_inputs(case: Case, years: slice) -> tuple[Variables, Coordinates, str
         if spec.layout == "grid":
             coordinates |= {axis: (axis, case.labels[axis]) for axis in dims}
         else:
-            dims = (f"{name}_row",)
-            coordinates |= {f"{name}_{key}": (dims[0], tuple(table.labels(key))) for key in spec.keys}
+            dims = (dimension_of(name),)
+            coordinates |= {
+                coordinate_of(name, key): (dims[0], tuple(table.labels(key))) for key in spec.keys
+            }
         for value in spec.values:
             unit = value.unit.replace("$", "nominal USD" if value.money == "nominal" else "USD")
             variables[input_name(name, value.name)] = (("year", *dims), table[value.name][years], unit)
@@ -109,7 +111,9 @@ def _table(results: xr.Dataset, spec: TableSpec, labels: dict[str, tuple[Label, 
     if spec.layout == "grid":
         items, shape = grid_of(spec, labels)
     else:
-        items = tuple(zip(*(results[f"{spec.name}_{key}"].values.tolist() for key in spec.keys), strict=True))
+        items = tuple(
+            zip(*(results[coordinate_of(spec.name, key)].values.tolist() for key in spec.keys), strict=True)
+        )
         shape = (len(items),)
     cells, columns = (results.sizes["year"], len(items)), {}
     for value in spec.values:

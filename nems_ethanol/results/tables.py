@@ -11,7 +11,7 @@ from nems_ethanol.model.parts import OUTPUTS
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
 from nems_ethanol.model.supply.curves import COST_TERMS, CREDIT_TERMS
 from nems_ethanol.results.migrations import upgraded
-from nems_ethanol.results.names import NATIONAL_LIMIT, REGIONAL_LIMIT, STEP
+from nems_ethanol.results.names import NATIONAL_LIMIT, REGIONAL_LIMIT, STEP, coordinate_of
 
 TableLayout = tuple[tuple[str, ...], dict[str, str]]
 
@@ -88,7 +88,7 @@ def _key_columns(results: xr.Dataset, dims: Sequence[str]) -> dict[str, str]:
     columns: dict[str, str] = {}
     for dim in dims:
         keys = [dim] if dim in results.coords else [str(key) for key in results[dim].coords]
-        columns |= {key.removeprefix(f"{dim.removesuffix('_row')}_"): key for key in keys}
+        columns |= {key.removeprefix(coordinate_of(dim, "")): key for key in keys}
     return columns
 
 

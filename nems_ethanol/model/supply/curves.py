@@ -16,7 +16,7 @@ from nems_ethanol.errors import Problem
 from nems_ethanol.model.supply.plants import PLANT
 from nems_ethanol.model.supply.steps import Steps
 
-STEP = ("division", "step")
+BY_STEP = ("division", "step")
 COST_TERMS = ("capital_cost", "feedstock_cost", "operating_cost", "energy_cost")
 CREDIT_TERMS = ("coproduct_credit", "incentive")
 MAXIMUM_CURVE_CELLS = 10_000_000
@@ -56,7 +56,7 @@ def sliver(market: Market) -> Array:
 
 @part.number()
 def curve(market: Market) -> Steps:
-    axes, start = market.axes(STEP), 0
+    axes, start = market.axes(BY_STEP), 0
     joined = np.empty((len(Steps._fields), *map(len, axes)))
     for steps in market.terms("curve"):
         own = steps.quantity.axes
@@ -76,7 +76,7 @@ def step_running_cost(market: Market) -> Array:
     return market.running_cost.along(market.axis("step"))
 
 
-@part.variable(over=STEP)
+@part.variable(over=BY_STEP)
 def production(market: Market) -> Offer:
     curve = market.curve
     price = (
@@ -90,7 +90,7 @@ def made(market: Statement, division: int) -> Expression:
     return market.production.sum(division=division)
 
 
-@part.output(VOLUME, over=STEP)
+@part.output(VOLUME, over=BY_STEP)
 def step_production_mgal(run: Solution) -> Array:
     """Any use of a sliver is moved back to the equally priced step that the solver left for it."""
     made, widths = run.production.values.copy(), run.step_quantity_mgal.values
@@ -123,26 +123,26 @@ def _by_step(run: Solution, values: Array) -> Array:
     return values.along(run.axis("step"))
 
 
-@part.output(PRICE, over=STEP)
+@part.output(PRICE, over=BY_STEP)
 def step_coproduct_credit(run: Solution) -> Array:
     return run.curve.coproduct_credit + _by_step(run, run["plant_costs"]["power_credit_usd_per_gal"])
 
 
-@part.output(PRICE, over=STEP)
+@part.output(PRICE, over=BY_STEP)
 def step_operating_cost(run: Solution) -> Array:
     return _by_step(run, run["plant_costs"]["operating_usd_per_gal"])
 
 
-part.publish("step_quantity_mgal", VOLUME, STEP, lambda run: run.curve.quantity)
-part.publish("step_price", PRICE, STEP, lambda run: run.cost("production"))
-part.publish("step_capital_cost", PRICE, STEP)
-part.publish("step_feedstock_cost", PRICE, STEP, lambda run: run.curve.feedstock_cost)
-part.publish("step_energy_cost", PRICE, STEP, lambda run: _by_step(run, run.energy_cost))
-part.publish("step_incentive", PRICE, STEP, lambda run: _by_step(run, run.incentive))
+part.publish("step_quantity_mgal", VOLUME, BY_STEP, lambda run: run.curve.quantity)
+part.publish("step_price", PRICE, BY_STEP, lambda run: run.cost("production"))
+part.publish("step_capital_cost", PRICE, BY_STEP)
+part.publish("step_feedstock_cost", PRICE, BY_STEP, lambda run: run.curve.feedstock_cost)
+part.publish("step_energy_cost", PRICE, BY_STEP, lambda run: _by_step(run, run.energy_cost))
+part.publish("step_incentive", PRICE, BY_STEP, lambda run: _by_step(run, run.incentive))
 part.publish(
     "step_price_1987_per_bbl",
     "1987 USD/bbl",
-    STEP,
+    BY_STEP,
     lambda run: run.step_price * GALLONS_PER_BARREL / run.case.dollar_factor(NEMS_DOLLAR_YEAR),
 )
 part.publish("production_mgal", VOLUME, value=lambda run: run.technology_production_mgal.by("division"))

@@ -8,7 +8,7 @@ from nems_ethanol.core.schema import TableSpec, dollars
 from nems_ethanol.model.supply.steps import Slices, Steps, net_of_coproducts, slice_axis
 
 SUPPLY = "feedstock_prices"
-BY_FEEDSTOCK = ("division", "priced_feedstock")
+BY_PRICED_FEEDSTOCK = ("division", "priced_feedstock")
 
 part = Part(
     TableSpec(
@@ -56,7 +56,7 @@ def priced_steps(market: Market) -> Steps:
     return slices.priced(standing + new, market.listed_price.along(axis))
 
 
-@part.output("million bu/yr or million dry short tons/yr", BY_FEEDSTOCK, table="priced_feedstocks")
+@part.output("million bu/yr or million dry short tons/yr", BY_PRICED_FEEDSTOCK, table="priced_feedstocks")
 def use_million_units(run: Solution) -> Array:
     units = run.technology_production_mgal / run["plant_process"]["yield_gal_per_unit"]
     return units.by("division", "feedstock").along(run.axis("priced_feedstock"))
@@ -65,7 +65,7 @@ def use_million_units(run: Solution) -> Array:
 part.publish(
     "price_per_unit",
     "USD/bu or USD/dry short ton",
-    BY_FEEDSTOCK,
+    BY_PRICED_FEEDSTOCK,
     lambda run: run[SUPPLY]["usd_per_unit"],
     table="priced_feedstocks",
 )
