@@ -73,6 +73,7 @@ def _plant_costs(case: Case, name: str, technology: Technology, beside: Path) ->
         "capital_usd_per_annual_gal": row.capital,
         "operating_usd_per_gal": row.operating_cost,
         "power_credit_usd_per_gal": row.power_credit,
+        "fixed_usd_per_annual_gal": 0.0,  # The file's operating cost holds them.
     }
     yield _change("plant_costs", [{"technology": name, **costs, "dollar_year": row.dollar_year}], source)
     yield _change("plant_process", [{"technology": name, "yield_gal_per_unit": row.fuel_yield}], source)

@@ -47,7 +47,7 @@ class Vocabulary:
             return next((label for label in self.labels[key] if normal_label(str(label)) == text), None)
         if key in (*COUNTING_KEYS, *DIVISION_KEYS):
             return int(text) if text.isdecimal() else None
-        # Blends and modes are declared by being used, so their spelling is settled here.
+        # Blends, modes and markets are declared by being used, so their spelling is settled here.
         return str(written).upper() if key == "blend" else str(written).lower()
 
     def unknown(self, key: str, written: Label) -> tuple[str, str]:
@@ -90,6 +90,8 @@ def read_rows(
     else:
         sheet = table_from_records(origin[1], columns, origin[0])
     findings.problems += sheet.problems
+    for key, label in spec.default_labels.items():
+        sheet.cells[key] = [cell or label for cell in sheet.cells.get(key, [None] * len(sheet.rows))]
 
     keys = {
         key: _labels(sheet, key, vocabulary, findings) for key in ("year", *spec.keys) if key in sheet.cells
@@ -123,6 +125,8 @@ def _columns(spec: TableSpec, vocabulary: Vocabulary, partial: bool) -> list[Col
     for key in spec.keys:
         if key in DIVISION_KEYS:
             columns.append(Column(key, "integer", required=spec.layout == "list", words=names))
+        elif key in spec.default_labels:
+            columns.append(Column(key, "text", required=False, may_be_blank=True))
         elif not (spec.name == SCHEDULE and key == "step"):  # A schedule's steps are its prices.
             columns.append(Column(key, "integer" if key in COUNTING_KEYS else "text"))
     for value in spec.values:

@@ -20,6 +20,8 @@ class Assembly:
         self.variables = _merged(part.variables for part in parts)
         self.rows = _merged(part.rows for part in parts)
         self.row_of_price = {row.price: name for name, row in self.rows.items() if row.price}
+        results = (name for name, quantity in self.quantities.items() if quantity.is_result)
+        self.solved_names = frozenset({*self.variables, *self.row_of_price, *results})
         self.outputs = _merged(part.outputs for part in parts)
         self.left_out_outputs = {
             name: output
@@ -34,9 +36,9 @@ class Assembly:
 
 
 @lru_cache(maxsize=64)
-def assemble(parts: tuple[Part, ...], tables: frozenset[str]) -> Assembly:
-    """Those of `parts` that a case with these tables has."""
-    return Assembly([p for p in parts if p.is_in(tables)], [p for p in parts if not p.is_in(tables)])
+def assemble(parts: tuple[Part, ...], contents: frozenset[str]) -> Assembly:
+    """Those of `parts` that a case with these tables and choices has."""
+    return Assembly([p for p in parts if p.is_in(contents)], [p for p in parts if not p.is_in(contents)])
 
 
 def _merged(several: Iterable[Mapping[str, Any]]) -> dict[str, Any]:

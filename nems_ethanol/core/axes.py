@@ -9,6 +9,8 @@ import numpy as np
 from nems_ethanol.arrays import Integers
 
 YEAR = "year"
+# A note that names a place for the breaking of ties, where its keys depend on the order of a list.
+TIE_NAME = "tie_name"
 
 
 class Key(NamedTuple):
@@ -66,9 +68,13 @@ class Axis:
         position = self.parent(key).position
         return np.array([position[label] for label in self[key]], dtype=np.intp)
 
-    def subset(self, name: str, keys: tuple[str, ...] = (), **where: Any) -> "Axis":
-        """The places with these labels, as an axis whose parent is this one. `keys` then identify them."""
-        chosen = [at for at in range(len(self)) if all(self[key][at] == where[key] for key in where)]
+    def subset(self, name: str, keys: tuple[str, ...] = (), among: Any = None, **where: Any) -> "Axis":
+        """The places with these labels, as an axis whose parent is this one. `keys` then identify them.
+
+        `among` marks the places to choose from.
+        """
+        places = range(len(self)) if among is None else np.flatnonzero(among).tolist()
+        chosen = [at for at in places if all(self[key][at] == where[key] for key in where)]
 
         def kept(key: Key) -> Key:
             return key._replace(labels=tuple(key.labels[at] for at in chosen))

@@ -56,6 +56,14 @@ class Table:
         """Whether it has rows and a value in every cell, as the defaults of a left-out table may not."""
         return bool(self.items) and not any(np.isnan(array).any() for array in self.columns.values())
 
+    @property
+    def keys_in_use(self) -> tuple[str, ...]:
+        """Without any that every row leaves at its default, so that adding such a key changes nothing."""
+        defaults = self.spec.default_labels
+        return tuple(
+            key for key in self.spec.keys if key not in defaults or set(self.labels(key)) - {defaults[key]}
+        )
+
     def __getitem__(self, column: str) -> Floats:
         """A column with years first, then one axis for each key of a grid."""
         array = self.columns[column]

@@ -9,9 +9,9 @@ import numpy as np
 from nems_ethanol.core.settings import IMPLIED_BY_FORMAT_1
 
 if TYPE_CHECKING:
-    from nems_ethanol.core.case import Case
+    from nems_ethanol.core.case import Case, Table
 
-# A setting or column at its default is passed over, so that adding one leaves every case's digest as it was.
+# A setting, key or column at its default is passed over, so that adding one changes no case's digest.
 # These are the exceptions, because release 1.0 counted them.
 _ALWAYS_COUNTED = {
     *("sunk_capital", "shortage_usd_per_gal"),
@@ -19,6 +19,11 @@ _ALWAYS_COUNTED = {
     *("links.capacity_mgal", "trade.tariff_usd_per_gal", "carbon_price.usd_per_tonne"),
     *("credits.blender_usd_per_gal", "credits.producer_usd_per_gal", "credits.state_usd_per_gal"),
 }
+
+
+def _items(table: "Table") -> Any:
+    keys = table.keys_in_use
+    return table.items if keys == table.spec.keys else list(zip(*map(table.labels, keys), strict=True))
 
 
 def digest_of(case: "Case") -> str:
@@ -34,7 +39,7 @@ def digest_of(case: "Case") -> str:
         },
         "divisions": [vars(division) for division in case.divisions],
         "price_index": sorted(case.price_index.items()),
-        "items": {name: table.items for name, table in case.tables.items()},
+        "items": {name: _items(table) for name, table in case.tables.items()},
     }
     arrays = []
     for name, table in sorted(case.tables.items()):

@@ -64,8 +64,8 @@ class Market:
     """
 
     def __init__(self, case: Case, parts: Sequence[Part]) -> None:
-        self.case, self.assembly = case, assemble(tuple(parts), frozenset(case.tables))
-        self.by_period = {YEAR, *self.assembly.stocks}
+        self.case, self.assembly = case, assemble(tuple(parts), case.settings.choices.union(case.tables))
+        self.by_period = {YEAR, *self.assembly.stocks, *self.assembly.solved_names}
         self._axis: dict[str, Axis] = {}
         self._axes: dict[Names, Axes] = {}
         self._columns: dict[tuple[str, str], Array] = {}
@@ -108,9 +108,9 @@ class Market:
 
     def _value(self, name: str) -> Any:
         quantity = self.assembly.quantities.get(name)
-        if name in self.by_period or name in self.assembly.variables:
+        if name in self.by_period:
             raise NeedsPeriodError(name)
-        if quantity is None or quantity.is_result:
+        if quantity is None:
             raise AttributeError(f"No part declares a number '{name}'.")
         try:
             return self._worked_out(quantity)
@@ -175,7 +175,7 @@ class _SomeYears(Market):
 class Period(_SomeYears):
     """One `year` of an LP, with the stocks that the last solved year left. Its arrays have no year axis.
 
-    `weight` multiplies its costs. Once it is `solved`, its variables can be read too.
+    `weight` multiplies its costs. Once it is `solved`, its variables, prices and results can be read too.
     """
 
     def __init__(self, market: Market, year: int, stocks: Mapping[str, Any], weight: float = 1.0) -> None:
@@ -187,14 +187,22 @@ class Period(_SomeYears):
     def closing_stocks(self) -> dict[str, Any]:
         return {name: stock.closing(self) for name, stock in self.assembly.stocks.items()}
 
+    def cost(self, variable: str) -> Array:
+        return self._answer(variable).cost(variable)
+
+    def _answer(self, name: str) -> Solved:
+        if self.solved is None:
+            raise AttributeError(f"'{name}' is read before its period is solved.")
+        return self.solved
+
     def _value(self, name: str) -> Any:
         if (value := self._market.for_all_years(name)) is not None:
             return self._cut(value)
-        if name not in self.assembly.variables:
-            return self._worked_out(self.assembly.quantities[name])
-        if self.solved is None:
-            raise AttributeError(f"The variable '{name}' is read before its period is solved.")
-        return self.solved.flow(name)
+        if name in self.assembly.variables:
+            return self._answer(name).flow(name)
+        if name in self.assembly.row_of_price:
+            return self._answer(name).price(self.assembly.row_of_price[name])
+        return self._worked_out(self.assembly.quantities[name])
 
 
 class Solution(_SomeYears):

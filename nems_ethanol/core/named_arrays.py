@@ -99,6 +99,13 @@ class Array:
         at, others = _find(self.axes, name)
         return Array(function(self.values, at), others)
 
+    def reduce_by(self, function: np.ufunc, key: str) -> "Array":
+        """`function`, such as np.maximum, across the places of the last axis that share a parent."""
+        axis = self.axes[-1]
+        parents, groups = axis.parent(key), axis.positions_in_parent(key)
+        values = [function.reduce(self.values[..., groups == at], -1) for at in range(len(parents))]
+        return Array(np.stack(values, -1), (*self.axes[:-1], parents))
+
     def cumsum(self, name: str) -> "Array":
         return Array(self.values.cumsum(_find(self.axes, name)[0]), self.axes)
 

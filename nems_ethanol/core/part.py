@@ -80,11 +80,19 @@ class Output:
 
 
 class Part:
-    """A part whose tables are all optional is left out of a case that has none of them."""
+    """A part whose tables are all optional is left out of a case that has none of them.
 
-    def __init__(self, *tables: TableSpec, needed: Callable[[CaseSettings], Any] | None = None) -> None:
-        """If `needed(settings)` is true, a case must have the tables though they are optional."""
-        self.tables, self.needed = tables, needed
+    If `needed(settings)` is true, a case must have the tables though they are optional. `only_with` names
+    another part's optional table, or one of `CaseSettings.choices`, without which the part is left out.
+    """
+
+    def __init__(
+        self,
+        *tables: TableSpec,
+        needed: Callable[[CaseSettings], Any] | None = None,
+        only_with: str | None = None,
+    ) -> None:
+        self.tables, self.needed, self.only_with = tables, needed, only_with
         # The labels that each of its tables' keys may take, or how to find them in the settings.
         self.labels: dict[str, Iterable[Label] | Callable[[CaseSettings], Iterable[Label]]] = {}
         self.checks: list[Callable[[Any], Iterable[Problem]]] = []
@@ -96,9 +104,11 @@ class Part:
         self.terms: list[tuple[str, Callable[..., Any]]] = []
         self.outputs: dict[str, Output] = {}
 
-    def is_in(self, tables: Iterable[str]) -> bool:
-        """Whether a case with these tables has the part."""
-        return not self.tables or any(not spec.optional or spec.name in tables for spec in self.tables)
+    def is_in(self, contents: frozenset[str]) -> bool:
+        """Whether a case with these tables and choices has the part."""
+        if self.only_with is not None and self.only_with not in contents:
+            return False
+        return not self.tables or any(not spec.optional or spec.name in contents for spec in self.tables)
 
     def check(self, function: Function) -> Function:
         """Yields the problems that span rows or tables. It runs after every scenario's changes."""

@@ -59,7 +59,8 @@ class TableSpec:
     value for all. A list's item is shut by setting its `switch` column to zero.
 
     A case may leave out an `optional` table. A list's rows make an axis, called `axis` or else by the table's
-    name. A key takes the labels of the axis of its own name, unless `key_axes` gives another.
+    name. A key takes the labels of the axis of its own name, unless `key_axes` gives another. A key in
+    `default_labels` may be left out or blank.
     """
 
     name: str
@@ -71,6 +72,7 @@ class TableSpec:
     optional: bool = False
     axis: str | None = None
     key_axes: Mapping[str, str] = field(default_factory=dict)
+    default_labels: Mapping[str, str] = field(default_factory=dict)
 
     def axis_of(self, key: str) -> str:
         return "division" if key in DIVISION_KEYS else self.key_axes.get(key, key)

@@ -126,6 +126,7 @@ class CaseSettings(Settings):
     last_year: Year
     dollar_year: Year
     sunk_capital: bool = True
+    corn_pricing: Literal["steps", "market"] = "steps"
     shortage_usd_per_gal: float = Field(default=50.0, gt=0, le=1000)
     shared_tables: str | None = None
     feedstocks: dict[PlainName, Feedstock] = Field(max_length=50)
@@ -142,6 +143,16 @@ class CaseSettings(Settings):
     @property
     def years(self) -> tuple[int, ...]:
         return tuple(range(self.first_year, self.last_year + 1))
+
+    @property
+    def choices(self) -> frozenset[str]:
+        """The settings that choose among parts."""
+        return frozenset({f"corn_pricing={self.corn_pricing}"})
+
+    @property
+    def order_matters(self) -> bool:
+        """Appendix I's steps take the technologies in the order listed. A corn market goes by their names."""
+        return self.corn_pricing == "steps"
 
     def feedstocks_from(self, supply: str) -> tuple[str, ...]:
         return tuple(name for name, feedstock in self.feedstocks.items() if feedstock.supply == supply)

@@ -35,3 +35,14 @@ def _total(run: Solution, account: str) -> Array:
 
 for _account in ACCOUNTS:
     part.publish(_account, MONEY, value=partial(_total, account=_account))
+
+
+@part.output(MONEY, table="accounts")
+def plant_surplus_musd(run: Solution) -> Array:
+    return run.producer_surplus_musd - run.feedstock_surplus_musd
+
+
+@part.output(MONEY, table="accounts")
+def feedstock_surplus_musd(run: Solution) -> Array:
+    """The part of the producer surplus that goes to those who sell feedstock."""
+    return _total(run, "feedstock_surplus_musd")

@@ -49,6 +49,7 @@ def _outputs(run: Solution) -> tuple[Variables, Coordinates]:
         dimension if key == axis.name else coordinate_of(dimension, key): (dimension, axis[key])
         for dimension, axis in axes.items()
         for key in _COORDINATES.get(axis.name, axis.key_names)
+        if axis.name not in run.case.tables  # A table's rows get their keys with the inputs.
     }
     return variables, coordinates
 

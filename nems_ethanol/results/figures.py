@@ -11,6 +11,7 @@ from nems_ethanol.results.names import STEP_FEEDSTOCK
 
 # The volume by which each price is averaged over the divisions.
 PRICE_WEIGHTS = {"plant_gate_price": "production_mgal", "delivered_price": "consumption_mgal"}
+_AT_THE_PLANT = {"market_price": "production_mgal", "plant_margin": "production_mgal"}
 
 
 class Figure(NamedTuple):
@@ -51,6 +52,10 @@ FIGURES = {
     "net_cost_musd": Figure("Net cost to the US", MONEY),
     "buyout_cost_musd": Figure("Cost of buy-outs", MONEY),
     "export_revenue_musd": Figure("Export revenue", MONEY),
+    "market_price": Figure("Market price at the plant", PRICE, 3),
+    "plant_margin": Figure("Corn plants' margin over variable cost", PRICE, 3),
+    "plant_surplus_musd": Figure("Plants' surplus", MONEY),
+    "feedstock_surplus_musd": Figure("Feedstock suppliers' surplus", MONEY),
 }
 # Each account with its sign in the net cost to the US.
 NET_COST = {
@@ -72,7 +77,7 @@ def figures_of(results: xr.Dataset) -> dict[str, Floats]:
         **{name: values[None] for name, values in national.items()},
         **{
             price: averaged(results[price].values, results[volume].values)
-            for price, volume in PRICE_WEIGHTS.items()
+            for price, volume in (PRICE_WEIGHTS | _AT_THE_PLANT).items()
         },
         "capacity_mgal": summed(results["capacity_mgal"].values.sum(axis=2)),
         "ethanol_percent": 100 * summed(results["ethanol_mgal"].values.sum(axis=2)) / pool,

@@ -8,8 +8,9 @@ import xarray as xr
 from nems_ethanol.core.assembly import assemble
 from nems_ethanol.files.formats import Format
 from nems_ethanol.model.parts import OUTPUTS, PARTS
+from nems_ethanol.results.format_3 import add_prices_and_margins
 from nems_ethanol.results.names import REGIONAL_LIMIT, dimension_of
-from nems_ethanol.results.stored_case import stored_tables
+from nems_ethanol.results.stored_case import stored_contents
 
 _TITLES_IN_FORMAT_1 = {
     "rfs_total": "Total mandate (RIN price)",
@@ -61,7 +62,7 @@ def _spell_out_limits_and_premiums(run: xr.Dataset) -> xr.Dataset:
     return run.assign_attrs(limit_titles=json.dumps(_TITLES_IN_FORMAT_1))
 
 
-RUN_FORMAT = Format((_spell_out_limits_and_premiums,))
+RUN_FORMAT = Format((_spell_out_limits_and_premiums, add_prices_and_margins))
 
 
 def upgraded(results: xr.Dataset, file: str = "results") -> xr.Dataset:
@@ -70,11 +71,13 @@ def upgraded(results: xr.Dataset, file: str = "results") -> xr.Dataset:
     An output of a part that the run lacks takes its `if_left_out`. Any other that no migration works out is
     NaN, for "not recorded".
     """
-    # Some of xarray's operations drop the attributes, and only format 1 has no `rin_price`.
-    version = results.attrs.get("format_version", RUN_FORMAT.version if "rin_price" in results else 1)
+    # Some of xarray's operations drop the attributes, but each format has an output that the last lacked.
+    version = results.attrs.get(
+        "format_version", 1 + sum(name in results for name in ("rin_price", "market_price"))
+    )
     if version != RUN_FORMAT.version:
         results = RUN_FORMAT.upgraded(results, version, file).assign_attrs(format_version=RUN_FORMAT.version)
-    assembly, missing = assemble(PARTS, stored_tables(results)), {}
+    assembly, missing = assemble(PARTS, stored_contents(results)), {}
     for name, output in assembly.published.items():
         dims = ("year", *map(dimension_of, output.over or ()))
         if name not in results and output.over is not None and set(dims) <= set(results.dims):

@@ -47,7 +47,7 @@ def stored_inputs(case: Case, years: slice) -> tuple[Variables, Coordinates, str
         else:
             dims = (dimension_of(name),)
             coordinates |= {
-                coordinate_of(name, key): (dims[0], tuple(table.labels(key))) for key in spec.keys
+                coordinate_of(name, key): (dims[0], tuple(table.labels(key))) for key in table.keys_in_use
             }
         for value in spec.values:
             unit = value.unit.replace("$", "nominal USD" if value.money == "nominal" else "USD")
@@ -65,8 +65,14 @@ def stored_inputs(case: Case, years: slice) -> tuple[Variables, Coordinates, str
     return variables, coordinates, json.dumps(described)
 
 
-def stored_tables(results: xr.Dataset) -> frozenset[str]:
+def _stored_tables(results: xr.Dataset) -> frozenset[str]:
     return frozenset(table for variable, table in _INPUTS.items() if variable in results.variables)
+
+
+def stored_contents(results: xr.Dataset) -> frozenset[str]:
+    """The tables and choices that decide which parts the run had."""
+    settings = json.loads(results.attrs.get("inputs", "{}")).get("settings", {})
+    return CaseSettings.model_construct(**settings).choices | _stored_tables(results)
 
 
 def case_of(results: xr.Dataset) -> Case:
@@ -86,7 +92,7 @@ def case_of(results: xr.Dataset) -> Case:
     labels = declared_labels(settings, divisions) | {
         key: tuple(each) for key, each in described["labels"].items()
     }
-    held = stored_tables(results)
+    held = _stored_tables(results)
     tables = {
         name: _table(results, spec, labels)
         for name, spec in TABLES.items()
@@ -106,14 +112,18 @@ def case_of(results: xr.Dataset) -> Case:
     )
 
 
+def _labels(results: xr.Dataset, spec: TableSpec, key: str) -> list[Label]:
+    if (name := coordinate_of(spec.name, key)) not in results.coords and key in spec.default_labels:
+        return [spec.default_labels[key]] * results.sizes[dimension_of(spec.name)]
+    return results[name].values.tolist()
+
+
 def _table(results: xr.Dataset, spec: TableSpec, labels: dict[str, tuple[Label, ...]]) -> Table:
-    """A column that was added after the run was stored takes its default."""
+    """A key or column that was added after the run was stored takes its default."""
     if spec.layout == "grid":
         items, shape = grid_of(spec, labels)
     else:
-        items = tuple(
-            zip(*(results[coordinate_of(spec.name, key)].values.tolist() for key in spec.keys), strict=True)
-        )
+        items = tuple(zip(*(_labels(results, spec, key) for key in spec.keys), strict=True))
         shape = (len(items),)
     cells, columns = (results.sizes["year"], len(items)), {}
     for value in spec.values:

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from nems_ethanol.model.accounts import ACCOUNTS
+from nems_ethanol.model.demand.trade import WORLD
 from nems_ethanol.model.parts import OUTPUTS
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
 from nems_ethanol.model.supply.curves import COST_TERMS, CREDIT_TERMS
@@ -21,7 +22,10 @@ def _named(columns: str | Sequence[str], prefix: str = "") -> dict[str, str]:
 
 
 _PLACE = ("year", "division")
-_STEP_VALUES = ("quantity_mgal", *COST_TERMS, *CREDIT_TERMS, "price", "price_1987_per_bbl", "production_mgal")
+_STEP_VALUES = (
+    *("quantity_mgal", *COST_TERMS, *CREDIT_TERMS, "price", "price_1987_per_bbl", "production_mgal"),
+    *("corn_bu_per_gal", "net_corn_bu_per_gal"),
+)
 _BALANCE = ("production", "imports", "received", "shipped", "exports", "consumption", "unmet", "etbe")
 _BIOMASS = "price_1987_per_mmbtu ethanol_use_tbtu other_use_tbtu netback_1987_per_mmbtu available_tbtu"
 # Each table's dimensions, and its released columns in order, with the variable that fills each. Any output
@@ -40,7 +44,14 @@ _RELEASED: dict[str, TableLayout] = {
         {"feedstock": "technology_feedstock"} | _named("technology capacity_mgal added_mgal retired_mgal"),
     ),
     "biomass": (_PLACE, _named(_BIOMASS, "biomass_")),
-    "corn": (_PLACE, {"use_million_bu": "corn_use_million_bu", "national_price_per_bu": "corn_price"}),
+    "corn": (
+        _PLACE,
+        {
+            "use_million_bu": "corn_use_million_bu",
+            "national_price_per_bu": "corn_price",
+            "price_per_bu": "division_corn_price",
+        },
+    ),
     "policy": (
         ("year", NATIONAL_LIMIT),
         _named(NATIONAL_LIMIT) | _named("limit_mgal volume_mgal price buyout_mgal", "policy_"),
@@ -52,6 +63,14 @@ _RELEASED: dict[str, TableLayout] = {
     "accounts": (_PLACE, _named([*ACCOUNTS, "gasoline_displaced_mgal", "emissions_mt"])),
     "shortages": (_PLACE, {"unmet_mgal": "unmet_mgal", "cause": "shortage_cause"}),
 }
+_CORN_SCHEDULE = {
+    "step": "corn_tier",
+    "price_per_bu": "corn_tier_price",
+    "quantity_million_bu": "corn_tier_width",
+    "cumulative_million_bu": "corn_tier_end",
+    "net_quantity_million_bu": "corn_tier_net_width",
+    "use_million_bu": "corn_tier_use",
+}
 
 
 def result_tables(results: xr.Dataset) -> dict[str, pd.DataFrame]:
@@ -59,6 +78,10 @@ def result_tables(results: xr.Dataset) -> dict[str, pd.DataFrame]:
     results = upgraded(results)
     tables = {name: _long_table(results, *layout) for name, layout in _layouts(results).items()}
     tables["limits"] = tables["limits"].sort_values([*_PLACE, "limit"], ignore_index=True)
+    if "trade" in tables and "market" not in tables["trade"]:
+        tables["trade"].insert(tables["trade"].columns.get_loc("step") + 1, "market", WORLD)
+    if (schedule := corn_schedule(results)) is not None:
+        tables["corn_schedule"] = schedule
     return tables | {
         "supply_curves": _numbered(tables["supply_curves"], results),
         "shortages": shortages(results),
@@ -67,6 +90,14 @@ def result_tables(results: xr.Dataset) -> dict[str, pd.DataFrame]:
 
 def supply_curves(results: xr.Dataset) -> pd.DataFrame:
     return _numbered(_long_table(results, *_layouts(results)["supply_curves"]), results)
+
+
+def corn_schedule(results: xr.Dataset) -> pd.DataFrame | None:
+    """The tiers that have a width. Only a run with a corn market has any."""
+    if "corn_tier" not in results.dims:
+        return None
+    table = _long_table(results, ("year", "corn_tier"), _CORN_SCHEDULE)
+    return table[table["quantity_million_bu"] > 0].reset_index(drop=True)
 
 
 def shortages(results: xr.Dataset) -> pd.DataFrame:

@@ -82,4 +82,12 @@ class Stepper:
         """The committed years, as `project` gives them."""
         if not self._committed:
             raise RuntimeError("No year is committed yet. Call solve() and commit() first.")
-        return results_of(self._projector, self._committed)
+        # A host's dearer corn can need more tiers, so that earlier years were cleared in a smaller LP.
+        projector = self._projector
+        self._committed = [
+            each
+            if each.answer.compiled.structure == projector.compiled.structure
+            else projector.clear(each.period.year, each.stocks)
+            for each in self._committed
+        ]
+        return results_of(projector, self._committed)

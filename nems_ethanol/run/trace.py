@@ -17,8 +17,10 @@ from nems_ethanol.files.output import output_folder
 from nems_ethanol.files.spreadsheet import write_csv
 from nems_ethanol.files.strict_json import write_json
 from nems_ethanol.reports.trace_page import write_trace_page
+from nems_ethanol.results.tables import corn_schedule
+from nems_ethanol.run.project import results_of
 from nems_ethanol.solve.curve_reduction import reduce_curve
-from nems_ethanol.solve.delivered_curves import chosen_year, delivered_curves
+from nems_ethanol.solve.delivered_curves import chosen_year, cleared_for_trace, delivered_curves
 
 TRACE = "trace"
 FORMAT_VERSION = 1
@@ -27,12 +29,16 @@ MAXIMUM_STEPS = 1000
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """`curves` has a row for each step, `summary` one for each curve, and `record` what was traced."""
+    """`curves` has a row for each step, `summary` one for each curve, and `record` what was traced.
+
+    With a corn market the curves hold the rise in the corn price, and `corn_schedule` is the year's.
+    """
 
     curves: pd.DataFrame
     reduced_curves: pd.DataFrame | None
     summary: pd.DataFrame
     record: dict[str, Any]
+    corn_schedule: pd.DataFrame | None = None
 
     def write(self, folder: str | Path) -> None:
         """The folder appears whole or not at all, and replaces only an earlier trace."""
@@ -40,6 +46,8 @@ class Trace:
             write_csv(self.curves, scratch / "delivered_curves.csv")
             if self.reduced_curves is not None:
                 write_csv(self.reduced_curves, scratch / "reduced_curves.csv")
+            if self.corn_schedule is not None:
+                write_csv(self.corn_schedule, scratch / "corn_schedule.csv")
             write_csv(self.summary, scratch / "summary.csv")
             write_json(self.record, scratch / "trace.json")
             write_trace_page(
@@ -61,7 +69,8 @@ def trace(
     year = _checked_year(case, year, steps)
     places = [(NATION, "Nation"), *((division.number, division.name) for division in case.divisions)]
     exact, reduced, summary = [], [], []
-    for (number, name), curve in zip(places, delivered_curves(case, year), strict=True):
+    projector, cleared = cleared_for_trace(case, year)
+    for (number, name), curve in zip(places, delivered_curves(projector, cleared), strict=True):
         place = {"year": year, "division": number, "name": name}
         exact.append(_step_table(place, curve.quantity, curve.price))
         row = place | {
@@ -97,6 +106,7 @@ def trace(
         pd.concat(reduced, ignore_index=True) if reduced else None,
         pd.DataFrame(summary),
         record,
+        corn_schedule(results_of(projector, [cleared])),
     )
 
 

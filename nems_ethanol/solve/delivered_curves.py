@@ -50,14 +50,17 @@ def chosen_year(years: tuple[int, ...], year: int | None) -> int:
     return years[0] if year is None else year
 
 
-def delivered_curves(case: Case, year: int) -> Iterator[DeliveredCurve]:
-    """The nation's curve, then each division's, with the plants that the run has brought to `year`.
+def cleared_for_trace(case: Case, year: int) -> tuple[Projector, ClearedYear]:
+    projector = Projector(case)
+    _check_size(projector)
+    return projector, projector.project(last_year=year)[-1]
+
+
+def delivered_curves(projector: Projector, cleared: ClearedYear) -> Iterator[DeliveredCurve]:
+    """The nation's curve, then each division's, with the plants that the run has brought to the year.
 
     A division's demand moves while the others' stay as they cleared. The nation's moves in cleared shares.
     """
-    projector = Projector(case)
-    _check_size(projector)
-    cleared = projector.project(last_year=year)[-1]
     consumption = cleared.answer.flow("consumption").at_least(0.0).values
     prices = cleared.answer.price("delivered_balance").values
     candidates = (consumption, cleared.period["gasoline_demand"]["demand_mgal"].values)

@@ -70,16 +70,21 @@ class MatrixEngine:
                 matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data,
             )  # fmt: skip
             return
-        # Half of the variables are held at zero in a typical year, and their costs make no difference.
-        free = self._columns[np.logical_or(program.lower, program.upper)]
-        highs.changeColsCost(len(free), free, program.cost[free])
-        moved = ((program.lower != last.lower) | (program.upper != last.upper)).nonzero()[0]
-        if len(moved):
-            highs.changeColsBounds(
-                len(moved), self._columns[moved], program.lower[moved], program.upper[moved]
-            )
+        # A trace solves thousands of times with the same variables, and only right sides that differ.
+        if not (program.cost is last.cost and program.lower is last.lower and program.upper is last.upper):
+            self._load_variables(program, last)
         highs.changeRowsBounds(len(self._rows), self._rows, right + self._below, right + self._above)
         if program.coefficients is not last.coefficients:
             rows, columns = self._compiled.varying_cells
             for at in (program.coefficients != last.coefficients).nonzero()[0]:
                 highs.changeCoeff(rows[at], columns[at], program.coefficients[at])
+
+    def _load_variables(self, program: Program, last: Program) -> None:
+        # Half of the variables are held at zero in a typical year, and their costs make no difference.
+        free = self._columns[np.logical_or(program.lower, program.upper)]
+        self.highs.changeColsCost(len(free), free, program.cost[free])
+        moved = ((program.lower != last.lower) | (program.upper != last.upper)).nonzero()[0]
+        if len(moved):
+            self.highs.changeColsBounds(
+                len(moved), self._columns[moved], program.lower[moved], program.upper[moved]
+            )

@@ -83,21 +83,21 @@ class Answer:
     """The first period's part of a solved LP, or of one for each of `years`. Later periods are not kept."""
 
     def __init__(self, compiled: Compiled, flows: Floats, duals: Floats, costs: Floats, *years: Axis) -> None:
-        self._compiled, self._years = compiled, years
+        self.compiled, self._years = compiled, years
         self.flows, self.duals, self.costs = flows, duals, costs
 
     def flow(self, variable: str) -> Array:
-        return self._compiled.columns[0][variable].of(self.flows, *self._years)
+        return self.compiled.columns[0][variable].of(self.flows, *self._years)
 
     def cost(self, variable: str) -> Array:
-        return self._compiled.columns[0][variable].of(self.costs, *self._years)
+        return self.compiled.columns[0][variable].of(self.costs, *self._years)
 
     def total_cost(self) -> Array:
-        own = _whole(self._compiled.columns[0])
+        own = _whole(self.compiled.columns[0])
         return Array((self.costs[..., own] * self.flows[..., own]).sum(axis=-1), self._years)
 
     def price(self, row: str) -> Array:
         """An equality's dual, or what easing an inequality by one unit would save."""
-        span = self._compiled.rows[0][row]
+        span = self.compiled.rows[0][row]
         duals = span.of(self.duals, *self._years)
-        return Array(np.abs(duals.values), duals.axes) if self._compiled.senses[span.place].any() else duals
+        return Array(np.abs(duals.values), duals.axes) if self.compiled.senses[span.place].any() else duals

@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from nems_ethanol.arrays import Floats
+from nems_ethanol.core.axes import TIE_NAME, Axis, simple_axis
 from nems_ethanol.solve.compiling import Compiled, Span
 from nems_ethanol.solve.program import Engine, Program
 from nems_ethanol.solve.statement import indices
@@ -64,6 +65,10 @@ def _for_each(periods: Sequence[dict[str, Span]], values: dict[str, float]) -> F
     )
 
 
+def _as_named_for_ties(axis: Axis) -> Axis:
+    return simple_axis(axis.name, axis[TIE_NAME]) if TIE_NAME in axis.keys else axis
+
+
 def _draws(periods: Sequence[dict[str, Span]]) -> Floats:
     """A number from 0 to 1 for each variable or row, which depends on its name, index and period alone.
 
@@ -73,6 +78,6 @@ def _draws(periods: Sequence[dict[str, Span]]) -> Floats:
         hashlib.blake2s(f"{name}{index}{period or ''}".encode(), digest_size=4).digest()
         for period, spans in enumerate(periods)
         for name, span in spans.items()
-        for index in indices(span.axes)
+        for index in indices(tuple(map(_as_named_for_ties, span.axes)))
     )
     return np.frombuffer(b"".join(digests), dtype="<u4") / 2.0**32

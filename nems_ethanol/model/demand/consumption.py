@@ -13,10 +13,16 @@ from nems_ethanol.core.schema import TableSpec, share, volume
 part = Part(TableSpec("ethanol_requirements", ("division",), (share("minimum_share"), volume("etbe_mgal"))))
 
 
+@part.number(over=("division",))
+def use_credit(market: Market) -> Array:
+    """What the treasury pays for a gallon used, beyond the credits that prices are net of."""
+    return market.total("use_credit")
+
+
 @part.variable(over=("division",))
 def consumption(market: Market) -> Offer:
     """It has no bound of its own, which could otherwise take the delivered price where none is used."""
-    return Offer(lower=-math.inf)
+    return Offer(-market.use_credit, lower=-math.inf)
 
 
 @part.variable(over=("division",))
@@ -65,7 +71,8 @@ part.publish(
 part.publish("floor_mgal", VOLUME)
 part.publish("floor_shadow_price", PRICE)
 
-part.adds_to("consumer_fuel_bill_musd")(lambda run: run.consumption * run.delivered_price)
+part.adds_to("consumer_fuel_bill_musd")(lambda run: run.consumption * (run.delivered_price - run.use_credit))
+part.adds_to("treasury_cost_musd")(lambda run: run.consumption * run.use_credit)
 
 
 @part.adds_to("limits")

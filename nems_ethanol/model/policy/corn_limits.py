@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from nems_ethanol.core.market import Solution, Statement
+from nems_ethanol.core.market import Market, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, noted
 from nems_ethanol.core.part import Expression, Limit, Part
 from nems_ethanol.core.schema import TableSpec, volume
@@ -17,10 +17,16 @@ def corn_cap(market: Statement) -> Expression:
     return market.production.sum(supply=CORN) <= market["corn_limits"]["cap_mgal"]
 
 
+@part.number(over=())
+def room_to_build_corn(market: Market) -> Array:
+    crept = (market.creep_gain * market.uses_corn).by()
+    return (market["corn_limits"]["build_rate_mgal"] - crept).at_least(0.0)
+
+
 @part.row(price="corn_build_rate_price")
 def corn_build_rate(market: Statement) -> Expression:
-    """corn capacity added <= the build rate"""
-    return market.added.sum(supply=CORN) <= market["corn_limits"]["build_rate_mgal"]
+    """corn capacity added <= the build rate - creep"""
+    return market.added.sum(supply=CORN) <= market.room_to_build_corn
 
 
 @part.adds_to("feedstock_cap_price")
@@ -30,8 +36,8 @@ def on_corn(run: Solution) -> Array:
 
 @part.adds_to("limits")
 def caps(run: Solution) -> Iterator[Limit]:
-    limits, uses_corn = run["corn_limits"], noted(run.axis("technology"), "supply") == CORN
-    made, built = ((each * uses_corn).by() for each in (run.technology_production_mgal, run.added_mgal))
+    limits = run["corn_limits"]
+    made, built = ((each * run.uses_corn).by() for each in (run.technology_production_mgal, run.added_mgal))
     yield Limit("corn_cap", "Corn cap", limits["cap_mgal"], made, run.corn_cap_price, is_cap=True)
     price = run.corn_build_rate_price
     yield Limit("corn_build_rate", "Corn build rate", limits["build_rate_mgal"], built, price, is_cap=True)

@@ -1,8 +1,14 @@
-"""Blender, producer and state credits for each gallon, which the law fixes in nominal dollars."""
+"""Blender, producer and state credits for each gallon, which the law fixes in nominal dollars.
+
+A producer or state credit is earned where ethanol is made, and a blender credit where it is blended. The
+part of the blender credit that every division pays is sure to be earned, so prices are given net of it.
+"""
 
 from dataclasses import replace
 
-from nems_ethanol.core.market import Market
+import numpy as np
+
+from nems_ethanol.core.market import Market, Solution
 from nems_ethanol.core.named_arrays import Array
 from nems_ethanol.core.part import Part
 from nems_ethanol.core.schema import TableSpec, dollars
@@ -16,19 +22,46 @@ _CREDITS = tuple(
 part = Part(TableSpec("credits", ("division", "feedstock"), _CREDITS, years="each", optional=True))
 
 
+@part.number()
+def blender_credit(market: Market) -> Array:
+    """Ethanol is pooled, so a division's rate for corn ethanol stands for all that it blends."""
+    (corn,) = market.case.settings.feedstocks_from(CORN)
+    return market["credits"]["blender_usd_per_gal"].sel(feedstock=corn) / market.price_level
+
+
+@part.adds_to("market_price")
+@part.number()
+def nationwide_blender_credit(market: Market) -> Array:
+    return market.blender_credit.reduce(np.min, "division")
+
+
 @part.adds_to("incentive")
 def credits(market: Market) -> Array:
-    nominal = sum(market["credits"][credit.name] for credit in _CREDITS)
-    return (nominal / market.price_level).along(market.axis("technology"))
+    """Another feedstock's gallons are taken to be blended where their rate is best beside corn ethanol's."""
+    blender, producer, state = (market["credits"][credit.name] / market.price_level for credit in _CREDITS)
+    beyond_corn = (blender - market.blender_credit).reduce(np.max, "division")
+    return (producer + state + beyond_corn + market.nationwide_blender_credit).along(
+        market.axis("technology")
+    )
+
+
+@part.adds_to("use_credit")
+def local_blender_credit(market: Market) -> Array:
+    return market.blender_credit - market.nationwide_blender_credit
 
 
 @part.adds_to("export_charge")
 def forgone_by_exports(market: Market) -> Array:
-    """Prices are net of the blender credit, which an export does not earn. Trade is taken to be from corn."""
-    (corn,) = market.case.settings.feedstocks_from(CORN)
-    return market["credits"]["blender_usd_per_gal"].sel(feedstock=corn) / market.price_level
+    return market.blender_credit - local_blender_credit(market)
 
 
 @part.adds_to("import_charge")
 def earned_by_imports(market: Market) -> Array:
     return -forgone_by_exports(market)
+
+
+@part.adds_to("treasury_cost_musd")
+def moved_to_the_blenders(run: Solution) -> Array:
+    """The other parts enter the nationwide credit where ethanol is made and traded. This sums to zero."""
+    entered = run.production_mgal + run.imports_mgal - run.exports_mgal
+    return (run.consumption - entered) * run.nationwide_blender_credit

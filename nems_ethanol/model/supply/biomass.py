@@ -4,20 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nems_ethanol.core.axes import Axis, Key
+from nems_ethanol.core.axes import Axis, Key, make_axis
 from nems_ethanol.core.market import Market, Solution
-from nems_ethanol.core.named_arrays import Array, as_array, noted, where
+from nems_ethanol.core.named_arrays import Array, Operand, as_array, noted, where
 from nems_ethanol.core.part import PRICE, VOLUME, Part
 from nems_ethanol.core.schema import NEMS_DOLLAR_YEAR
-from nems_ethanol.model.supply.biomass_schedule import SUPPLY, market_price
-from nems_ethanol.model.supply.steps import Steps, step_axis
+from nems_ethanol.model.supply.biomass_schedule import SUPPLY, biomass_price
+from nems_ethanol.model.supply.cost_spread import standard_offset
+from nems_ethanol.model.supply.steps import Steps, net_of_coproducts, step_axis
 
 part = Part()
 
 
 @part.axis
 def biomass_technology(market: Market) -> Axis:
-    return market.axis("technology").subset("biomass_technology", supply=SUPPLY)
+    """In the order in which their standing plants take biomass."""
+    technologies = market.axis("technology")
+    users = [name for name in technologies if technologies.note("supply", name) == SUPPLY]
+    ordered = users if market.case.settings.order_matters else sorted(users)
+    return make_axis("biomass_technology", Key("technology", tuple(ordered), technologies))
 
 
 @part.number()
@@ -31,10 +36,24 @@ def extra_haul(market: Market) -> Array:
     return market["plant_costs"]["extra_haul_usd_per_mmbtu"].along(market.axis("biomass_technology"))
 
 
+def _coproducts(market: Market) -> tuple[Array, Array]:
+    """Their value as a share of the biomass price, and in dollars for each MMBtu of biomass."""
+    share, per_ton = (
+        market["coproducts"][column].along(market.axis("biomass_technology"))
+        for column in ("share_of_corn_price", "usd_per_bu")
+    )
+    return share, per_ton / market.case.constants["biomass_mmbtu_per_ton"]
+
+
+@part.number()
+def has_biomass_coproducts(market: Market) -> bool:
+    return any(each.values.any() for each in _coproducts(market))
+
+
 @part.adds_to("ranking_cost")
 def biomass_before_ethanol(market: Market) -> Array:
-    cost = (market_price(market, 0.0) + market.extra_haul) / market.gallons_per_mmbtu
-    return cost.by("division", "technology")
+    per_ton = biomass_price(market, 0.0) * market.case.constants["biomass_mmbtu_per_ton"]
+    return net_of_coproducts(market, per_ton) * (noted(market.axis("technology"), "supply") == SUPPLY)
 
 
 @part.adds_to("step")
@@ -62,11 +81,12 @@ def biomass_step(market: Market) -> Axis:
 
 
 class StepTiers(NamedTuple):
-    """By division and step: the million gallons at which its tier starts and ends, and a gallon's cost."""
+    """By division and step: the million gallons at which its tier starts and ends, and dollars a gallon."""
 
     start: Array
     end: Array
     cost: Array
+    coproduct_credit: Array
 
     def between(self, start: Array, end: Array) -> Array:
         """The gallons of each step that lie between two points of the schedule."""
@@ -78,9 +98,9 @@ def _tiers(market: Market, plants: str) -> StepTiers:
     steps = market.axis("biomass_step")
     start, end, paid = (each.along(steps, f"{plants}_tier") for each in market.biomass_tiers)
     gallons, haul = market.gallons_per_mmbtu.along(steps), market.extra_haul.along(steps)
-    return StepTiers(
-        start * gallons, end * gallons * noted(steps, f"holds_{plants}"), (paid + haul) / gallons
-    )
+    share, value = (each.along(steps) for each in _coproducts(market))
+    end = end * gallons * noted(steps, f"holds_{plants}")
+    return StepTiers(start * gallons, end, (paid + haul) / gallons, (paid * share + value) / gallons)
 
 
 @part.number()
@@ -108,7 +128,30 @@ def biomass_steps(market: Market) -> Steps:
 
     pays_capital = standing == 0 if market.case.settings.sunk_capital else as_array(True)
     cost = where(pays_capital, market.new_tiers.cost, market.standing_tiers.cost)
-    return Steps(standing + new, sliver, pays_capital, cost, 0.0)
+    credit: Operand = 0.0
+    if market.has_biomass_coproducts:
+        credit = where(
+            pays_capital, market.new_tiers.coproduct_credit, market.standing_tiers.coproduct_credit
+        )
+    quantity = standing + new
+    offset = _cost_offset(market, standing if market.case.settings.sunk_capital else quantity)
+    return Steps(quantity, sliver, pays_capital, offset, cost, credit)
+
+
+def _cost_offset(market: Market, widths: Array) -> Operand:
+    """A technology's cheapest plants take its cheapest biomass."""
+    if not market.has_biomass_cost_spread:
+        return 0.0
+    steps, totals = market.axis("biomass_step"), widths.by("division", "biomass_technology")
+    earlier = (totals.cumsum("biomass_technology") - totals).along(steps)
+    end, total = widths.cumsum("biomass_step") - earlier, totals.along(steps).at_least(1e-12)
+    spread = market["plant_costs"]["cost_spread_usd_per_gal"].along(steps)
+    return spread * standard_offset((end - widths) / total, end / total)
+
+
+@part.number()
+def has_biomass_cost_spread(market: Market) -> bool:
+    return bool(market.has_spread.along(market.axis("biomass_technology")).values.any())
 
 
 @part.result()
@@ -129,14 +172,16 @@ def cellulosic_premium(run: Solution) -> Array:
 
 @part.output("1987 USD/MMBtu")
 def biomass_price_1987_per_mmbtu(run: Solution) -> Array:
-    return market_price(run, run.biomass_ethanol_use_tbtu) / run.case.dollar_factor(NEMS_DOLLAR_YEAR)
+    return biomass_price(run, run.biomass_ethanol_use_tbtu) / run.case.dollar_factor(NEMS_DOLLAR_YEAR)
 
 
 @part.output("1987 USD/MMBtu")
 def biomass_netback_1987_per_mmbtu(run: Solution) -> Array:
     """The most that a new plant of the best technology could pay for biomass and recover its capital."""
-    cost = (run.running_cost + run.new_capital_cost).along(run.axis("biomass_technology"))
+    cost = (run.running_cost + run.fixed_cost + run.new_capital_cost).along(run.axis("biomass_technology"))
     netback = (run.plant_gate_price + run.cellulosic_premium - cost) * run.gallons_per_mmbtu - run.extra_haul
+    share, value = _coproducts(run)
+    netback = (netback + value) / (1 - share).at_least(1e-6)
     return netback.reduce(np.max, "biomass_technology") / run.case.dollar_factor(NEMS_DOLLAR_YEAR)
 
 

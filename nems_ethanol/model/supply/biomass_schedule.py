@@ -83,7 +83,7 @@ def biomass_schedule(market: Market) -> Schedule:
     return Schedule(price.pick("point", order), usable.at_most(left))
 
 
-def market_price(market: Market, use_tbtu: Operand) -> Array:
+def biomass_price(market: Market, use_tbtu: Operand) -> Array:
     """A fixed price, or else the lowest that serves the other buyers and ethanol, or else the highest."""
     price, offered = market.biomass_schedule
     enough = offered >= use_tbtu - _TOLERANCE_TBTU
@@ -104,7 +104,8 @@ class Tiers(NamedTuple):
 def biomass_tiers(market: Market) -> Tiers:
     """Biomass offered at or below a floor is paid the lowest such floor, so those points make one tier.
 
-    Each point above the last floor is a tier at its own price. Unused tiers at the end have no width.
+    Each point above the last floor is a tier at its own price. Unused tiers at the end have no width. A
+    fixed price is paid on every tier.
     """
     (price, offered), floors = market.biomass_schedule, market["biomass_floors"]["usd_per_mmbtu"]
     paid = price
@@ -120,7 +121,7 @@ def biomass_tiers(market: Market) -> Tiers:
     ends = ends.sorted("point").pick("point", tier - 1)
     end = offered.pick("point", ends).at_least(0.0)
     fixed = market["biomass_market"]["fixed_usd_per_mmbtu"]
-    return Tiers(end.shifted("tier"), end, paid.pick("point", ends).at_least(fixed))
+    return Tiers(end.shifted("tier"), end, where(fixed > 0, fixed, paid.pick("point", ends)))
 
 
 @part.axis

@@ -25,6 +25,7 @@ part = Part(
             share("idle_retirement_share"),
             share("learning_rate", maximum=0.9),
             replace(volume("learning_base_mgal"), minimum=1e-3),
+            replace(share("creep_share", default=0.0), minimum=-1),
         ),
     ),
     TableSpec("capacity", (*PLANT, "vintage"), (volume("capacity_mgal", high=40_000),), "none", "list"),
@@ -39,10 +40,10 @@ def standing_in_the_first_year(market: Market) -> Iterator[Problem]:
 
 
 class Ledger(NamedTuple):
-    """What stands at the end of a year, in million gallons a year. `idle` is the part that did not run."""
+    """What stands at the end of a year, in million gallons a year. `losing` did not pay its fixed costs."""
 
     up_to_vintage: Array  # Of each vintage and all older ones, since plants close oldest first.
-    idle: Array
+    losing: Array
     ever_built: Array  # By technology, retired plants included.
 
 
@@ -51,20 +52,30 @@ def vintage(market: Market) -> Axis:
     return simple_axis("vintage", sorted({*market.axis("capacity")["vintage"], *market.case.years}))
 
 
-def _opening(market: Market) -> Ledger:
+@part.number()
+def listed_plants(market: Market) -> Array:
     axes, plants = market.axes((*PLANT, "vintage")), market.axis("capacity")
-    listed_plants = Array(np.zeros([len(axis) for axis in axes]), axes)
+    by_vintage = Array(np.zeros([len(axis) for axis in axes]), axes)
     cells = tuple([axis.position[label] for label in plants[axis.name]] for axis in axes)
-    listed_plants.values[cells] = market["capacity"]["capacity_mgal"].values
-    none_idle = 0 * listed_plants.sum("vintage")
-    return Ledger(listed_plants.cumsum("vintage"), none_idle, listed_plants.by("technology"))
+    by_vintage.values[cells] = market["capacity"]["capacity_mgal"].values
+    return by_vintage
+
+
+@part.number()
+def opening_capacity(market: Market) -> Array:
+    return market.listed_plants.sum("vintage")
+
+
+def _opening(market: Market) -> Ledger:
+    plants = market.listed_plants
+    return Ledger(plants.cumsum("vintage"), 0 * market.opening_capacity, plants.by("technology"))
 
 
 def _closing(period: Period) -> Ledger:
-    built, vintages = period.beyond_capacity.at_least(0.0), noted(period.axis("vintage"), "vintage")
+    built, vintages = period.built, noted(period.axis("vintage"), "vintage")
     return Ledger(
         period.standing + built * (vintages >= period.year),
-        built - period.beyond_capacity,
+        built - period.beyond_capacity + period.running_at_a_loss,
         period.ledger.ever_built + built.sum("division"),
     )
 
@@ -74,19 +85,29 @@ part.stock("ledger", _opening, _closing)
 
 @part.number()
 def retired(market: Market) -> Array:
-    """The plants past their service life, or a share of last year's idle capacity if that is more."""
+    """The plants past their service life, or a share of last year's losing capacity if that is more."""
     dynamics, ledger = market["plant_dynamics"], market.ledger
-    for_idleness = dynamics["idle_retirement_share"] * ledger.idle
+    for_losses = dynamics["idle_retirement_share"] * ledger.losing
     if np.isinf(dynamics["service_life_years"].values).all():
-        return for_idleness
+        return for_losses
     worn_out = dynamics["service_life_years"] <= market.year - noted(market.axis("vintage"), "vintage")
-    return for_idleness.at_least((ledger.up_to_vintage * worn_out).reduce(np.maximum.reduce, "vintage"))
+    return for_losses.at_least((ledger.up_to_vintage * worn_out).reduce(np.maximum.reduce, "vintage"))
+
+
+@part.number()
+def surviving(market: Market) -> Array:
+    """The ledger's `up_to_vintage`, once the oldest plants have retired."""
+    return (market.ledger.up_to_vintage - market.retired).at_least(0.0)
+
+
+@part.number()
+def surviving_capacity(market: Market) -> Array:
+    return market.surviving.sel(vintage=market.case.years[-1])
 
 
 @part.number()
 def standing(market: Market) -> Array:
-    """The ledger's `up_to_vintage`, once the oldest plants have retired."""
-    return (market.ledger.up_to_vintage - market.retired).at_least(0.0)
+    return market.surviving * (1 + market.creep_rate) if market.has_creep else market.surviving
 
 
 @part.number(over=PLANT)
@@ -101,6 +122,12 @@ def beyond_capacity(market: Market) -> Array:
     return (market.production.by(*PLANT) - market.capacity).round(7)
 
 
+@part.number()
+def built(market: Market) -> Array:
+    """Read from production, because the free variable `added` may be larger than it needs to be."""
+    return market.beyond_capacity.at_least(market.made_by_new_steps)
+
+
 @part.row(over=PLANT)
 def plant_capacity(market: Statement, division: int, technology: str) -> Expression:
     """production - capacity added in this period and earlier ones <= standing capacity"""
@@ -110,10 +137,10 @@ def plant_capacity(market: Statement, division: int, technology: str) -> Express
 
 
 @part.output(VOLUME, over=PLANT)
-def added_mgal(run: Solution) -> Array:
-    """Read from production, because the free variable `added` may be larger than it needs to be."""
-    return run.beyond_capacity.at_least(0.0)
+def retired_mgal(run: Solution) -> Array:
+    shrunk = -run.creep_rate.at_most(0.0) * (run.surviving_capacity if run.has_creep else 0.0)
+    return (run.retired + shrunk).round(9)
 
 
-part.publish("capacity_mgal", VOLUME, PLANT, lambda run: run.capacity + run.added_mgal)
-part.publish("retired_mgal", VOLUME, PLANT, lambda run: run.retired.round(9))
+part.publish("added_mgal", VOLUME, PLANT, lambda run: run.built + run.creep_gain)
+part.publish("capacity_mgal", VOLUME, PLANT, lambda run: run.capacity + run.built)

@@ -1,4 +1,7 @@
-"""Appendix I's corn steps: each slice of capacity is priced at the national corn use that it brings."""
+"""Corn: its national price schedule, the divisions' basis, and the energy used to grow it.
+
+`corn_pricing` chooses how plants meet the schedule: by corn_steps.py or by corn_market.py.
+"""
 
 from nems_ethanol.core.axes import Axis
 from nems_ethanol.core.market import Market, Solution
@@ -6,7 +9,9 @@ from nems_ethanol.core.named_arrays import Array, noted
 from nems_ethanol.core.part import Part
 from nems_ethanol.core.schema import TableSpec, Value, dollars, percent
 from nems_ethanol.model.economy import FUEL_PRICE
-from nems_ethanol.model.supply.steps import Slices, Steps, net_of_coproducts, slice_axis
+from nems_ethanol.model.supply.curves import BY_STEP
+from nems_ethanol.model.supply.plants import PLANT
+from nems_ethanol.model.supply.steps import Slices, net_of_coproducts, slice_axis
 
 SUPPLY = "corn_market"
 _BASELINE_USE = Value(
@@ -29,9 +34,8 @@ part = Part(
 def national_price(market: Market, use_million_bu: Array) -> Array:
     """The baseline price, moved by `response_percent` for each billion bushels beyond the baseline's use."""
     corn = market[SUPPLY]
-    return (corn["usd_per_bu"] + market.corn_slope * (use_million_bu - corn["baseline_million_bu"])).at_least(
-        0.0
-    )
+    beyond = use_million_bu - corn["baseline_million_bu"]
+    return (corn["usd_per_bu"] + market.corn_slope * beyond).at_least(0.0)
 
 
 @part.number()
@@ -41,9 +45,24 @@ def corn_slope(market: Market) -> Array:
 
 
 @part.number()
+def uses_corn(market: Market) -> Array:
+    return noted(market.axis("technology"), "supply") == SUPPLY
+
+
+@part.number()
 def bushels_of_corn_per_gal(market: Market) -> Array:
-    uses_corn = noted(market.axis("technology"), "supply") == SUPPLY
-    return uses_corn / market["plant_process"]["yield_gal_per_unit"]
+    return market.uses_corn / market["plant_process"]["yield_gal_per_unit"]
+
+
+@part.number()
+def feed_share(market: Market) -> Array:
+    """The part of a rise in the corn price that dearer coproducts give back. The pricing's part adds it."""
+    return market.total("feed_share")
+
+
+@part.number(over=PLANT)
+def net_bushels_per_gal(market: Market) -> Array:
+    return market.bushels_of_corn_per_gal * (1 - market.feed_share)
 
 
 # USDA's corn price already pays for farm energy. It is taken out at those prices, and put back at the run's.
@@ -54,16 +73,18 @@ def farm_energy_in_corn_price(market: Market) -> Array:
 
 @part.adds_to("energy_cost")
 def farm_energy(market: Market) -> Array:
-    per_bushel = (market["farm_energy"]["mmbtu_per_bu"] * market["energy_prices"]["usd_per_mmbtu"]).sum(
-        "fuel"
-    )
-    return per_bushel * market.bushels_of_corn_per_gal
+    by_fuel = market["farm_energy"]["mmbtu_per_bu"] * market["energy_prices"]["usd_per_mmbtu"]
+    return by_fuel.sum("fuel") * market.bushels_of_corn_per_gal
+
+
+@part.number()
+def local_baseline_price(market: Market) -> Array:
+    return market[SUPPLY]["usd_per_bu"] + market["corn_basis"]["usd_per_bu"]
 
 
 @part.adds_to("ranking_cost")
 def corn_at_baseline(market: Market) -> Array:
-    price = market[SUPPLY]["usd_per_bu"] + market["corn_basis"]["usd_per_bu"]
-    return net_of_coproducts(market, price) * (market.bushels_of_corn_per_gal > 0)
+    return net_of_coproducts(market, market.local_baseline_price) * market.uses_corn
 
 
 @part.adds_to("step")
@@ -77,21 +98,36 @@ def corn_slices(market: Market) -> Slices:
     return Slices.of(market, market.axis("corn_step"))
 
 
-@part.adds_to("curve")
-def corn_steps(market: Market) -> Steps:
-    slices = market.corn_slices
-    standing, new = slices.widths(market)
-    # The divisions may offer more new plants than the nation can build, but only those built bid up corn.
-    buildable = min(1.0, market["corn_limits"]["build_rate_mgal"].values / max(new.values.sum(), 1e-9))
-    bushels = (standing + new * buildable) * slices.units_per_gal
-    price = national_price(market, bushels.sum("division").cumsum("corn_step"))
-    local_price = market["corn_basis"]["usd_per_bu"] + price
-    return slices.priced(standing + new, local_price, market.farm_energy_in_corn_price)
-
-
 @part.output("million bu/yr")
 def corn_use_million_bu(run: Solution) -> Array:
     return (run.technology_production_mgal * run.bushels_of_corn_per_gal).by("division")
 
 
-part.publish("corn_price", "USD/bu", (), lambda run: national_price(run, run.corn_use_million_bu.by()))
+@part.output("USD/bu", over=())
+def corn_price(run: Solution) -> Array:
+    """The pricing's part adds it."""
+    return run.total("corn_price")
+
+
+@part.output("USD/bu")
+def division_corn_price(run: Solution) -> Array:
+    return run.corn_price + run["corn_basis"]["usd_per_bu"]
+
+
+@part.result()
+def net_corn_cost(run: Solution) -> Array:
+    """What corn at the reported price adds to a gallon, less coproducts, whatever a step was priced at."""
+    rise = run.corn_price - run[SUPPLY]["usd_per_bu"]
+    farm_energy_taken_out = run.farm_energy_in_corn_price * run.bushels_of_corn_per_gal
+    return corn_at_baseline(run) + rise * run.net_bushels_per_gal - farm_energy_taken_out
+
+
+@part.output("bu/gal", over=BY_STEP)
+def step_corn_bu_per_gal(run: Solution) -> Array:
+    return run.bushels_of_corn_per_gal.along(run.axis("step"))
+
+
+@part.output("bu/gal", over=BY_STEP)
+def step_net_corn_bu_per_gal(run: Solution) -> Array:
+    """What a dollar more for a bushel adds to the step's price."""
+    return run.net_bushels_per_gal.along(run.axis("step"))

@@ -3,18 +3,19 @@
 price = capital + feedstock + operating + energy - coproduct credit - incentive
 """
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
-from nems_ethanol.core.axes import Axis, Key, make_axis
+from nems_ethanol.core.axes import TIE_NAME, Axis, Key, make_axis
 from nems_ethanol.core.market import Market, Solution, Statement
-from nems_ethanol.core.named_arrays import Array, as_array
+from nems_ethanol.core.named_arrays import Array
 from nems_ethanol.core.part import PRICE, VOLUME, Expression, Offer, Part
 from nems_ethanol.core.schema import GALLONS_PER_BARREL, NEMS_DOLLAR_YEAR
 from nems_ethanol.errors import Problem
 from nems_ethanol.model.supply.plants import PLANT
-from nems_ethanol.model.supply.steps import Steps
+from nems_ethanol.model.supply.steps import NUMBERED_LAST, SLICES_PER_STEP, Steps
 
 BY_STEP = ("division", "step")
 COST_TERMS = ("capital_cost", "feedstock_cost", "operating_cost", "energy_cost")
@@ -28,7 +29,10 @@ part = Part()
 @part.check
 def small_enough(market: Market) -> Iterator[Problem]:
     case = market.case
-    steps = sum(2 * technology.steps for technology in case.settings.technologies.values())
+    steps = sum(
+        technology.steps * (1 + (SLICES_PER_STEP if market.has_spread.sel(technology=name) else 1))
+        for name, technology in case.settings.technologies.items()
+    )
     cells = len(case.years) * (len(case.divisions) * steps + len(case["biomass_supply"].items))
     if cells > MAXIMUM_CURVE_CELLS:
         message = (
@@ -40,9 +44,19 @@ def small_enough(market: Market) -> Iterator[Problem]:
 @part.axis
 def step(market: Market) -> Axis:
     """Each feedstock's part adds its own axis of steps here, and its `Steps` to `curve`."""
-    technologies = tuple(name for steps in market.terms("step") for name in steps["technology"])
-    numbers = tuple(range(1, len(technologies) + 1))
-    return make_axis("step", Key("technology", technologies, market.axis("technology")), Key("step", numbers))
+    supplies = market.terms("step")
+    technologies = tuple(name for steps in supplies for name in steps["technology"])
+    last = [
+        steps[NUMBERED_LAST] if NUMBERED_LAST in steps.keys else [False] * len(steps) for steps in supplies
+    ]
+    numbers = tuple((1 + np.concatenate(last).argsort(kind="stable").argsort()).tolist())
+    keys = Key("technology", technologies, market.axis("technology")), Key("step", numbers)
+    if market.case.settings.order_matters:
+        return make_axis("step", *keys)
+    counts = {name: itertools.count(1) for name in technologies}
+    return make_axis(
+        "step", *keys, notes=(Key(TIE_NAME, tuple((name, next(counts[name])) for name in technologies)),)
+    )
 
 
 @part.number()
@@ -61,7 +75,7 @@ def curve(market: Market) -> Steps:
     for steps in market.terms("curve"):
         own = steps.quantity.axes
         for field, values in zip(joined[:, :, start : start + len(own[-1])], steps, strict=True):
-            field[...] = as_array(values).aligned(own)
+            field[...] = values.aligned(own) if isinstance(values, Array) else values
         start += len(own[-1])
     return Steps(*[Array(field, axes) for field in joined])
 
@@ -76,13 +90,29 @@ def step_running_cost(market: Market) -> Array:
     return market.running_cost.along(market.axis("step"))
 
 
+@part.number()
+def step_fixed_cost(market: Market) -> Array:
+    return market.fixed_cost.along(market.axis("step"))
+
+
+@part.number()
+def beyond_mean_operating_cost(market: Market) -> Array:
+    curve = market.curve
+    return (
+        curve.cost_offset + market.step_fixed_cost * curve.pays_capital
+        if market.has_fixed_costs
+        else curve.cost_offset
+    )
+
+
 @part.variable(over=BY_STEP)
 def production(market: Market) -> Offer:
+    """A feedstock that is bought in a row of the LP is charged by that row, and not here."""
     curve = market.curve
     price = (
         market.step_capital_cost + curve.feedstock_cost - curve.coproduct_credit + market.step_running_cost
     )
-    return Offer(price, upper=curve.quantity + curve.sliver)
+    return Offer(price + market.beyond_mean_operating_cost, upper=curve.quantity + curve.sliver)
 
 
 @part.adds_to("plant_gate_balance")
@@ -94,9 +124,10 @@ def made(market: Statement, division: int) -> Expression:
 def step_production_mgal(run: Solution) -> Array:
     """Any use of a sliver is moved back to the equally priced step that the solver left for it."""
     made, widths = run.production.values.copy(), run.step_quantity_mgal.values
-    technologies = run.axis("step").positions_in_parent("technology")
+    technologies, prices = run.axis("step").positions_in_parent("technology"), run.cost("production").values
     for *place, overfull in np.argwhere(made > widths + 1e-8):
-        like = (*place, technologies == technologies[overfull])
+        no_dearer = prices[*place] <= prices[*place, overfull] + 1e-6
+        like = (*place, (technologies == technologies[overfull]) & no_dearer)
         earlier = widths[like].cumsum() - widths[like]
         made[like] = np.clip(made[like].sum() - earlier, 0.0, widths[like])
     return Array(made, run.production.axes)
@@ -123,20 +154,45 @@ def _by_step(run: Solution, values: Array) -> Array:
     return values.along(run.axis("step"))
 
 
+@part.result(over=PLANT)
+def cleared_feedstock_cost(run: Solution) -> Array:
+    """What rows of the LP charge a gallon for its feedstock. The feedstocks' parts add to it."""
+    return run.total("cleared_feedstock_cost")
+
+
+@part.result(over=PLANT)
+def cleared_coproduct_credit(run: Solution) -> Array:
+    return run.total("cleared_coproduct_credit")
+
+
+@part.output(PRICE, over=BY_STEP)
+def step_price(run: Solution) -> Array:
+    return run.cost("production") + _by_step(run, run.cleared_feedstock_cost - run.cleared_coproduct_credit)
+
+
+@part.result()
+def step_margin(run: Solution) -> Array:
+    return run.plant_gate_price + _by_step(run, run.feedstock_premium) - run.step_price
+
+
+@part.output(PRICE, over=BY_STEP)
+def step_feedstock_cost(run: Solution) -> Array:
+    return run.curve.feedstock_cost + _by_step(run, run.cleared_feedstock_cost)
+
+
 @part.output(PRICE, over=BY_STEP)
 def step_coproduct_credit(run: Solution) -> Array:
-    return run.curve.coproduct_credit + _by_step(run, run["plant_costs"]["power_credit_usd_per_gal"])
+    power = run["plant_costs"]["power_credit_usd_per_gal"]
+    return run.curve.coproduct_credit + _by_step(run, power + run.cleared_coproduct_credit)
 
 
 @part.output(PRICE, over=BY_STEP)
 def step_operating_cost(run: Solution) -> Array:
-    return _by_step(run, run["plant_costs"]["operating_usd_per_gal"])
+    return _by_step(run, run["plant_costs"]["operating_usd_per_gal"]) + run.beyond_mean_operating_cost
 
 
 part.publish("step_quantity_mgal", VOLUME, BY_STEP, lambda run: run.curve.quantity)
-part.publish("step_price", PRICE, BY_STEP, lambda run: run.cost("production"))
 part.publish("step_capital_cost", PRICE, BY_STEP)
-part.publish("step_feedstock_cost", PRICE, BY_STEP, lambda run: run.curve.feedstock_cost)
 part.publish("step_energy_cost", PRICE, BY_STEP, lambda run: _by_step(run, run.energy_cost))
 part.publish("step_incentive", PRICE, BY_STEP, lambda run: _by_step(run, run.incentive))
 part.publish(
@@ -160,5 +216,4 @@ def cost_before_incentives(run: Solution) -> Array:
 
 @part.adds_to("producer_surplus_musd")
 def surplus(run: Solution) -> Array:
-    revenue = run.plant_gate_price + _by_step(run, run.feedstock_premium)
-    return run.step_production_mgal * (revenue - run.step_price)
+    return run.step_production_mgal * run.step_margin

@@ -14,9 +14,9 @@ from nems_ethanol.model.supply.plants import PLANT
 
 BY_FEEDSTOCK = ("division", "feedstock")
 
-part = Part(
-    TableSpec("growth_limits", BY_FEEDSTOCK, (volume("growth_mgal"), share("growth_share", maximum=5)))
-)
+_LIMITS = (volume("growth_mgal"), share("growth_share", maximum=5), share("national_share", 5, default=0.0))
+
+part = Part(TableSpec("growth_limits", BY_FEEDSTOCK, _LIMITS))
 
 
 @part.number()
@@ -43,7 +43,8 @@ def ranking_cost(market: Market) -> Array:
     The feedstocks' parts add their costs before ethanol bids them up. A technology whose year has not come
     ranks last but still ranks, so that a growth limit of zero has a shadow price.
     """
-    cost = market.running_cost + market.total("ranking_cost") + where(market.available, 0.0, 1e6)
+    cost = market.running_cost + market.fixed_cost + market.total("ranking_cost")
+    cost = cost + where(market.available, 0.0, 1e6)
     uses = noted(market.axis("technology"), "feedstock") == noted(market.axis("feedstock"), "feedstock")
     return where(uses & (market.first_year < math.inf), cost, math.inf)
 
@@ -70,9 +71,11 @@ def may_build(market: Market) -> Array:
     Offering it to several would offer the same feedstock twice.
     """
     technologies = market.axis("technology")
-    cheapest = (market.ranking_cost + market.new_capital_cost).reduce(np.ndarray.argmin, "technology")
-    place = Array(np.arange(len(technologies)), (technologies,))
-    return (cheapest.along(technologies) == place) & (market.first_year < math.inf)
+    cost = (market.ranking_cost + market.new_capital_cost).pick(
+        "technology", market.precedence.order("technology")
+    )
+    cheapest = cost.reduce(np.ndarray.argmin, "technology").along(technologies)
+    return (cheapest == market.precedence) & (market.first_year < math.inf)
 
 
 @part.number(over=BY_FEEDSTOCK)
@@ -81,13 +84,22 @@ def growth_limit_mgal(market: Market) -> Array:
     allowed = limits["growth_mgal"]
     # Without a share no stock is read, so all years are worked out at once.
     if limits["growth_share"].values.any():
-        allowed = allowed + limits["growth_share"] * market.capacity.by(*BY_FEEDSTOCK)
+        allowed = allowed + limits["growth_share"] * market.surviving_capacity.by(*BY_FEEDSTOCK)
+    if limits["national_share"].values.any():
+        allowed = allowed + limits["national_share"] * market.surviving_capacity.by("feedstock")
     return allowed * market.can_grow
+
+
+@part.number(over=BY_FEEDSTOCK)
+def room_to_build(market: Market) -> Array:
+    if not market.has_creep:
+        return market.growth_limit_mgal
+    return (market.growth_limit_mgal - market.creep_gain.by(*BY_FEEDSTOCK)).at_least(0.0)
 
 
 @part.number()
 def offered_growth(market: Market) -> Array:
-    return market.growth_limit_mgal.along(market.axis("technology")) * market.may_build
+    return market.room_to_build.along(market.axis("technology")) * market.may_build
 
 
 @part.variable(over=PLANT)
@@ -100,10 +112,10 @@ def added(market: Market) -> Offer:
 def growth_limit(market: Statement, division: int, feedstock: str) -> Expression:
     """Appendix I: a division adds only so much capacity in a year, and none before a technology's first.
 
-    sum over technologies of added <= growth + share x standing capacity
+    sum over technologies of added <= growth + shares of the division's and the nation's plants - creep
     """
     added = market.added.sum(division=division, feedstock=feedstock)
-    return added <= market.growth_limit_mgal[division, feedstock]
+    return added <= market.room_to_build[division, feedstock]
 
 
 part.publish("growth_limit_mgal", VOLUME, BY_FEEDSTOCK)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from nems_ethanol.core.axes import Axis, Key, simple_axis
 from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market
-from nems_ethanol.core.named_arrays import Array, apply, noted
+from nems_ethanol.core.named_arrays import Array, apply, listed, noted
 from nems_ethanol.core.part import Part
 from nems_ethanol.core.schema import TableSpec, Value, dollars, percent, share
 from nems_ethanol.errors import Problem
@@ -22,6 +22,8 @@ part = Part(
             dollars("operating_usd_per_gal", "$/gal", 6),
             dollars("power_credit_usd_per_gal", "$/gal", 3),
             dollars("extra_haul_usd_per_mmbtu", "$/MMBtu", 10, minimum=-100, default=0.0),
+            dollars("fixed_usd_per_annual_gal", "$/(gal/yr) a year", 2, default=0.0),
+            dollars("cost_spread_usd_per_gal", "$/gal", 1, default=0.0),
         ),
     ),
     TableSpec(
@@ -66,6 +68,14 @@ def technology(market: Market) -> Axis:
     technologies = market.case.settings.technologies
     uses = Key("feedstock", tuple(each.feedstock for each in technologies.values()), market.axis("feedstock"))
     return simple_axis("technology", technologies, uses)
+
+
+@part.number()
+def precedence(market: Market) -> Array:
+    """Each technology's place where one has to go before another."""
+    technologies = market.axis("technology")
+    order = list(technologies) if market.case.settings.order_matters else sorted(technologies)
+    return listed(technologies, [order.index(name) for name in technologies])
 
 
 @part.check
@@ -117,7 +127,7 @@ def incentive(market: Market) -> Array:
 
 @part.number(over=PLANT)
 def running_cost(market: Market) -> Array:
-    """All but capital and feedstock, net of power sales and the incentive."""
+    """The mean plant's, without capital, fixed costs and feedstock, and net of power and the incentive."""
     costs = market["plant_costs"]
     return (
         costs["operating_usd_per_gal"]

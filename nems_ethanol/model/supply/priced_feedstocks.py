@@ -53,7 +53,7 @@ def priced_steps(market: Market) -> Steps:
     axis = market.axis("priced_step")
     slices = Slices.of(market, axis)
     standing, new = slices.widths(market)
-    return slices.priced(standing + new, market.listed_price.along(axis))
+    return slices.steps(standing + new, slices.costs(market.listed_price.along(axis)))
 
 
 @part.output("million bu/yr or million dry short tons/yr", BY_PRICED_FEEDSTOCK, table="priced_feedstocks")

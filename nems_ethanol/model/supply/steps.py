@@ -1,18 +1,35 @@
-"""What a feedstock's part gives to the supply curves, and the equal slices that grain plants are cut into."""
+"""What a feedstock's part gives to the supply curves, and the slices that grain plants are cut into."""
 
 from typing import NamedTuple
 
 from nems_ethanol.core.axes import Axis, Key, simple_axis
 from nems_ethanol.core.market import Market
-from nems_ethanol.core.named_arrays import Array, Operand, noted
+from nems_ethanol.core.named_arrays import Array, Operand, noted, where
+from nems_ethanol.model.supply.cost_spread import standard_offset
+
+# A bushel of corn weighs 56 lb, of which 15.5% is water.
+DRY_TONS_PER_BUSHEL = 56 * 0.845 / 2000
+# Where plants differ, each of a technology's `steps` is cut finer, or prices would jump from year to year.
+SLICES_PER_STEP = 3
+# The note that marks those further slices. Released programs know the other steps by their numbers.
+NUMBERED_LAST = "numbered_last"
+
+
+class FeedstockCosts(NamedTuple):
+    feedstock_cost: Array
+    coproduct_credit: Array
 
 
 class Steps(NamedTuple):
-    """By division and step: million gallons a year, and dollars a gallon. A step's width varies by year."""
+    """By division and step: million gallons a year, and dollars a gallon. A step's width varies by year.
+
+    `cost_offset` is how much more the step's plants cost than the technology's mean.
+    """
 
     quantity: Array
     sliver: Array
     pays_capital: Array
+    cost_offset: Operand
     feedstock_cost: Array
     coproduct_credit: Operand
 
@@ -24,21 +41,18 @@ def step_axis(market: Market, name: str, technologies: list[str], *notes: Key) -
 
 
 def slice_axis(market: Market, name: str, supply: str) -> Axis:
-    """Equal slices of each technology's standing capacity, and then of each one's growth."""
+    """Slices of each technology's standing capacity, and then of each one's growth."""
     settings, standing, new = market.case.settings, [], []
     for technology in market.axis("technology").subset("users", supply=supply):
-        count, buildable = (
-            settings.technologies[technology].steps,
-            settings.technologies[technology].first_year,
-        )
-        ends = [step == count - 1 for step in range(count)]
-        if settings.sunk_capital:
-            standing += [(technology, 1 / count, 0.0, False, False)] * count
-            new += [(technology, 0.0, 1 / count, True, last) for last in ends if buildable]
-        else:  # Old and new plants bid alike, so they share their steps.
-            standing += [(technology, 1 / count, 1 / count, True, last) for last in ends]
+        steps = settings.technologies[technology].steps
+        count = steps * (SLICES_PER_STEP if market.has_spread.sel(technology=technology) else 1)
+        # Without sunk capital old and new plants bid alike, so they share their slices.
+        shared = not settings.sunk_capital
+        standing += [(technology, at, count, True, shared, at > steps) for at in range(1, count + 1)]
+        if settings.sunk_capital and settings.technologies[technology].first_year:
+            new += [(technology, at, steps, False, True, False) for at in range(1, steps + 1)]
     technologies, *notes = zip(*standing, *new, strict=True)
-    names = ("share_of_capacity", "share_of_growth", "pays_capital", "ends_growth")
+    names = ("slice", "slices", "holds_standing", "holds_new", NUMBERED_LAST)
     return step_axis(market, name, list(technologies), *map(Key, names, notes))
 
 
@@ -46,8 +60,10 @@ class Slices(NamedTuple):
     """What is known of each slice before its width and its feedstock's price, for each gallon."""
 
     units_per_gal: Array
+    haul: Array
     coproduct_share: Array
     coproduct_value: Array
+    cost_offset: Array
     share_of_capacity: Array
     share_of_growth: Array
     sliver: Array
@@ -56,14 +72,24 @@ class Slices(NamedTuple):
     @classmethod
     def of(cls, market: Market, axis: Axis) -> "Slices":
         coproducts, units = market["coproducts"], 1 / market["plant_process"]["yield_gal_per_unit"]
+        number, count, standing, new = (
+            noted(axis, key) for key in ("slice", "slices", "holds_standing", "holds_new")
+        )
+        spread = market["plant_costs"]["cost_spread_usd_per_gal"].along(axis)
+        # Where plants differ, slices narrow towards the dear end, since that is where the market clears.
+        start, end = (1 - (1 - edge / count) * (1 - edge / count) for edge in (number - 1, number))
+        share = where(spread > 0, end - start, 1 / count)
         return cls(
             units.along(axis),
+            (haul_per_unit(market) * units).along(axis),
             (coproducts["share_of_corn_price"] * units).along(axis),
             (coproducts["usd_per_bu"] * units).along(axis),
-            noted(axis, "share_of_capacity"),
-            noted(axis, "share_of_growth"),
-            market.sliver.along(axis) * noted(axis, "ends_growth"),
-            noted(axis, "pays_capital"),
+            # The best site for a new plant has the mean cost, and the others are dearer.
+            spread * (standard_offset(start, end) + ~standing),
+            share * standing,
+            share * new,
+            market.sliver.along(axis) * (new & (number == count)),
+            new,
         )
 
     def widths(self, market: Market) -> tuple[Array, Array]:
@@ -72,17 +98,27 @@ class Slices(NamedTuple):
         standing, growth = market.capacity.along(axis), market.offered_growth.along(axis)
         return standing * self.share_of_capacity, growth * self.share_of_growth
 
-    def priced(self, quantity: Array, price: Array, rebate: Operand = 0.0) -> Steps:
+    def costs(self, price: Array, rebate: Operand = 0.0) -> FeedstockCosts:
         """At a `price` for each unit of feedstock. A `rebate` on it leaves the coproducts' value alone."""
-        cost, credit = (
-            (price - rebate) * self.units_per_gal,
-            price * self.coproduct_share + self.coproduct_value,
-        )
-        return Steps(quantity, self.sliver, self.pays_capital, cost, credit)
+        cost = (price - rebate) * self.units_per_gal + self.haul
+        return FeedstockCosts(cost, price * self.coproduct_share + self.coproduct_value)
+
+    def steps(self, quantity: Array, costs: FeedstockCosts) -> Steps:
+        return Steps(quantity, self.sliver, self.pays_capital, self.cost_offset, *costs)
+
+
+def haul_per_unit(market: Market) -> Array:
+    """By technology. Grain's dry matter is taken to have the heat content of biomass."""
+    tons = where(noted(market.axis("technology"), "unit") == "bushel", DRY_TONS_PER_BUSHEL, 1.0)
+    return (
+        market["plant_costs"]["extra_haul_usd_per_mmbtu"]
+        * tons
+        * market.case.constants["biomass_mmbtu_per_ton"]
+    )
 
 
 def net_of_coproducts(market: Market, price: Array) -> Array:
     """By technology: what feedstock at a `price` for each unit adds to the cost of a gallon."""
     coproducts = market["coproducts"]
-    net = price * (1 - coproducts["share_of_corn_price"]) - coproducts["usd_per_bu"]
+    net = price * (1 - coproducts["share_of_corn_price"]) - coproducts["usd_per_bu"] + haul_per_unit(market)
     return net / market["plant_process"]["yield_gal_per_unit"]

@@ -20,7 +20,7 @@ _VOLUMES = (
     *("production_mgal", "cellulosic_mgal", "consumption_mgal", "imports_mgal", "exports_mgal", "unmet_mgal"),
     *("capacity_mgal", "ethanol_percent", "corn_use_million_bu", "biomass_ethanol_use_tbtu"),
 )
-_PART_COLOURS = (charts.SAND, charts.ROSE, charts.INDIGO, charts.WINE, charts.CYAN, charts.GREEN)
+_PART_COLOURS = (charts.SAND, charts.ROSE, charts.INDIGO, charts.WINE, charts.CYAN, charts.GREEN, charts.TEAL)
 # When these differ, the runs' costs differ for reasons that are no policy's doing.
 _BACKDROP = ("gasoline_demand.", "gasoline_prices.", "energy_prices.", "corn_market.", "macro.")
 
@@ -149,14 +149,14 @@ def _prices(comparison: Comparison) -> list[Block]:
             ]
             for at, part in enumerate(PARTS)
         ]
-    rows += _means(comparison, ["corn_price"]).rows
+    rows += _means(comparison, ["market_price", "plant_margin", "corn_price"]).rows
     controls = [_run_control(comparison), Control("Division", place_names(comparison.base.results))]
     return [
         NET_OF_CREDITS,
-        "Each change is split into six parts that sum to it, read from the plants that set the price. "
+        "Each change is split into seven parts that sum to it, read from one typical plant in both runs. "
         "Feedstock is net of coproducts and power sales. Capital includes operating costs other than "
-        "energy. Incentive is credits and the carbon price. Scarcity is what no cost explains: the rent of "
-        "caps, growth limits, full links and full plants, where demand, trade or a shortage sets the price.",
+        "energy. Incentive is credits and the carbon price. Scarcity is the rent of caps, growth limits "
+        "and full links. Margin is what the plant earns beyond these, which rises as plants fill up.",
         _table(comparison, ["Mean a year", "Unit", "Base"], rows),
         Panel(controls, views, {"years": comparison.years}, columns=2),
     ]
@@ -195,10 +195,21 @@ def _who_pays(comparison: Comparison) -> list[Block]:
     return [
         "The net cost to the US is consumers' fuel bill, plus the cost to the treasury and drivers' "
         "inconvenience in finding higher blends, less producer surplus and the rent on imports and full "
-        "links. Transfers among them cancel. Producer surplus includes the rent on feedstock, which goes "
-        "to its growers. Foreign buyers bear part of any rise in the price, so a tax on ethanol can show "
+        "links. Transfers among them cancel. Producer surplus is that of the plants, after their "
+        "fixed costs, and that of those who sell them feedstock. "
+        "Foreign buyers bear part of any rise in the price, so a tax on ethanol can show "
         "as a gain to the US: see the export revenue.",
-        _means(comparison, [*NET_COST, "net_cost_musd", "buyout_cost_musd", "export_revenue_musd"]),
+        _means(
+            comparison,
+            [
+                *NET_COST,
+                "net_cost_musd",
+                "plant_surplus_musd",
+                "feedstock_surplus_musd",
+                "buyout_cost_musd",
+                "export_revenue_musd",
+            ],
+        ),
         Panel([_run_control(comparison)], [view], {"years": comparison.years}),
     ]
 

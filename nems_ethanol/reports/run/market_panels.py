@@ -100,7 +100,7 @@ def trends_panel(results: xr.Dataset, figures: dict[str, Floats]) -> Panel:
             if values[:, :, position].any()
         ]
 
-    prices = ["plant_gate_price", "delivered_price", "rin_price"]
+    prices = ["plant_gate_price", "delivered_price", "rin_price", "plant_margin"]
     prices += ["cellulosic_premium"] * bool(figures["cellulosic_premium"].any())
     running = results["step_production_mgal"].values
     costs = [

@@ -36,13 +36,14 @@ _TABLE = (
         "capacity_mgal",
     ),
     *("plant_gate_price", "delivered_price", "rin_price", "buyout_mgal", "corn_use_million_bu", "corn_price"),
-    *("gasoline_displaced_mgal", "emissions_mt"),
-    *("treasury_cost_musd", "producer_surplus_musd", "consumer_fuel_bill_musd"),
+    *("market_price", "plant_margin", "gasoline_displaced_mgal", "emissions_mt"),
+    *("treasury_cost_musd", "plant_surplus_musd", "feedstock_surplus_musd", "consumer_fuel_bill_musd"),
 )
 
 NET_OF_CREDITS = (
     "Ethanol prices are net of tax credits, include any carbon price, and are before the RIN's value to the "
-    "blender. National prices are means by volume."
+    "blender. The market price adds back the blender credit, as a quote at the plant would. National prices "
+    "are means by volume."
 )
 
 

@@ -129,9 +129,10 @@ class Comparison:
                     "difference": scenario.changes[name],
                     **dict(zip(PARTS, np.moveaxis(parts, 2, 0), strict=True)),
                 }
-                prices.append(
-                    self._rows(scenario, name, columns).assign(unit=FIGURES[name].unit_in(self.dollar_year))
-                )
+                rows = self._rows(scenario, name, columns)
+                # `margin` was added after `unit` was released, and new columns go last.
+                rows.insert(rows.columns.get_loc("margin"), "unit", FIGURES[name].unit_in(self.dollar_year))
+                prices.append(rows)
         inputs = [(each.run.name, *change) for each in self.scenarios for change in each.inputs]
         return {
             "differences": pd.concat(differences, ignore_index=True),
@@ -192,7 +193,7 @@ def _scenario(base: Run, run: Run, years: list[int]) -> ComparedRun:
         )
         for name, values in run.figures.items()
     }
-    parts = price_parts(base.results, run.results, run.to_base_dollars)
+    parts = price_parts((base.results, run.results), (base.case, run.case), run.to_base_dollars)
     parts = {price: np.where(np.abs(values) < 1e-10, 0.0, values) for price, values in parts.items()}
     return ComparedRun(run, changes, parts, input_changes(base.case, run.case, years, run.to_base_dollars))
 

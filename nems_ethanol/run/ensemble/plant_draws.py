@@ -40,5 +40,6 @@ def plant_draws(
         ("plant_costs", "capital_usd_per_annual_gal"): capital[picked],
         ("plant_costs", "operating_usd_per_gal"): operating[picked],
         ("plant_costs", "power_credit_usd_per_gal"): power_credit[picked],
+        ("plant_costs", "fixed_usd_per_annual_gal"): np.zeros(len(picked)),  # They are in the operating cost.
         ("plant_process", "yield_gal_per_unit"): mean.fuel_yield * mean_feedstock / feedstock[picked],
     }

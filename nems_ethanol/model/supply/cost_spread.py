@@ -1,0 +1,68 @@
+"""Plants that differ in cost. A few are much dearer than the rest, as in an exponential distribution.
+
+The technology's own costs are the mean, and `cost_spread_usd_per_gal` is the standard deviation.
+"""
+
+import numpy as np
+
+from nems_ethanol.arrays import Floats
+from nems_ethanol.core.axes import Axis
+from nems_ethanol.core.market import Market, Statement
+from nems_ethanol.core.named_arrays import Array, Operand, apply, listed
+from nems_ethanol.core.part import Expression, Part
+
+part = Part()
+
+
+def standard_offset(start: Array, end: Array) -> Array:
+    """How many standard deviations above the mean the plants between two shares of capacity cost."""
+
+    def area_beyond(share: Floats) -> Floats:
+        rest = np.maximum(1 - share, 1e-300)
+        return -rest * np.log(rest)
+
+    return (apply(area_beyond, start) - apply(area_beyond, end)) / (end - start).at_least(1e-12)
+
+
+@part.number()
+def has_spread(market: Market) -> Array:
+    """By technology, in any year and division."""
+    spread = market.case["plant_costs"]["cost_spread_usd_per_gal"]
+    return listed(market.axis("technology"), spread.any(axis=(0, 1)))
+
+
+@part.number()
+def overtaken(market: Market) -> Array:
+    """Marks the technologies whose dearest standing plants may bid more than a new one does."""
+    return (market.first_year < np.inf) & market.has_spread & market.case.settings.sunk_capital
+
+
+@part.axis
+def overtaken_technology(market: Market) -> Axis:
+    return market.axis("technology").subset("overtaken_technology", among=market.overtaken.values)
+
+
+@part.number(over=("division", "step"))
+def is_new_step(market: Market) -> Array:
+    return market.curve.pays_capital
+
+
+@part.row(over=("division", "overtaken_technology"))
+def new_steps_need_new_plants(market: Statement, division: int, technology: str) -> Expression:
+    """production of the steps that pay capital - capacity added <= 0
+
+    Without this, such a step could stand in for an idle plant, and escape the growth limits.
+    """
+    steps = [step for step in market.axis("step") if step[0] == technology]
+    made = sum(market.is_new_step[division, step] * market.production[division, step] for step in steps)
+    return made - sum(period.added[division, technology] for period in (*market.earlier, market)) <= 0
+
+
+@part.number()
+def made_by_new_steps(market: Market) -> Operand:
+    """Once a period is solved. It is zero where standing plants always run first."""
+    if not len(market.axis("overtaken_technology")):
+        return 0.0
+    return (
+        (market.production * market.curve.pays_capital).by("division", "technology") * market.overtaken
+    ).round(7)

@@ -1,0 +1,40 @@
+"""Standing plants that make a little more each year, at no cost. It counts against the growth limits."""
+
+from nems_ethanol.core.market import Market
+from nems_ethanol.core.named_arrays import Array, where
+from nems_ethanol.core.part import Part
+from nems_ethanol.model.supply.growth import BY_FEEDSTOCK
+from nems_ethanol.model.supply.plants import PLANT
+
+part = Part()
+
+
+@part.number()
+def has_creep(market: Market) -> bool:
+    return bool(market.case["plant_dynamics"]["creep_share"].any())
+
+
+@part.number(over=PLANT)
+def creep_rate(market: Market) -> Array:
+    """The first year has none, since the `capacity` table gives its plants."""
+    share = market["plant_dynamics"]["creep_share"]
+    # Without creep no stock is read, so all years are worked out at once.
+    if not market.has_creep or market.year == market.case.years[0]:
+        return 0 * share
+    wanted = market.surviving_capacity * share.at_least(0.0)
+    in_division = _fitting(market.growth_limit_mgal, wanted.by(*BY_FEEDSTOCK)).along(
+        market.axis("technology")
+    )
+    in_nation = _fitting(
+        market["corn_limits"]["build_rate_mgal"], (wanted * in_division * market.uses_corn).by()
+    )
+    return share.at_most(share * in_division * where(market.uses_corn, in_nation, 1.0))
+
+
+def _fitting(limit: Array, wanted: Array) -> Array:
+    return (limit / wanted.at_least(1e-12)).at_most(1.0)
+
+
+@part.number(over=PLANT)
+def creep_gain(market: Market) -> Array:
+    return market.creep_rate.at_least(0.0) * (market.surviving_capacity if market.has_creep else 0.0)
