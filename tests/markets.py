@@ -1,7 +1,8 @@
 """Shared by the market tests: cached cases, quick changes, and the conditions of an equilibrium."""
 
 import json
-from functools import cache
+from functools import cache, partial
+from pathlib import Path
 
 import numpy as np
 from hypothesis import strategies as st
@@ -22,6 +23,16 @@ INDEX = {
     2024: 125.43,
 }
 PRICE_SLACK, VOLUME_SLACK = 1e-6, 1e-3
+
+
+# Release 1.0's reference: Appendix I's corn steps, identical plants, and exports at set prices.
+STEPPED = Path(__file__).parent / "stored/format-1/cases/reference"
+# A trace takes time for each step of its curves. These changes leave the shipped cases few.
+COARSE = {
+    "corn_market.response_percent": 0.5,
+    "plant_costs.cost_spread_usd_per_gal": 0,
+    "trade.elasticity": 0,
+}
 
 
 @cache
@@ -54,7 +65,9 @@ def step_prices(results, year, division, technology):
 @st.composite
 def random_cases(draw):
     """Four years of a shipped case, with about half of its levers thrown far from their values."""
-    name, first = draw(st.sampled_from([("reference", 2024), ("nems2006", 2009)]))
+    name, first = draw(
+        st.sampled_from([("reference", 2026), ("backcast", 2010), (STEPPED, 2024), ("nems2006", 2009)])
+    )
     base = _short_case(name, first, draw(st.booleans()))
     rng = np.random.default_rng(draw(st.integers(0, 2**32 - 1)))
     division, other = rng.choice(9, 2, replace=False) + 1
@@ -84,6 +97,14 @@ def random_cases(draw):
         "plant_dynamics.service_life_years": rng.choice([2, 8]),
         "plant_dynamics.idle_retirement_share": rng.uniform(0, 1),
         "plant_dynamics.learning_rate": 0.2,
+        "plant_dynamics.creep_share": rng.uniform(-0.05, 0.2),
+        "plant_costs.cost_spread_usd_per_gal": rng.uniform(0, 0.6),
+        "plant_costs.fixed_usd_per_annual_gal": rng.uniform(0, 0.4),
+        "plant_costs.extra_haul_usd_per_mmbtu": rng.uniform(0, 1),
+        "coproducts.wet_mill.cellulosic.share_of_corn_price": rng.uniform(0, 0.6),
+        f"credits.{division}.blender_usd_per_gal+": rng.uniform(0, 0.5),
+        "trade.tariff_usd_per_gal": rng.uniform(0, 1),
+        "trade.elasticity": rng.choice([0, 0.5, 3]),
     }
     chosen = {key: float(amount) for key, amount in levers.items() if rng.random() < 0.4}
     return changed(base, chosen, {"ethanol_requirements.etbe_mgal": float(rng.uniform(1, 60))})
@@ -103,6 +124,38 @@ def assert_equilibrium(results, opening_capacity):
     _assert_capacity(tables, opening_capacity)
     _assert_limits(tables)
     _assert_accounts(tables)
+    _assert_corn_market(tables, results)
+
+
+def _assert_corn_market(tables, results):
+    """Every plant in a division pays one price, which is the schedule's at the use that cleared."""
+    if "corn_schedule" not in tables:
+        return
+    corn, given = tables["corn"].groupby("year"), partial(_given, results)
+    use, price = corn.use_million_bu.sum(), corn.national_price_per_bu.first()
+    beyond = (use - given("corn_market__baseline_million_bu")) / 1000
+    on_the_line = given("corn_market__usd_per_bu") * (
+        1 + given("corn_market__response_percent") / 100 * beyond
+    )
+    np.testing.assert_allclose(price, on_the_line.clip(lower=0), atol=0.005)
+    np.testing.assert_allclose(tables["corn_schedule"].groupby("year").use_million_bu.sum(), use, atol=1e-5)
+    steps = tables["supply_curves"].query("feedstock == 'corn'")
+    costs = steps.groupby(["year", "division", "technology"]).feedstock_cost
+    np.testing.assert_allclose(costs.max(), costs.min(), atol=1e-12)
+
+
+def _given(results, name):
+    return results[f"input_{name}"].to_series()
+
+
+def _rent_on_the_corn_schedule(tables):
+    if "corn_schedule" not in tables:
+        return 0
+    tiers = tables["corn_schedule"].merge(
+        tables["corn"].groupby("year").national_price_per_bu.first(), on="year"
+    )
+    net_use = tiers.use_million_bu * tiers.net_quantity_million_bu / tiers.quantity_million_bu
+    return (net_use * (tiers.national_price_per_bu - tiers.price_per_bu)).groupby(tiers.year).sum()
 
 
 def _assert_accounts(tables):
@@ -118,9 +171,16 @@ def _assert_accounts(tables):
     steps = tables["supply_curves"]
     terms = steps.capital_cost + steps.feedstock_cost + steps.operating_cost + steps.energy_cost
     cost = ((terms - steps.coproduct_credit) * steps.production_mgal).groupby(steps.year).sum()
-    np.testing.assert_allclose(
-        accounts.production_cost_musd, cost.reindex(accounts.index, fill_value=0), atol=1e-4
+    cost = (
+        cost.reindex(accounts.index, fill_value=0)
+        + accounts.fixed_cost_musd
+        - _rent_on_the_corn_schedule(tables)
     )
+    np.testing.assert_allclose(accounts.production_cost_musd, cost, atol=1e-4)
+    np.testing.assert_allclose(
+        accounts.plant_surplus_musd + accounts.feedstock_surplus_musd, accounts.producer_surplus_musd
+    )
+    assert min(accounts.feedstock_surplus_musd.min(), accounts.fixed_cost_musd.min()) > -1e-5
 
 
 def _assert_balances(tables):
@@ -158,10 +218,10 @@ def _assert_merit_order(tables, results):
     corn = (steps.feedstock == "corn").values
     margin = steps.plant_gate_price - steps.price + premium - corn * national.corn_cap.values
     build_limits = (growth + corn * national.corn_build_rate.values) * (steps.capital_cost > 0)
+    # Prices are those of a demand that is nudged by up to 200 gallons in each division.
+    nudged = VOLUME_SLACK + 2e-4 * results.sizes["division"]
     assert (margin[steps.production_mgal > VOLUME_SLACK] > -PRICE_SLACK).all()
-    assert (
-        (margin - build_limits)[steps.production_mgal < steps.quantity_mgal - VOLUME_SLACK] < PRICE_SLACK
-    ).all()
+    assert ((margin - build_limits)[steps.production_mgal < steps.quantity_mgal - nudged] < PRICE_SLACK).all()
     assert (steps.production_mgal <= steps.quantity_mgal + 1e-6).all()
     costs = steps.capital_cost + steps.feedstock_cost + steps.operating_cost + steps.energy_cost
     np.testing.assert_allclose(costs - steps.coproduct_credit - steps.incentive, steps.price, atol=1e-12)

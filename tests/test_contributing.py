@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from markets import assert_equilibrium, case, run
+from markets import COARSE, assert_equilibrium, case, changed, run
 from numpy.testing import assert_allclose
 
 import nems_ethanol as api
@@ -73,11 +73,12 @@ def test_a_feedstock_is_data_alone(sorghum):
     tables = api.result_tables(results)
     steps = tables["supply_curves"].query("feedstock == 'sorghum'")
     assert steps.year.min() == 2026 and steps.production_mgal.sum() > 1000
-    # The new dry mill's 2.8 gallons a bushel, and its coproducts of 0.307821 of the price and 28 cents.
-    assert_allclose(steps.feedstock_cost, 2.5 / 2.8)
-    assert_allclose(steps.coproduct_credit, (0.307821 * 2.5 + 0.28) / 2.8)
-    bought = pd.read_csv(sorghum / "outputs/sorghum/priced_feedstocks.csv")
-    assert bought.use_million_units.sum() == pytest.approx(steps.production_mgal.sum() / 2.8)
+    # From 2035 a bushel makes 3.0957 gallons, and coproducts worth 0.2963 of its price and $0.2972.
+    steps = steps.query("year >= 2035")
+    assert_allclose(steps.feedstock_cost, 2.5 / 3.0957)
+    assert_allclose(steps.coproduct_credit, (0.2963 * 2.5 + 0.2972) / 3.0957)
+    bought = pd.read_csv(sorghum / "outputs/sorghum/priced_feedstocks.csv").query("year >= 2035")
+    assert bought.use_million_units.sum() == pytest.approx(steps.production_mgal.sum() / 3.0957)
     assert (results.corn_price <= run().corn_price + 1e-9).all() and results.corn_price[
         -1
     ] < run().corn_price[-1]
@@ -103,7 +104,7 @@ def test_it_reaches_comparisons_exports_traces_and_ensembles(sorghum, tmp_path):
         api.export_results(results, tmp_path / kind, kind)
         assert words in (tmp_path / kind).read_text()
     mine, short = api.load_case(sorghum / "mine", overrides={"last_year": 2026}), case(last_year=2026)
-    most = [api.trace(each, 2026).summary.maximum_mgal[0] for each in (short, mine)]
+    most = [api.trace(changed(each, COARSE), 2026).summary.maximum_mgal[0] for each in (short, mine)]
     assert most[1] > most[0]
     ensemble = api.run_ensemble(short, draws=2, compare=mine, workers=1, out=tmp_path / "ensemble").results
     offered = mine["growth_limits"]["growth_mgal"][-1, :, -1].sum()
@@ -156,7 +157,7 @@ def test_a_policy_is_one_file_and_one_line(checkout, tmp_path):
     )
     rins = pd.read_csv(out / "policy.csv").query("instrument == 'rfs_total' and year >= 2030")
     buyouts = accounts.query("year >= 2030").groupby("year").buyout_cost_musd.sum()
-    assert_allclose(buyouts, 1.03 * rins.buyout_mgal.values + 0.75 * pacific.buyout_mgal.values)
+    assert_allclose(buyouts, 0.98 * rins.buyout_mgal.values + 0.75 * pacific.buyout_mgal.values)
     assert_equilibrium(api.read_results(out), case()["capacity"]["capacity_mgal"][0].sum())
 
     cells = re.findall(r"<td[^>]*>([^<]*)</td>", (out / "report.html").read_text(encoding="utf-8"))
@@ -173,7 +174,7 @@ part.publish("jet_mgal", VOLUME, value=lambda run: run["jet_demand"]["jet_mgal"]
              table="balance", if_left_out=0.0)
 """
 LATER_OUTPUT = (
-    '\npart.publish("market_price", PRICE, value=lambda run: run.plant_gate_price, table="prices")\n'
+    '\npart.publish("later_price", PRICE, value=lambda run: run.plant_gate_price, table="prices")\n'
 )
 LATER_USE = """
 import sys
@@ -202,21 +203,24 @@ def test_a_release_with_a_new_table_column_and_outputs_reads_what_1_0_stored(che
     price = 'dollars("usd_per_gal", "$/gal", 12),'
     excise = 'dollars("excise_usd_per_gal", "$/gal", 2, default=0.0),'
     replace_once(package / "model/demand/blends.py", price, price + excise)
-    kept = 'VARIABLES = {\n    "market_price": Kept("Market price", PRICE),\n'
+    kept = 'VARIABLES = {\n    "later_price": Kept("Later price", PRICE),\n'
     replace_once(package / "results/ensemble/variables.py", "VARIABLES = {\n", kept)
     checkout("-c", LATER_USE, STORED)
 
     then, now = (pd.read_csv(tmp_path / f"{name}/prices.csv") for name in ("then", "now"))
-    assert (
-        list(then) == list(now) == ["year", "division", "plant_gate_price", "delivered_price", "market_price"]
-    )
-    assert then.market_price.isna().all()
-    assert_allclose(now.market_price, then.plant_gate_price, atol=1e-6)
+    assert list(then) == list(now) and list(now)[:4] == [
+        "year",
+        "division",
+        "plant_gate_price",
+        "delivered_price",
+    ]
+    assert then.later_price.isna().all()
+    assert_allclose(now.later_price, then.plant_gate_price, atol=1e-6)
     assert (pd.read_csv(tmp_path / "then/balance.csv").jet_mgal == 0).all()
     change = pd.read_csv(tmp_path / "comparison/input_changes.csv").squeeze()
     assert (change.input, change.base, change.value) == ("gasoline_prices.excise_usd_per_gal", 0, 0.2)
     ensemble = xr.load_dataset(tmp_path / "ensemble.nc")
-    assert np.isnan(ensemble.national_market_price).all() and ensemble.market_price.dims[-1] == "division"
+    assert np.isnan(ensemble.national_later_price).all() and ensemble.later_price.dims[-1] == "division"
 
     # This release says what it lacks, and does not compare the later one's run as if it were whole.
     with pytest.raises(api.InputError, match=r"excise_usd_per_gal\. Upgrade"):

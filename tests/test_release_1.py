@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 import xarray as xr
 from interface import current_interface
@@ -25,6 +26,9 @@ def test_its_cases_give_its_prices_and_volumes(name):
         xr.load_dataset(STORED / f"runs/{name}.nc"),
         api.project(api.load_case(STORED / "cases" / name)),
     )
+    # 1.0 entered the blender credit where ethanol was made, which was wrong but for the nation's total.
+    for run in (then, now):
+        run["treasury_cost_musd"] = run["treasury_cost_musd"].sum("division", keep_attrs=True)
     for variable, values in then.items():
         tolerance = 1e-3 if values.attrs["units"].startswith("million") else 1e-6
         xr.testing.assert_allclose(now[variable], values, rtol=0, atol=tolerance)
@@ -36,7 +40,8 @@ def test_its_runs_compare_as_equal_to_todays_and_export(name, tmp_path):
     then = api.read_results(STORED / f"runs/{name}.nc")
     tables = api.compare({"then": then, "now": api.project(api.load_case(STORED / "cases" / name))}).tables()
     assert tables["input_changes"].empty
-    assert tables["differences"].difference.abs().max() < 1e-3
+    corrected = "division > 0 and variable in ('treasury_cost_musd', 'net_cost_musd')"
+    assert (tables["differences"].query(f"not ({corrected})").difference.abs() < 1e-3).all()
     facts = api.export_results(then, tmp_path / "market.lp", "lp", year=int(then.year[-1]))
     assert facts["objective_musd"] == then.objective_musd[-1]
 
@@ -69,11 +74,36 @@ def test_its_arguments_flags_columns_and_variables_are_all_there():
         assert set(names) <= set(now[topic]), topic
 
 
+@pytest.mark.parametrize("name", ["reference", "backcast"])
+def test_its_variables_and_trade_rows_are_in_the_shipped_cases(name):
+    def indices(folder):
+        def look(model, year):
+            found.update((each.name, index) for each in model.component_objects(pyo.Var) for index in each)
+
+        first, found = {"reference": 2024, "backcast": 2005}[name], set()
+        api.project(api.load_case(folder, overrides={"last_year": first}), customise=look)
+        return found
+
+    assert indices(STORED / "cases" / name) <= indices(name)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_its_runs_gain_the_prices_and_margins_that_they_would_have_now(name):
+    stored, then = (read(STORED / f"runs/{name}.nc") for read in (xr.load_dataset, api.read_results))
+    now = api.project(api.load_case(STORED / "cases" / name))
+    added = [each for each in then if each not in stored and "trade_row" not in then[each].dims]
+    assert {"market_price", "plant_margin", "feedstock_surplus_musd"} < set(added)
+    xr.testing.assert_allclose(then[added], now[added], atol=1e-4)
+
+
 def test_its_run_is_upgraded_to_what_this_release_would_store():
     then = api.read_results(STORED / "short-run")
     now = api.project(case_of(then))
-    assert set(then.variables) == set(now.variables) and then.feedstock_cap_price.max() > 0
-    xr.testing.assert_allclose(then, now, atol=1e-6)
+    # A later column is read at its default, and the trade of each row was not recorded.
+    assert all(name.startswith("input_") for name in set(now.variables) - set(then.variables))
+    assert then.feedstock_cap_price.max() > 0 and then.traded_mgal.isnull().all()
+    recorded = [name for name in then if name not in ("traded_mgal", "border_price")]
+    xr.testing.assert_allclose(then[recorded], now[recorded], atol=1e-6)
     assert json.loads(then.attrs["limit_titles"]) == json.loads(now.attrs["limit_titles"])
     assert_same_table(api.result_tables(then.drop_attrs())["limits"], api.result_tables(now)["limits"])
 

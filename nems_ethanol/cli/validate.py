@@ -51,6 +51,7 @@ def validate(out: OutOption = None, as_json: JsonOption = False) -> None:
         console().print("".join(f"{note}\n" for note in notes))
     print_table("Summary", gather.SUMMARY_COLUMNS, summary.itertuples(index=False))
     say(f"{summary['misses'].sum()} of {summary['figures'].sum()} figures miss; each is marked MISS above.")
+    say(f"{summary['in_sample'].sum()} are in sample: an input was fitted to them, so they have no target.")
     if out:
         say(f"Tables and plots are in {out}")
 
@@ -66,6 +67,6 @@ def _print_years(years: "pd.DataFrame", last_calibration_year: int) -> None:
     title = "Backcast beside the observed: million gallons, and nominal dollars a gallon"
     print_table(title, [heading for heading, _ in _YEAR_COLUMNS.values()], rows)
     console().print(
-        "The price is division 4's at the plant gate with credits added back, beside Iowa's. Years after "
-        f"{last_calibration_year} are out of sample, and their observed output is implied by corn use.\n"
+        "The price is division 4's market price, beside Iowa's. Years after "
+        f"{last_calibration_year} are out of sample, and only their national volumes are at hand.\n"
     )

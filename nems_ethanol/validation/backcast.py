@@ -1,6 +1,7 @@
 """The `backcast` case beside what happened."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,13 @@ from nems_ethanol.case.load import load_case
 from nems_ethanol.core.case import Case
 from nems_ethanol.run.project import project
 from nems_ethanol.validation.check import Check
-from nems_ethanol.validation.observed import Outcomes, implied_production, observed_outcomes
+from nems_ethanol.validation.observed import Outcomes, national_volumes, observed_outcomes
 
 CASE = "backcast"
 SOURCE = "Backcast"
 IOWA_DIVISION = 4
-FIRST_SCORED_YEAR, LAST_CALIBRATION_YEAR = 2007, 2013
-PRODUCTION_TARGET_PERCENT, SHARE_TARGET_POINTS, PRICE_TARGET_PERCENT = 7.0, 4.0, 15.0
+FIRST_SCORED_YEAR, LAST_CALIBRATION_YEAR = 2007, 2018
+USE_TARGET_PERCENT = 3.0
 # What counts as reaching the blend wall, and as a jump in the RIN price.
 WALL_PERCENT, RIN_JUMP_USD = 9.5, 0.25
 # Cellulosic output counts as nil up to what Appendix I lets one division add in a year.
@@ -31,6 +32,7 @@ class Errors:
     share_points: pd.DataFrame
     price_percent: pd.Series
     rin_usd: pd.Series
+    margin_usd: pd.Series
 
 
 @dataclass(frozen=True)
@@ -43,15 +45,14 @@ class Backcast:
 
 
 def model_outcomes(case: Case, results: xr.Dataset) -> Outcomes:
-    """The results as the statistics count them: in nominal dollars, and before the credits come off."""
-    nominal = results["input_credits__blender_usd_per_gal"] + results["input_credits__state_usd_per_gal"]
-    credits = nominal.sel(division=IOWA_DIVISION, feedstock="corn").values
-    net_price = results["plant_gate_price"].sel(division=IOWA_DIVISION).to_series()
+    """The results as the statistics count them, in nominal dollars."""
+    iowa = results[["market_price", "plant_margin"]].sel(division=IOWA_DIVISION)
     return Outcomes(
         production=results["production_mgal"].to_pandas(),
         consumption=results["consumption_mgal"].to_pandas(),
-        plant_price=net_price * case.price_level + credits,
+        plant_price=iowa["market_price"].to_series() * case.price_level,
         rin_price=results["rin_price"].to_series() * case.price_level,
+        margin=iowa["plant_margin"].to_series() * case.price_level,
     )
 
 
@@ -61,6 +62,7 @@ def errors_of(model: Outcomes, observed: Outcomes) -> Errors:
         share_points=(_shares(model.production) - _shares(observed.production)).dropna(),
         price_percent=_percent_off(model.plant_price, observed.plant_price),
         rin_usd=(model.rin_price - observed.rin_price).dropna(),
+        margin_usd=(model.margin - observed.margin).dropna(),
     )
 
 
@@ -86,7 +88,7 @@ def backcast(case: Case | None = None) -> Backcast:
             "share_error_points": errors.share_points.stack(),
         }
     ).dropna()
-    checks = [*_targets(errors), *_turning_points(years), *_later_years(years), *_yardsticks(years)]
+    checks = [*_in_sample(errors), *_turning_points(years), *_out_of_sample(years), *_yardsticks(years)]
     return Backcast(years.reset_index(), divisions.reset_index(), checks)
 
 
@@ -100,7 +102,12 @@ def _percent_off(model: pd.Series, observed: pd.Series) -> pd.Series:
 
 def _by_year(case: Case, results: xr.Dataset, model: Outcomes, observed: Outcomes) -> pd.DataFrame:
     production = model.production.sum(axis=1)
-    actual = observed.production.sum(axis=1).combine_first(implied_production())
+    national = national_volumes()
+    actual = observed.production.sum(axis=1).combine_first(national["production_mgal"])
+    use, actual_use = (
+        model.consumption.sum(axis=1),
+        observed.consumption.sum(axis=1).combine_first(national["consumption_mgal"]),
+    )
     pool = pd.Series(case["gasoline_demand"]["demand_mgal"].sum(axis=1), production.index)
     net_exports = (results["exports_mgal"] - results["imports_mgal"]).sum("division").to_series()
     mandate = results["policy_limit_mgal"].sel(instrument="rfs_total").to_series()
@@ -114,30 +121,39 @@ def _by_year(case: Case, results: xr.Dataset, model: Outcomes, observed: Outcome
         "price_error_percent": _percent_off(model.plant_price, observed.plant_price),
         "rin_price": model.rin_price,
         "observed_rin_price": observed.rin_price,
-        "blend_percent": 100 * model.consumption.sum(axis=1) / pool,
-        "observed_blend_percent": 100 * observed.consumption.sum(axis=1) / pool,
+        "blend_percent": 100 * use / pool,
+        "observed_blend_percent": 100 * actual_use / pool,
         "cellulosic_mgal": cellulosic,
         "cellulosic_mandate_mgal": cellulosic_mandate,
         "mandate_and_net_exports_mgal": mandate + net_exports,
+        "use_error_percent": _percent_off(use, actual_use),
+        "plant_margin": model.margin,
+        "observed_plant_margin": observed.margin,
     }
     return pd.DataFrame(columns, index=production.index)
 
 
-def _score(figure: str, unit: str, errors: pd.Series, target: float | None, note: str = "") -> Check:
+def _mean_error(figure: str, unit: str, errors: pd.Series, **terms: Any) -> Check:
     span = f"{errors.index[0]}-{errors.index[-1]}"
-    return Check(SOURCE, f"{figure}, {span}", unit, 0.0, float(errors.abs().mean()), target, note)
+    return Check(SOURCE, f"{figure}, {span}", unit, 0.0, float(errors.abs().mean()), **terms)
 
 
-def _targets(errors: Errors) -> list[Check]:
-    scored = slice(FIRST_SCORED_YEAR, LAST_CALIBRATION_YEAR)
+def _in_sample(errors: Errors) -> list[Check]:
+    def fitted(figure: str, unit: str, by_year: pd.Series, note: str = "") -> Check:
+        years = by_year.loc[FIRST_SCORED_YEAR:LAST_CALIBRATION_YEAR]
+        return _mean_error(figure, unit, years, note=note, fitted=True)
+
     return [
-        _score("Production error", "%", errors.production_percent.loc[scored], PRODUCTION_TARGET_PERCENT),
-        *(
-            _score(f"Share error, division {division}", "points", points.loc[scored], SHARE_TARGET_POINTS)
-            for division, points in errors.share_points.items()
+        fitted("Production error", "%", errors.production_percent),
+        *(fitted(f"Share error, division {at}", "points", each) for at, each in errors.share_points.items()),
+        fitted("Iowa price error", "%", errors.price_percent),
+        fitted("Iowa margin error", "$/gal", errors.margin_usd),
+        fitted(
+            "D6 RIN price error",
+            "$/gal",
+            errors.rin_usd,
+            "Past the blend wall the model's is the observed D4 price, an input.",
         ),
-        _score("Iowa price error", "%", errors.price_percent.loc[scored], PRICE_TARGET_PERCENT),
-        _score("D6 RIN price error", "$/gal", errors.rin_usd.loc[scored], None),
     ]
 
 
@@ -147,7 +163,7 @@ def _turning_points(years: pd.DataFrame) -> list[Check]:
             float(min(years.index[years[name] > level], default=np.nan))
             for name in (f"observed_{column}", column)
         )
-        return Check(SOURCE, figure, "year", observed, model, 1)
+        return Check(SOURCE, figure, "year", observed, model, fitted=True)
 
     return [
         first_year(f"Ethanol first over {WALL_PERCENT}% of gasoline", "blend_percent", WALL_PERCENT),
@@ -155,24 +171,18 @@ def _turning_points(years: pd.DataFrame) -> list[Check]:
     ]
 
 
-def _later_years(years: pd.DataFrame) -> list[Check]:
+def _out_of_sample(years: pd.DataFrame) -> list[Check]:
     later = years.loc[LAST_CALIBRATION_YEAR + 1 :]
     if later.empty:
         return []
-    errors, span = later["production_error_percent"], f"{later.index[0]}-{later.index[-1]}"
-    implied = "Out of sample, against USDA's corn for ethanol times its apparent yield."
-    nil = "Out of sample. Real output is taken as nil: biogas met most of the cellulosic volume."
+    wall = "An easy test: gasoline use is an input, and the blend wall all but fixes the share."
+    trade = "Not scored: it is use plus net exports, which are an input."
+    nil = "Real output from plants of this kind is taken as nil."
+    figure = f"Mean cellulosic ethanol, {later.index[0]}-{later.index[-1]}"
     return [
-        _score("Production error", "%", errors, PRODUCTION_TARGET_PERCENT, implied),
-        Check(
-            SOURCE,
-            f"Mean cellulosic ethanol, {span}",
-            "million gal",
-            0.0,
-            later["cellulosic_mgal"].mean(),
-            NIL_MGAL,
-            nil,
-        ),
+        _mean_error("Use error", "%", later["use_error_percent"], tolerance=USE_TARGET_PERCENT, note=wall),
+        _mean_error("Production error", "%", later["production_error_percent"], note=trade),
+        Check(SOURCE, figure, "million gal", 0.0, later["cellulosic_mgal"].mean(), NIL_MGAL, nil),
     ]
 
 
@@ -181,4 +191,4 @@ def _yardsticks(years: pd.DataFrame) -> list[Check]:
     errors = _percent_off(years["mandate_and_net_exports_mgal"], years["observed_production_mgal"])
     spans = (errors.loc[FIRST_SCORED_YEAR:LAST_CALIBRATION_YEAR], errors.loc[LAST_CALIBRATION_YEAR + 1 :])
     note = "A yardstick with no model: production taken as the mandate plus net exports."
-    return [_score("Error of the mandate alone", "%", span, None, note) for span in spans if len(span)]
+    return [_mean_error("Error of the mandate alone", "%", span, note=note) for span in spans if len(span)]

@@ -102,7 +102,8 @@ def _allocation(name: str, result: Allocation) -> Iterator[Check]:
     products = result.products.set_index("product")
     note = "Includes the part of the printed operating cost that the table does not itemise."
     for product, (value, cost) in PRODUCTS[name].items():
-        yield check(f"allocated cost of {product}", "$/t", cost, result.allocated_cost[product], note)
+        figure = f"allocated cost of {product}".replace("_", " ")
+        yield Check(source, figure, "$/t", cost, result.allocated_cost[product], note=note, fitted=True)
         yield check(
             f"value of {product}", "thousand $/y", value, products.at[product, "value_per_year"] / 1000
         )
@@ -119,24 +120,25 @@ def _allocation(name: str, result: Allocation) -> Iterator[Check]:
     )
     # An input was taken from each of these cells, so a match would prove nothing.
     note = "The 9.5% rate is taken from this cell."
-    yield Check(source, "annualised capital", "$/y", capital, result.annualised_capital, note=note)
+    yield Check(
+        source, "annualised capital", "$/y", capital, result.annualised_capital, note=note, fitted=True
+    )
     note = "The unitemised cost is taken from the operating cost in this total."
-    yield Check(source, "total annual cost", "$/y", total, result.total_cost, note=note)
+    yield Check(source, "total annual cost", "$/y", total, result.total_cost, note=note, fitted=True)
 
 
 def _drying(orange: Allocation) -> Iterator[Check]:
     source, peels = f"{SOURCE} S4", orange.drying["orange_peels"]
     note = "The peels' moisture is not printed; 80% is the round figure that the flows imply."
-    for figure, published, model, remark in (
-        ("wet peels", 171426, peels.wet_tonnes, ""),
-        ("dried peels", 48978.8081, peels.dried_tonnes, note),
-        ("evaporated water", 122447.1918, peels.evaporated_tonnes, note),
-    ):
-        yield Check(source, figure, "t/y", published, model, TOLERANCE * published, remark)
+    yield Check(source, "wet peels", "t/y", 171426, peels.wet_tonnes, TOLERANCE * 171426)
+    yield Check(source, "dried peels", "t/y", 48978.8081, peels.dried_tonnes, note=note, fitted=True)
+    yield Check(
+        source, "evaporated water", "t/y", 122447.1918, peels.evaporated_tonnes, note=note, fitted=True
+    )
     note = "The dryer's use per tonne is taken from this cell."
-    yield Check(source, "drying electricity", "kWh/y", 191197, peels.electricity_kwh, note=note)
+    yield Check(source, "drying electricity", "kWh/y", 191197, peels.electricity_kwh, note=note, fitted=True)
     note += " It is about 40% of the water's latent heat."
-    yield Check(source, "drying heat", "GJ/y", 113000, peels.heat_gj, note=note)
+    yield Check(source, "drying heat", "GJ/y", 113000, peels.heat_gj, note=note, fitted=True)
 
 
 def _anova() -> Iterator[Check]:

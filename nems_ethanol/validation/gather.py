@@ -1,20 +1,32 @@
 """Every published figure that the project reproduces, and the backcast, in one result."""
 
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 import pandas as pd
 
-from nems_ethanol.validation import appendix, bio2energy, breakeven_paper, marrison, monge
+from nems_ethanol.validation import appendix, bio2energy, breakeven_paper, marrison, monge, recent_years
 from nems_ethanol.validation.backcast import Backcast, backcast
 from nems_ethanol.validation.check import Check
 
 # To add a study, list its module here. It needs only `checks()`.
-STUDIES = (appendix, breakeven_paper, monge, marrison, bio2energy)
-CHECK_COLUMNS = ("Figure", "Source", "Model", "Error", "Limit", "")
-SUMMARY_COLUMNS = ("Study", "Figures", "Match", "Miss", "No target")
+STUDIES = (appendix, breakeven_paper, monge, marrison, bio2energy, recent_years)
+CHECK_COLUMNS = ("Figure", "Source", "Model", "Error", "Limit", "Sample", "")
+SUMMARY_COLUMNS = ("Study", "Figures", "Match", "Miss", "No target", "In sample")
+_RECORDED = (
+    "source",
+    "figure",
+    "unit",
+    "published",
+    "model",
+    "tolerance",
+    "note",
+    "error",
+    "verdict",
+    "sample",
+)
 
 
 @dataclass(frozen=True)
@@ -36,11 +48,14 @@ class Validation:
         rows = []
         for study, checks in self.by_study().items():
             count = Counter(check.verdict for check in checks)
-            rows.append((study, len(checks), count["ok"], count["MISS"], count["no target"]))
-        return pd.DataFrame(rows, columns=["study", "figures", "matches", "misses", "without_target"])
+            fitted = sum(check.fitted for check in checks)
+            rows.append((study, len(checks), count["ok"], count["MISS"], count["no target"], fitted))
+        return pd.DataFrame(
+            rows, columns=["study", "figures", "matches", "misses", "without_target", "in_sample"]
+        )
 
     def records(self) -> list[dict[str, Any]]:
-        return [{**asdict(check), "error": check.error, "verdict": check.verdict} for check in self.checks]
+        return [{name: getattr(check, name) for name in _RECORDED} for check in self.checks]
 
 
 def validate() -> Validation:
@@ -55,7 +70,9 @@ def check_rows(checks: list[Check]) -> tuple[list[tuple[str, ...]], list[str]]:
         place, unit = _study_and_place(check)[1], check.unit and f"({check.unit})"
         words = (place and f"{place}:", check.figure, unit, notes.get(check.note))
         verdict = "" if check.tolerance is None else check.verdict
-        rows.append((" ".join(filter(None, words)), *_numbers(check), verdict))
+        rows.append(
+            (" ".join(filter(None, words)), *_numbers(check), "in" if check.fitted else "out", verdict)
+        )
     return rows, [f"{mark} {note}" for note, mark in notes.items()]
 
 

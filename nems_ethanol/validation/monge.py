@@ -1,6 +1,7 @@
 """The results of Monge, Ribera, Jifon, da Silva and Richardson (2014), cell by cell."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Any
 
 from nems_ethanol.plant.cashflow.risk import plant_risk
@@ -60,7 +61,8 @@ TABLE_F1 = {
     30: (48, 65, (64, 36, 7)),
 }
 
-_FITTED = "The fuel's price is fitted to this figure, so it is no test."
+_PLANTS_WITH_FITTED_PRICES = ("hydrolysis", "pyrolysis")
+_FITTED = "The fuel's price is fitted to the mean and SD of the NPV in this case, so it is no test."
 _NO_POWER = "The model leaves out this plant's electricity sales, which are not printed."
 
 
@@ -71,11 +73,25 @@ def checks() -> list[Check]:
 def _reference() -> Iterator[Check]:
     for plant, (mean, sd, chance) in REFERENCE.items():
         result = plant_risk(plant, draws=DRAWS)
-        note, tolerance = (_NO_POWER, 2.0) if plant == "gasification" else (_FITTED, POINTS)
-        yield Check(SOURCE, f"Reference, {plant}: mean NPV", "$ million", mean, result.npv_mean, None, note)
-        yield Check(SOURCE, f"Reference, {plant}: SD of NPV", "$ million", sd, result.npv_sd, None, note)
+        fitted = plant in _PLANTS_WITH_FITTED_PRICES
+        note, tolerance = (_FITTED, None) if fitted else (_NO_POWER, 2.0)
+        yield Check(
+            SOURCE, f"Reference, {plant}: mean NPV", "$ million", mean, result.npv_mean, None, note, fitted
+        )
+        yield Check(
+            SOURCE, f"Reference, {plant}: SD of NPV", "$ million", sd, result.npv_sd, None, note, fitted
+        )
         figure = f"Reference, {plant}: chance of a positive NPV"
-        yield Check(SOURCE, figure, "%", chance, 100 * result.probability_positive, tolerance)
+        yield Check(
+            SOURCE,
+            figure,
+            "%",
+            chance,
+            100 * result.probability_positive,
+            tolerance,
+            _FITTED * fitted,
+            fitted,
+        )
 
 
 def _table_3() -> Iterator[Check]:
@@ -126,6 +142,12 @@ def _oil_price(plant: str) -> str:
     return "high" if plant == "gasification" else "reference"
 
 
+@cache
+def _reference_chance(plant: str) -> float:
+    """Each table has one cell that repeats the reference case, and so gives exactly this."""
+    return 100 * plant_risk(plant, draws=DRAWS).probability_positive
+
+
 def _chance(
     table: str, plant: str, cell: str, published: int, changes: dict[str, Any], oil: str = "reference"
 ) -> Check:
@@ -136,4 +158,6 @@ def _chance(
             f"Not comparable: the paper's {oil} oil prices are not printed; the model has the reference ones."
         )
         return Check(SOURCE, figure, "%", published, model, None, note)
+    if plant in _PLANTS_WITH_FITTED_PRICES and model == _reference_chance(plant):
+        return Check(SOURCE, figure, "%", published, model, None, _FITTED, fitted=True)
     return Check(SOURCE, figure, "%", published, model, POINTS, _NO_POWER if plant == "gasification" else "")

@@ -19,6 +19,7 @@ class Outcomes:
     consumption: pd.DataFrame
     plant_price: pd.Series
     rin_price: pd.Series
+    margin: pd.Series
 
 
 def published_table(name: str, *columns: Column) -> pd.DataFrame:
@@ -41,6 +42,7 @@ def observed_outcomes() -> Outcomes:
         "observed_prices",
         year,
         Column("iowa_plant_usd_per_gal", "number"),
+        Column("iowa_margin_usd_per_gal", "number"),
         Column("d6_rin_usd", "number", may_be_blank=True),
         Column("dollar_year", "text"),
     ).set_index("year")
@@ -49,17 +51,11 @@ def observed_outcomes() -> Outcomes:
         consumption=volumes.pivot(index="year", columns="division", values="consumption_mgal"),
         plant_price=prices["iowa_plant_usd_per_gal"],
         rin_price=prices["d6_rin_usd"].astype(float),
+        margin=prices["iowa_margin_usd_per_gal"],
     )
 
 
-def implied_production() -> pd.Series:
-    """Million gallons by calendar year: USDA's corn for ethanol times its apparent yield."""
-    corn = published_table(
-        "corn_for_ethanol",
-        Column("marketing_year_start", "integer"),
-        Column("corn_million_bu", "number"),
-        Column("apparent_yield_gal_per_bu", "number"),
-    ).set_index("marketing_year_start")
-    gallons = corn["corn_million_bu"] * corn["apparent_yield_gal_per_bu"]
-    # A marketing year starts in September, so a third of it falls in its first calendar year.
-    return (gallons / 3 + gallons.shift() * 2 / 3).dropna().rename_axis("year")
+def national_volumes() -> pd.DataFrame:
+    """Million gallons by year, for the years after the divisions' figures end."""
+    volumes = (Column(f"{name}_mgal", "number") for name in ("production", "consumption", "net_exports"))
+    return published_table("national_volumes", Column("year", "integer"), *volumes).set_index("year")

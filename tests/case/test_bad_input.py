@@ -48,8 +48,8 @@ def problems(folder, **options):
         ("macro", r"^2030,[\d.]+", "2030,1.2", "one base"),
         (
             "corn_basis",
-            r"0.9,2024",
-            "0.9,1950",
+            r"0.61,2024",
+            "0.61,1950",
             "row 2, column dollar_year: There is no price index for 1950",
         ),
         (
@@ -58,8 +58,8 @@ def problems(folder, **options):
             r"\1,17",
             "row \\d+, column cumulative_tbtu: The schedule falls",
         ),
-        ("blends", r"^E10,0.1", "E10,10", "row 3, column ethanol_share: 10 is too large.* percent"),
-        ("blend_limits", r"^1,E10,0,", "1,E10,0.5,", "ethanol_requirements"),
+        ("blends", r"^E10,[\d.]+", "E10,10", "row 3, column ethanol_share: 10 is too large.* percent"),
+        ("blend_limits", r",1,E10,0,", ",1,E10,0.5,", "ethanol_requirements"),
         ("blend_steps", r"^E85,1,0.2", "E85,1,0.5", "do not sum to 1"),
         ("links", r"^2004,1,1,.*\n", "", "No link starts in division 1"),
         (
@@ -68,7 +68,7 @@ def problems(folder, **options):
             "ethanol_mmbtu_per_gal,84833",
             "row 7, column value: 84833 is too large",
         ),
-        ("plant_process", r"dry_mill,2.8", "dry_mill,100", "gallons per bushel"),
+        ("plant_process", r"dry_mill,[\d.]+", "dry_mill,100", "gallons per bushel"),
         ("divisions", r"^2,Middle Atlantic", "2,New England", "row 3, column name: .* duplicate of row 2"),
     ],
 )

@@ -93,7 +93,7 @@ def test_thousands_are_read_where_decimals_would_be_absurd(own_case, row):
 
 def test_a_control_character_in_a_source_is_refused_by_its_place(own_case):
     path = own_case / "blends.csv"
-    path.write_text(path.read_text().replace("blend-shares", "\x1b[1mblend-shares", 1))
+    path.write_text(path.read_text().replace("denaturant", "\x1b[1mdenaturant", 1))
     with pytest.raises(InputError, match=r"blends.csv, row 2, column source"):
         load_case(own_case)
 

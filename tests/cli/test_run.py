@@ -46,7 +46,7 @@ def test_no_arguments_runs_the_reference_case(command, tmp_path, monkeypatch):
     assert len(pd.read_csv(folder / "shipments.csv")) == 27 * 37
     record = json.loads((folder / "run.json").read_text())
     assert (record["format_version"], record["dollar_year"], record["case"], record["scenarios"]) == (
-        2,
+        3,
         2024,
         "reference",
         [],
@@ -66,7 +66,7 @@ def test_bad_input_leaves_earlier_results_whole(command, own_case, tmp_path):
     assert command("run", own_case, *SHORT, "--out", tmp_path / "run").status == 0
     before = contents(tmp_path / "run")
     path = own_case / "corn_basis.csv"
-    path.write_text(path.read_text().replace("0.9,", "ninety,"))
+    path.write_text(path.read_text().replace("0.61,", "ninety,"))
     outcome = command("run", own_case, "--out", tmp_path / "run")
     assert outcome.status == 2
     assert "corn_basis.csv, row 2, column usd_per_bu" in outcome.err

@@ -1,11 +1,10 @@
-from markets import case, changed, run
-from numpy.testing import assert_allclose
+from markets import case, run
 from small_case import SETTINGS, TABLES, write_small_case
 
-from nems_ethanol import load_case, project
+from nems_ethanol import load_case
 from nems_ethanol.core.market import Market
 from nems_ethanol.model.parts import PARTS
-from nems_ethanol.model.supply.biomass_schedule import market_price
+from nems_ethanol.model.supply.biomass_schedule import biomass_price
 
 PRICE = "biomass_price_1987_per_mmbtu"
 
@@ -26,19 +25,25 @@ def test_other_buyers_are_served_first_and_urban_waste_is_never_offered(tmp_path
 
     # At 1.5 the others still need 15 of the eligible 20. At 2 they burn the waste instead.
     assert in_the_belt(market.biomass_schedule.offered) == [-15, 5, 20, 60]
-    assert [in_the_belt(market_price(market, use)) for use in (0.0, 5.0, 6.0, 21.0)] == [1.5, 1.5, 2, 3]
+    assert [in_the_belt(biomass_price(market, use)) for use in (0.0, 5.0, 6.0, 21.0)] == [1.5, 1.5, 2, 3]
     tiers = market.biomass_tiers
     assert (in_the_belt(tiers.paid), in_the_belt(tiers.end)) == ([1.601, 2.758, 3], [5, 20, 60])
 
 
-def test_curves_rebuilt_at_the_reported_prices_clear_to_the_same_volumes():
+def test_the_reported_price_is_the_least_at_which_the_schedule_serves_all_buyers():
     base, results = case("reference", "cellulosic-mandate"), run("reference", "cellulosic-mandate")
-    rows = results[PRICE].to_dataframe().reset_index()[["year", "division", PRICE]]
-    rows = rows.rename(columns={PRICE: "fixed_usd_per_mmbtu"}).assign(dollar_year=1987).to_dict("records")
-    again = project(changed(base, {"table": "biomass_market", "rows": rows}))
-    assert results["biomass_ethanol_use_tbtu"].sum() > 1000
-    for name in ("technology_production_mgal", "biomass_ethanol_use_tbtu", "consumption_mgal", PRICE):
-        assert_allclose(again[name], results[name], atol=1e-5)
+    rows = results["input_biomass_supply__cumulative_tbtu"].sel(year=2050).to_dataframe("tbtu")
+    rows["price"] = base["biomass_supply"]["usd_per_mmbtu"][-1] / base.dollar_factor(1987)
+    assert results["biomass_ethanol_use_tbtu"].sel(year=2050).sum() > 900
+    for division, own in rows.groupby("biomass_supply_division"):
+        cleared = results.sel(year=2050, division=division)
+        use, others = (cleared[f"biomass_{name}_use_tbtu"].item() for name in ("ethanol", "other"))
+        for nudge, enough in ((1e-6, True), (-1e-6, False)):
+            offered = (
+                own[own.price <= cleared[PRICE].item() + nudge].groupby("biomass_supply_resource").tbtu.max()
+            )
+            left = min(offered.sum() - others, offered.drop("urban_and_mill_waste", errors="ignore").sum())
+            assert (left >= use - 1e-6) == enough
 
 
 def test_a_binding_cellulosic_mandate_raises_the_biomass_price():

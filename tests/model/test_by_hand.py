@@ -44,11 +44,12 @@ EXPECTED = {
         9_000 * 2.72 + 1_000 * 1.82 + (BUYOUTS + PREMIUMS) * COAST_SHARE,
         1_856 * 2.72 + 260 * 1.70 + (BUYOUTS + PREMIUMS) * BELT_SHARE,
     ),
-    # An exported gallon gives back the blender credit, and pays its tariff.
-    "export_revenue_musd": (200 * (1.82 + 0.1 + 0.05), 0),
+    # An exported gallon earns no blender credit, and its tariff is paid abroad.
+    "export_revenue_musd": (200 * (1.82 + 0.1), 0),
+    # The blender credit on what is used, and then the other credits and taxes.
     "treasury_cost_musd": (
-        100 * -0.16 - 200 * (0.1 + 0.05) - 9_000 * 0.22,
-        1_320 * 0.13 + 40 * 1.17 - 1_856 * 0.22,
+        1_000 * 0.1 - 100 * (0.2 + 0.06) - 9_000 * 0.22,
+        260 * 0.1 + 1_320 * 0.03 + 40 * 1.07 - 1_856 * 0.22,
     ),
     "driver_inconvenience_musd": (0, 121 * 0.1),
     "gasoline_displaced_mgal": (10_000 * 0.121 / 0.125 - 9_000, 2_100 * 0.121 / 0.125 - 1_856),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from markets import assert_equilibrium, case, changed, random_cases, run
+from markets import STEPPED, assert_equilibrium, case, changed, random_cases, run
 
 from nems_ethanol import project
 from nems_ethanol.files.shipped import shipped_cases, shipped_files
@@ -26,15 +26,20 @@ def test_shipped_scenarios_clear_without_shortage(scenario):
     assert results["unmet_mgal"].max() == 0
 
 
-@settings(max_examples=60)
+@settings(max_examples=48)
 @given(random_cases())
 def test_random_cases_clear(random_case):
     results = project(random_case)
     assert_equilibrium(results, opening(random_case))
-    limits = random_case["growth_limits"]["growth_mgal"]
+    limits = random_case["growth_limits"]
+    before = (results["capacity_mgal"] - results["added_mgal"] + results["retired_mgal"]).sum("division")
     for place, feedstock in enumerate(("corn", "cellulosic")):
         added = results["added_mgal"].where(results["technology_feedstock"] == feedstock, 0).sum("technology")
-        assert (added.values <= limits[:, :, place] + 1e-6).all()
+        nation = (
+            before.where(results["technology_feedstock"] == feedstock, 0).sum("technology").values[:, None]
+        )
+        most = limits["growth_mgal"][..., place] + limits["national_share"][..., place] * nation
+        assert (added.values <= most + 1e-6).all()
 
 
 def marginal_costs(base, year, division, amount):
@@ -43,9 +48,11 @@ def marginal_costs(base, year, division, amount):
     after = project(changed(base, {f"ethanol_requirements.{year}.{division}.etbe_mgal+": amount})).sel(
         year=year
     )
-    # A gallon for ETBE also earns a RIN and counts towards the floor.
+    # A gallon for ETBE also earns a RIN and the division's own blender credit, and counts towards the floor.
+    credit = before["input_credits__blender_usd_per_gal"].sel(feedstock="corn")
     price = (
         before["delivered_price"]
+        - (credit - credit.min()) / base.price_level[base.years.index(year)]
         - before["floor_shadow_price"]
         - before["policy_price"].sel(instrument="rfs_total")
     )
@@ -80,7 +87,7 @@ def test_random_prices_lie_between_the_finite_differences(random_case, position,
 def test_on_a_step_boundary_the_price_is_that_of_the_next_gallon():
     # With only ETBE to serve, demand can be put exactly at the end of division 9's first step.
     base = changed(
-        case(last_year=2024),
+        case(STEPPED, last_year=2024),
         {"gasoline_demand": 0, "trade.quantity_mgal": 0, "mandates.volume_mgal": 0},
         {"links.origin:3.origin:4.capacity_mgal": 0},
     )

@@ -1,7 +1,7 @@
 """Shortages, limits, trade and the awkward inputs that must still work."""
 
 import pytest
-from markets import assert_equilibrium, case, changed, run
+from markets import STEPPED, assert_equilibrium, case, changed, run
 from numpy.testing import assert_allclose
 from small_case import TABLES, write_small_case
 
@@ -46,7 +46,7 @@ def test_a_division_without_plants_gets_the_price_that_a_first_gallon_would_fetc
 def test_a_zero_growth_limit_builds_nothing_and_prices_the_first_gallon():
     changes = {"growth_limits.cellulosic.growth_mgal": 0, "mandates.rfs_cellulosic.volume_mgal+": 100}
     results = two_years(changes | {"mandates.rfs_cellulosic.buyout_usd_per_gal": 4})
-    assert results["added_mgal"].max() == 0
+    assert results["added_mgal"].sel(technology="cellulosic").max() == 0
     assert_allclose(results["policy_price"].sel(instrument="rfs_cellulosic"), 4)
     allowed = result_tables(two_years({}))["supply_curves"].query(
         "year == 2024 and division == 4 and feedstock == 'cellulosic'"
@@ -67,14 +67,19 @@ def test_exports_earn_no_rin():
     assert results["exports_mgal"].sum() > 1000
     counted = results["policy_volume_mgal"].sel(instrument="rfs_total")
     assert float(counted) == pytest.approx(
-        float(results["production_mgal"].sum() - results["exports_mgal"].sum())
+        float(
+            results["production_mgal"].sum() + results["imports_mgal"].sum() - results["exports_mgal"].sum()
+        )
     )
 
 
 def test_a_tariff_raises_the_price_where_imports_set_it():
     cut_off = {"links.destination:9.origin:3.origin:4.capacity_mgal": 0, "trade.import.quantity_mgal": 5000}
+    plain = {"trade.import.elasticity": 0, "trade.import.step:1.usd_per_gal": 2.5}
     for tariff in (0, 0.54):
-        results = two_years(cut_off | {"trade.import.tariff_usd_per_gal": tariff}).sel(year=2025, division=9)
+        results = two_years(cut_off | plain | {"trade.import.tariff_usd_per_gal": tariff}).sel(
+            year=2025, division=9
+        )
         assert float(results["delivered_price"]) == pytest.approx(2.5 + tariff)
 
 
@@ -87,7 +92,7 @@ def test_plants_retire_at_the_end_of_their_service_life():
 
 
 def test_a_share_of_idle_capacity_retires():
-    results = run().sum(("division", "technology"))
+    results = run(STEPPED).sum(("division", "technology"))
     idle = results["capacity_mgal"] - results["technology_production_mgal"]
     assert_allclose(results["retired_mgal"][1:], 0.05 * idle[:-1].values, atol=1e-5)
 

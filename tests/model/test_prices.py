@@ -1,7 +1,7 @@
 """Appendix I's two price equations, against values worked by hand."""
 
 import pytest
-from markets import INDEX, case, changed, run, step_prices
+from markets import INDEX, STEPPED, case, changed, run, step_prices
 from numpy.testing import assert_allclose
 
 from nems_ethanol import load_case, project, result_tables
@@ -32,7 +32,7 @@ def round_numbers():
         "corn_market.baseline_million_bu": 1000,
         "corn_market.response_percent": 10,
         "corn_basis.4": 0.1,
-        "coproducts.usd_per_bu": 0.5,
+        "coproducts.wet_mill.dry_mill.new_dry_mill.usd_per_bu": 0.5,
         "plant_process.wet_mill.dry_mill.new_dry_mill.yield_gal_per_unit": 2.5,
         "credits.4.corn.state_usd_per_gal": 0.09,
         "capacity": 0,
@@ -76,7 +76,7 @@ def test_cellulosic_step(round_numbers):
     )
 
 
-def test_each_cellulosic_step_pays_the_larger_of_its_floor_and_the_biomass_price():
+def test_each_cellulosic_step_pays_its_floor_or_its_own_price_unless_the_price_is_fixed():
     rows = [
         {
             "division": 4,
@@ -97,7 +97,7 @@ def test_each_cellulosic_step_pays_the_larger_of_its_floor_and_the_biomass_price
         changes,
         {"table": "biomass_supply", "rows": rows},
     )
-    for fixed, paid in [(0, [1.601, 1.689, 1.93, 2.758, 3]), (1.8, [1.8, 1.8, 1.93, 2.758, 3])]:
+    for fixed, paid in [(0, [1.601, 1.689, 1.93, 2.758, 3]), (1.8, [1.8] * 5)]:
         steps = step_prices(
             project(changed(base, {"biomass_market.fixed_usd_per_mmbtu": fixed})), 2015, 4, "cellulosic"
         )
@@ -127,7 +127,7 @@ def test_nems2006_has_four_corn_steps():
     assert set(curves.groupby("year").size()) == {4}
 
 
-def test_45z_follows_carbon_intensity_and_its_dates():
+def test_45z_without_rounding_follows_carbon_intensity_and_its_dates():
     amount = INDEX[2024] / INDEX[2022]
     expected = {
         2024: 0,
@@ -137,8 +137,17 @@ def test_45z_follows_carbon_intensity_and_its_dates():
         2030: 0,
     }
     for year, factor in expected.items():
-        assert_allclose(step_prices(run(), year, 4, "dry_mill").incentive, amount * factor, atol=1e-12)
+        assert_allclose(step_prices(run(STEPPED), year, 4, "dry_mill").incentive, amount * factor, atol=1e-12)
     assert step_prices(run(), 2025, 4, "wet_mill").incentive.max() == 0  # 53.5 is above the baseline.
+
+
+@pytest.mark.parametrize(("score", "factor"), [(47.6, 0), (47.5, 0.1), (42.6, 0.1), (42.5, 0.2), (-9, 1)])
+def test_45z_rounds_its_factor_and_indexes_its_amount_on_the_year_before(score, factor):
+    scores = {"carbon_intensity.total_kg_per_mmbtu": score, "carbon_intensity.land_use_kg_per_mmbtu": 0}
+    results = project(changed(case(last_year=2026), scores))
+    for year, amount in ((2024, 0), (2025, 1.06), (2026, 1.09)):
+        nominal = step_prices(results, year, 4, "dry_mill").incentive * case().price_level[year - 2024]
+        assert_allclose(nominal, amount * factor, atol=1e-12)
 
 
 def test_a_built_plant_bids_without_its_capital_from_the_next_year():

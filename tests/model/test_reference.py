@@ -1,7 +1,11 @@
 """Results that an analyst would believe."""
 
+import numpy as np
 import pytest
-from markets import INDEX, run
+from markets import INDEX, case, changed, run
+from numpy.testing import assert_allclose
+
+from nems_ethanol import project
 
 
 @pytest.fixture
@@ -14,6 +18,49 @@ def test_volumes(first_year):
     assert 15_000 < production.sum() < 17_000
     assert production.sel(division=[3, 4]).sum() / production.sum() > 0.85
     assert 0.10 < first_year["ethanol_mgal"].sum() / first_year["fuel_mgal"].sum() < 0.11
+
+
+@pytest.mark.parametrize(
+    ("year", "made", "used", "sent"), [(2024, 16_225, 14_245, 1_941), (2025, 16_494, 14_346, 2_186)]
+)
+def test_it_matches_eias_balance(year, made, used, sent):
+    total = (
+        run()[["production_mgal", "consumption_mgal", "exports_mgal", "imports_mgal"]].sel(year=year).sum()
+    )
+    assert total.production_mgal.item() == pytest.approx(made, rel=0.02)
+    assert total.consumption_mgal.item() == pytest.approx(used, rel=0.02)
+    assert total.exports_mgal.item() == pytest.approx(sent, rel=0.05)
+    assert (total.exports_mgal - total.imports_mgal).item() == pytest.approx(sent, rel=0.05)
+
+
+def test_exports_in_those_years_move_with_the_price():
+    exports = [
+        project(changed(case(last_year=2025), {"corn_market.usd_per_bu*": scale}))["exports_mgal"].sum(
+            "division"
+        )
+        for scale in (0.9, 1, 1.1)
+    ]
+    assert np.diff(exports, axis=0).max() < -50
+
+
+def test_it_has_eias_capacity_and_e15_reaches_california_in_2025():
+    assert_allclose(
+        run()["capacity_mgal"].sum(("division", "technology"))[:3], [18_010.7, 18_477.7, 18_439], atol=0.1
+    )
+    e15 = run()["fuel_mgal"].sel(blend="E15")
+    assert e15.sel(year=2024).sum().item() == pytest.approx(1_240, rel=0.05)
+    assert (
+        0 == e15.sel(year=2024, division=9) < e15.sel(year=2025, division=9) < e15.sel(year=2026, division=9)
+    )
+
+
+def test_the_export_curves_prices_follow_a_dry_mills_cost_as_their_source_says():
+    mill = run().sel(division=4, technology="dry_mill")
+    steps = mill.isel(segment=mill["segment_technology"].values.tolist().index("dry_mill"))
+    from_baseline = (mill.corn_price - mill.input_corn_market__usd_per_bu) * steps.step_net_corn_bu_per_gal
+    cost = mill.net_feedstock_cost - from_baseline + steps.step_energy_cost - steps.step_incentive
+    prices = run()["input_trade__usd_per_gal"].isel(trade_row=run()["trade_direction"] == "export")
+    assert_allclose(prices - prices[0], (cost - cost[0]).broadcast_like(prices), atol=0.002)
 
 
 def test_prices(first_year):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from markets import INDEX, case, changed, run
+from markets import INDEX, STEPPED, case, changed, run
 from numpy.testing import assert_allclose
 
 from nems_ethanol import project
@@ -50,9 +50,11 @@ def test_extending_45z_lowers_prices_after_2029_at_the_treasurys_cost():
     assert cost.sel(year=slice(2030, None)).min() > 1000
 
 
-def test_a_carbon_price_raises_revenue_and_never_raises_emissions():
+def test_a_carbon_price_raises_revenue_and_lowers_emissions():
     taxed = slice(2026, None)
-    assert national("emissions_mt", "carbon-price").max() <= 0
+    # Where the blend does not move, fewer exports can raise the wet mills' share of the pool a little.
+    assert national("emissions_mt", "carbon-price").max() < 0.02
+    assert national("emissions_mt", "carbon-price").sum() < -1
     assert national("emissions_mt", "carbon-price").sel(year=2050) < 0
     assert national("treasury_cost_musd", "carbon-price").sel(year=taxed).max() < -50_000
     assert effect("delivered_price", "carbon-price").sel(year=taxed).min() > 0.1
@@ -67,11 +69,44 @@ def test_the_cellulosic_mandate_binds_builds_plants_and_displaces_corn():
     assert effect("corn_price", "cellulosic-mandate").sel(year=slice(2026, None)).max() < 0
 
 
-def test_a_corn_shock_raises_prices_in_its_years():
-    price = effect("plant_gate_price", "corn-shock").sel(division=4)
-    assert abs(price.sel(year=slice(None, 2027))).max() == 0
-    assert price.sel(year=[2028, 2029]).min() > 0.3
-    assert national("production_mgal", "corn-shock").sel(year=[2028, 2029]).max() < 1e-6
+@pytest.mark.parametrize(("scenario", "years"), [("corn-shock", [2028, 2029]), ("drought", [2028])])
+def test_dearer_corn_raises_the_price_and_lowers_production_exports_and_the_plants_surplus(scenario, years):
+    price = effect("plant_gate_price", scenario).sel(division=4)
+    assert abs(price.sel(year=slice(None, 2027))).max() < 1e-9
+    assert price.sel(year=years).min() > 0.3
+    for name in ("production_mgal", "exports_mgal", "plant_surplus_musd"):
+        assert national(name, scenario).sel(year=years).max() < -300, name
+    assert national("imports_mgal", scenario).sel(year=years).min() > 0
+
+
+def test_a_foreign_tariff_lowers_exports_the_ethanol_price_and_the_corn_price():
+    taxed = slice(2026, None)
+    assert national("exports_mgal", "canada-tariff").sel(year=taxed).max() < -100
+    assert effect("plant_gate_price", "canada-tariff").sel(year=taxed, division=[3, 4]).max() < 0
+    assert effect("corn_price", "canada-tariff").sel(year=taxed).max() < 0
+    # Some of the gallons go to other buyers.
+    assert effect("exports_mgal", "canada-tariff").sel(division=7).sum() > 0
+
+
+def test_less_gasoline_closes_plants_and_sends_more_abroad():
+    for name, sign in (
+        ("consumption_mgal", -1),
+        ("production_mgal", -1),
+        ("capacity_mgal", -1),
+        ("exports_mgal", 1),
+    ):
+        assert sign * effect(name, "gasoline-decline").sel(year=2050).sum() > 100, name
+    assert effect("corn_price", "gasoline-decline").sel(year=2050) < -0.1
+
+
+@pytest.mark.parametrize(("scenario", "sign"), [("high-oil-price", 1), ("low-oil-price", -1)])
+def test_dearer_oil_raises_exports_and_corn_and_cuts_driving(scenario, sign):
+    later = slice(2027, None)
+    assert abs(effect("delivered_price", scenario).sel(year=[2024, 2025])).max() < 1e-9
+    assert (sign * effect("gasoline_pool_price", scenario).sel(year=later)).min() > 0.3
+    assert (sign * national("exports_mgal", scenario).sel(year=later)).min() > 100
+    assert (sign * effect("corn_price", scenario).sel(year=later)).mean() > 0.01
+    assert (sign * effect("fuel_mgal", scenario).sum(("division", "blend")).sel(year=later)).max() < 0
 
 
 @pytest.mark.parametrize(("scenario", "sign"), [("high-oil-gas-supply", -1), ("low-oil-gas-supply", 1)])
@@ -82,10 +117,10 @@ def test_oil_and_gas_supply_moves_energy_costs_against_gasoline_use(scenario, si
 
 
 def test_aeo2025_prices_reach_the_curves():
-    results = run("reference", "aeo2025-prices").sel(year=2024, division=4)
-    gas = results["input_energy_prices__usd_per_mmbtu"].sel(fuel="natural_gas")
+    results = run(STEPPED, "aeo2025-prices")
+    gas = results["input_energy_prices__usd_per_mmbtu"].sel(year=2024, division=4, fuel="natural_gas")
     assert float(gas) == pytest.approx(3.03, abs=0.005)  # Against 5.00 in 2022 dollars in AEO2023.
-    assert effect("plant_gate_price", "aeo2025-prices").sel(year=2024).max() < -0.03
+    assert (results["plant_gate_price"] - run(STEPPED)["plant_gate_price"]).sel(year=2024).max() < -0.03
 
 
 def test_a_cautious_investor_needs_a_higher_cellulosic_rin():

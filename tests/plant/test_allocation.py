@@ -57,6 +57,12 @@ def test_the_only_misses_are_the_papers_unitemised_costs():
     assert [check.error for check in misses] == pytest.approx([-100_000, -121_512, -325_000], abs=1)
 
 
+def test_the_figures_that_rest_on_a_fitted_input_match_and_are_not_scored():
+    fitted = [check for check in checks() if check.fitted]
+    assert sum("allocated cost" in check.figure for check in fitted) == 8
+    assert [check.model for check in fitted] == pytest.approx([check.published for check in fitted], rel=1e-3)
+
+
 def test_a_factor_balance_matches_the_hand_calculation(process):
     result = plant_allocation(process)
     assert result.streams["tonnes_per_year"].tolist() == pytest.approx([1000, 500, 300, 1000, 200])

@@ -95,7 +95,10 @@ def test_published_tables_are_reproduced_but_for_gasification():
     assert len(checks) == 9 + 18 + 27 + 108 + 25
     assert all("gasification" in figure for figure, check in checks.items() if check.verdict == "MISS")
     targets = [check for figure, check in checks.items() if figure.startswith(("Table 4", "Table 5"))]
-    assert sum(check.verdict == "ok" and "gasification" not in check.figure for check in targets) == 90
+    assert sum(check.verdict == "ok" and "gasification" not in check.figure for check in targets) == 86
+    # For two plants: the reference's three figures, and the cell that repeats it in each of four tables.
+    fitted = [check for check in checks.values() if check.fitted]
+    assert len(fitted) == 2 * (3 + 4) and max(abs(check.error) for check in fitted) < monge.POINTS
     assert checks["Reference, gasification: chance of a positive NPV"].model <= 2
     for plant in ("hydrolysis", "pyrolysis"):
         for moment in ("mean NPV", "SD of NPV"):

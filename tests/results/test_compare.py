@@ -3,17 +3,20 @@
 import numpy as np
 import pandas as pd
 import pytest
-from markets import INDEX, case, changed, run
+from markets import INDEX, STEPPED, case, changed, run
 
 from nems_ethanol import InputError, compare, load_case, project, write_results
 from nems_ethanol.files.shipped import shipped_files
 
-PARTS = ["feedstock", "energy", "capital", "incentive", "freight", "scarcity"]
+PARTS = ["feedstock", "energy", "capital", "incentive", "freight", "scarcity", "margin"]
 # Demand that no price moves, so that the same plants stay at the margin.
 PINNED = {
     "blend_limits.E15.maximum_share": 0,
     "blend_limits.E85.maximum_share": 0,
     "mandates.buyout_usd_per_gal": 10,
+    "trade.elasticity": 0,
+    "trade.import.quantity_mgal": 0,
+    "trade.export.usd_per_gal": 10,
 }
 
 
@@ -45,7 +48,8 @@ def test_a_change_in_one_cost_falls_in_its_own_part(change, part, amount):
     [
         ({"corn_market.usd_per_bu*": 1.02}, "feedstock"),
         ({"energy_prices.natural_gas*": 1.05}, "energy"),
-        ({"corn_limits.cap_mgal": 13_000}, "scarcity"),
+        ({"corn_limits.cap_mgal": 15_000}, "scarcity"),
+        ({"capacity*": 0.94}, "margin"),
     ],
 )
 def test_the_part_that_was_changed_is_the_largest(change, part):
@@ -54,13 +58,32 @@ def test_the_part_that_was_changed_is_the_largest(change, part):
 
 
 @pytest.mark.parametrize("scenario", sorted(set(shipped_files("scenarios")) - {"high-renewables"}))
-def test_the_six_parts_sum_to_the_change_in_the_runs_own_prices(scenario):
+def test_the_parts_sum_to_the_change_in_the_runs_own_prices(scenario):
     parts = tables(run(), run("reference", scenario))["price_changes"]
     np.testing.assert_allclose(parts[PARTS].sum(axis=1), parts.difference, atol=1e-8)
     for price in ("plant_gate_price", "delivered_price"):
         change = (run("reference", scenario)[price] - run()[price]).values.ravel()
         rows = parts[(parts.variable == price) & (parts.division > 0)]
         np.testing.assert_allclose(rows.difference, change, atol=1e-8)
+
+
+@pytest.mark.parametrize("name", ["reference", STEPPED])
+@pytest.mark.parametrize("scenario", ["e15-nationwide", "corn-shock", "cellulosic-mandate"])
+def test_the_feedstock_part_is_what_the_reported_corn_price_is_worth(name, scenario):
+    base, other = run(name), run(name, scenario)
+    parts = tables(base, other)["price_changes"].query("variable == 'plant_gate_price' and division == 0")
+    # About 30% of a bushel's price comes back in coproducts, and it makes 2.8 to 3.1 gallons.
+    worth = (other.corn_price - base.corn_price).values * 0.7 / 2.95
+    assert abs(worth).max() > 0.04
+    np.testing.assert_allclose(parts.feedstock, worth, rtol=0.07, atol=1e-9)
+
+
+def test_a_gradual_policy_does_not_jump_between_parts():
+    parts = tables(run(), run("reference", "e15-nationwide"))["price_changes"]
+    assert list(parts)[-3:] == ["scarcity", "unit", "margin"]
+    yearly = parts.query("year >= 2028").groupby(["variable", "division"])[PARTS].diff().abs().max()
+    # A division's freight moves when it turns from selling to buying, and the margin as plants fill up.
+    assert yearly.drop(["freight", "margin"]).max() < 0.01 and yearly.max() < 0.04
 
 
 def test_a_run_compared_with_itself_shows_zeros(command, tmp_path):

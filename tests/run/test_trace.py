@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from markets import case, changed, run
+from markets import STEPPED, case, changed, run
 
 from nems_ethanol import project, trace
 from nems_ethanol.solve.curve_reduction import reduce_curve
@@ -35,14 +35,15 @@ def test_each_curve_rises_and_passes_through_the_cleared_market():
         assert price <= price_at(curves, division, volume + 0.01) + 1e-6
 
 
-@pytest.mark.parametrize("extra", [700, 2500, 5000])
-def test_a_run_with_more_demand_in_one_division_lands_on_its_curve(extra):
+def test_a_run_with_more_demand_in_one_division_lands_on_its_curve():
     # With dear gasoline and no blend above E10, no other division's demand moves with the price.
     pinned = {"blend_limits.E15.maximum_share": 0, "blend_limits.E85.maximum_share": 0}
     base = changed(case(last_year=2024), pinned, {"gasoline_prices": 10})
-    more = project(changed(base, {"ethanol_requirements.9.etbe_mgal": extra})).sel(year=2024, division=9)
-    on_curve = price_at(trace(base).curves, 9, more.consumption_mgal.item())
-    assert more.delivered_price.item() == pytest.approx(on_curve, abs=1e-6)
+    curves = trace(base).curves
+    for extra in (700, 2500, 5000):
+        more = project(changed(base, {"ethanol_requirements.9.etbe_mgal": extra})).sel(year=2024, division=9)
+        on_curve = price_at(curves, 9, more.consumption_mgal.item())
+        assert more.delivered_price.item() == pytest.approx(on_curve, abs=1e-6)
 
 
 def test_the_reported_error_is_that_of_the_reduced_curve():
@@ -68,7 +69,7 @@ def test_no_other_choice_of_steps_has_a_smaller_error():
 
 
 def test_the_command_writes_every_curve_and_refuses_a_year_outside_the_run(command, tmp_path):
-    assert command("trace", "--year", 2024, "--steps", 3, "--out", tmp_path / "trace").status == 0
+    assert command("trace", STEPPED, "--year", 2024, "--steps", 3, "--out", tmp_path / "trace").status == 0
     reduced = pd.read_csv(tmp_path / "trace/reduced_curves.csv")
     assert reduced.groupby("division").size().to_dict() == dict.fromkeys(range(10), 3)
     refused = command("trace", "--year", 2070, "--steps", 0, "--out", tmp_path / "trace")

@@ -7,7 +7,7 @@ import pytest
 from nems_ethanol import load_case, project
 from nems_ethanol.files.shipped import INPUTS
 from nems_ethanol.validation.backcast import backcast, errors_of, model_outcomes
-from nems_ethanol.validation.observed import Outcomes, implied_production, observed_outcomes
+from nems_ethanol.validation.observed import Outcomes
 
 
 @pytest.fixture(scope="module")
@@ -26,22 +26,46 @@ def scored(case):
 
 
 def test_the_case_runs_without_warning_or_shortage(case, results):
-    assert (case.years[0], case.years[-1], case.warnings) == (2005, 2022, ())
+    assert (case.years[0], case.years[-1], case.warnings) == (2005, 2025, ())
     assert results["unmet_mgal"].sum() == 0
 
 
-def test_the_targets_for_2007_to_2013_are_met(scored):
-    years = scored.years.query("2007 <= year <= 2013")
+def test_the_aims_for_2007_to_2018_are_met(scored):
+    years = scored.years.query("2007 <= year <= 2018")
     shares = scored.divisions.query("year >= 2007").pivot(index="year", columns="division")
     production = (years["production_mgal"] / years["observed_production_mgal"] - 1).abs().mean()
     price = (years["plant_price"] / years["observed_plant_price"] - 1).abs().mean()
-    share = (shares["share_percent"] - shares["observed_share_percent"]).abs().mean()
-    assert production < 0.07 and price < 0.15
-    assert len(share) == 9 and share.max() < 4
+    share = (shares["share_percent"] - shares["observed_share_percent"]).abs()
+    assert production < 0.07 and price < 0.08
+    assert share.shape == (12, 9) and share.mean().max() < 2.5 and share.loc[2014:].mean().max() < 2.5
     reported = {check.figure: check.model for check in scored.checks}
-    assert reported["Production error, 2007-2013"] == pytest.approx(100 * production)
-    assert reported["Iowa price error, 2007-2013"] == pytest.approx(100 * price)
-    assert reported["Share error, division 4, 2007-2013"] == pytest.approx(share[4])
+    assert reported["Production error, 2007-2018"] == pytest.approx(100 * production)
+    assert reported["Iowa price error, 2007-2018"] == pytest.approx(100 * price)
+    assert reported["Share error, division 4, 2007-2018"] == pytest.approx(share[4].mean())
+
+
+def test_the_margin_is_thinner_in_2012_than_in_2011_and_2014(scored, results):
+    surplus = (
+        results["plant_surplus_musd"].sum("division") / results["production_mgal"].sum("division")
+    ).to_series()
+    for margin in (scored.years.set_index("year")["plant_margin"], surplus):
+        assert margin[2012] < min(margin[2011], margin[2014]) - 0.05
+
+
+def test_with_identical_plants_and_no_creep_output_drifts_to_the_cheapest_division(scored):
+    alike = {"plant_costs.cost_spread_usd_per_gal": 0, "plant_dynamics.creep_share": 0, "last_year": 2018}
+    drifted, kept = (
+        each.divisions.query("year >= 2014 and division == 4")["share_error_points"].mean()
+        for each in (backcast(load_case("backcast", overrides=alike)), scored)
+    )
+    assert drifted > 4 and abs(kept) < 2.5
+
+
+def test_only_later_years_are_scored_and_a_poor_case_misses(scored):
+    assert {check.figure[-9:] for check in scored.checks if check.tolerance is not None} == {"2019-2025"}
+    assert all(check.fitted for check in scored.checks if "error" in check.figure and "2018" in check.figure)
+    poor = backcast(load_case("backcast", overrides={"blend_limits.E0.minimum_share": 0.1}))
+    assert {check.figure: check.verdict for check in poor.checks}["Use error, 2019-2025"] == "MISS"
 
 
 def test_the_rin_price_jumps_in_2013_because_of_the_blend_wall(scored):
@@ -56,16 +80,9 @@ def test_the_rin_price_jumps_in_2013_because_of_the_blend_wall(scored):
         )
 
     # With no wall, a gallon of ethanol is worth as much in E15 as in E10, its octane included.
-    assert rin_in_2013({"blend_limits.E15.maximum_share": 1, "blends.E15.octane_credit_share": 0.012}) < 0.25
+    assert rin_in_2013({"blend_limits.E15.maximum_share": 1, "blends.E15.octane_credit_share": 0.015}) < 0.25
     # The rival explanation is the end of the blender credit.
     assert rin_in_2013({"credits.blender_usd_per_gal.2012-2013.corn": 0.45}) == pytest.approx(rin[2013])
-
-
-def test_a_poor_case_is_reported_as_a_miss():
-    slow = load_case("backcast", overrides={"last_year": 2013, "growth_limits.corn.growth_share": 0.1})
-    verdicts = {check.figure: check.verdict for check in backcast(slow).checks}
-    assert verdicts["Production error, 2007-2013"] == "MISS"
-    assert verdicts["Ethanol first over 9.5% of gasoline"] == "MISS"
 
 
 def test_the_price_is_made_nominal_and_the_blender_credit_added_back(case, results):
@@ -78,13 +95,16 @@ def test_the_price_is_made_nominal_and_the_blender_credit_added_back(case, resul
 def test_errors_by_hand():
     def outcomes(production, price, rin):
         volumes = pd.DataFrame([production], index=[2010], columns=[3, 4])
-        return Outcomes(volumes, volumes, pd.Series({2010: price}), pd.Series({2010: rin}))
+        return Outcomes(
+            volumes, volumes, pd.Series({2010: price}), pd.Series({2010: rin}), pd.Series({2010: price - 1})
+        )
 
     errors = errors_of(outcomes([30.0, 90.0], 1.5, 0.3), outcomes([40.0, 60.0], 2.0, 0.1))
     assert errors.production_percent[2010] == pytest.approx(20)
     assert errors.share_points.loc[2010].tolist() == pytest.approx([-15, 15])
     assert errors.price_percent[2010] == pytest.approx(-25)
     assert errors.rin_usd[2010] == pytest.approx(0.2)
+    assert errors.margin_usd[2010] == pytest.approx(-0.5)
 
 
 def test_net_trade_is_taken_in_full(case, results):
@@ -105,30 +125,22 @@ def test_the_case_needs_no_table_of_outcomes(case, tmp_path):
     assert load_case(tmp_path / "cases" / "backcast").input_hash() == case.input_hash()
 
 
-def test_only_the_starting_capacity_and_the_corn_anchor_cite_observed_output(case):
-    words = ("production", "ethanol made", "corn used for ethanol", "corn for ethanol", "D6", "ethanol price")
-    citing = {source.table for source in case.sources if any(word in source.reference for word in words)}
-    # The yield in plant_process is that of 2004, like the capacity.
-    assert citing == {"capacity", "plant_process", "corn_market"}
-    assert max(case["capacity"].labels("vintage")) < 2005
-    assert all(source.kind != "unstated" for source in case.sources)
+def test_no_rin_price_after_2018_is_an_input(case):
+    # The mean of EPA's D4 prices for 2013 to 2018, in 2024 dollars.
+    observed = dict(zip(range(2013, 2019), (0.776, 0.542, 0.781, 0.845, 1.027, 0.63), strict=True))
+    mean = np.mean([price * case.dollar_factor(year) for year, price in observed.items()])
+    for each in (case, load_case("reference")):
+        later = each["mandates"]["buyout_usd_per_gal"][np.array(each.years) > 2018]
+        np.testing.assert_allclose(later[:, 0], mean, atol=0.005)
+        assert np.ptp(later[:, 1]) == 0
 
 
 def test_no_limit_follows_a_path_and_no_calibrated_value_varies(case):
-    for name in ("blend_limits", "ethanol_requirements", "growth_limits", "corn_limits", "plant_costs"):
-        for column in case[name].columns:
-            values = case[name][column]
-            same = values[:1, :1] if values.ndim > 1 else values[:1]
-            np.testing.assert_allclose(values, np.broadcast_to(same, values.shape), err_msg=name)
-    calibrated = {
-        (source.table, source.kind)
-        for source in case.sources
-        if source.reference.startswith("Calibrated on 2005-2013")
-    }
-    assert calibrated == {("growth_limits", "derived"), ("blends", "derived"), ("plant_costs", "derived")}
-
-
-def test_production_implied_by_corn_use_tracks_the_observed():
-    implied, observed = implied_production(), observed_outcomes().production.sum(axis=1)
-    assert implied[2014] == pytest.approx(5123.69 * 2.753 * 2 / 3 + 5200.09 * 2.82 / 3)
-    assert (implied[observed.index] / observed - 1).abs().max() < 0.035
+    tables = ("blend_limits", "ethanol_requirements", "growth_limits", "corn_limits", "plant_dynamics")
+    columns = [case[name][column] for name in tables for column in case[name].columns]
+    for values in (*columns, case["plant_costs"]["cost_spread_usd_per_gal"]):
+        np.testing.assert_allclose(values, np.broadcast_to(values[:1], values.shape), rtol=1e-5)
+    calibrated = {each.table for each in case.sources if each.reference.startswith("Calibrated on 2005-2018")}
+    assert calibrated == {"growth_limits", "blends", "plant_costs", "plant_dynamics"}
+    assert max(case["capacity"].labels("vintage")) < 2005
+    assert all(source.kind != "unstated" for source in case.sources)

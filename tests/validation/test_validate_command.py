@@ -10,10 +10,8 @@ class Study:
     def checks():
         return [
             Check("A study (2000), Table 1", "near", "$/t", 10.5, 10.6, 0.25),
-            Check(
-                "A study (2000), Table 2", "far", "$/t", 24_629_897, 24_529_897, 1000, "Items are missing."
-            ),
-            Check("A study (2000)", "tiny", "", 2.5e-12, 3e-12),
+            Check("A study (2000), Table 2", "far", "$/t", 629_897, 529_897, 1000, "Items are missing."),
+            Check("A study (2000)", "tiny", "", 2.5e-12, 3e-12, fitted=True),
         ]
 
 
@@ -35,8 +33,10 @@ def test_every_study_is_recomputed_and_written(command, tmp_path):
     missed = (checks["model"] - checks["published"]).abs() > checks["tolerance"]
     assert missed.tolist() == (checks["verdict"] == "MISS").tolist()
     assert missed.sum() == sum(row["misses"] for row in content["summary"]) > 0
-    assert pd.read_csv(folder / "backcast.csv")["year"].tolist() == list(range(2005, 2023))
-    assert len(pd.read_csv(folder / "backcast_divisions.csv")) == 81
+    assert set(checks["sample"]) == {"in sample", "out of sample"}
+    assert set(checks.query("sample == 'in sample'")["verdict"]) == {"no target"}
+    assert pd.read_csv(folder / "backcast.csv")["year"].tolist() == list(range(2005, 2026))
+    assert len(pd.read_csv(folder / "backcast_divisions.csv")) == 14 * 9
     assert content["backcast"][-1]["observed_plant_price"] is None
     assert "Iowa plant price" in (folder / "validation.html").read_text(encoding="utf-8")
 
@@ -45,12 +45,17 @@ def test_a_miss_is_printed_plainly_and_the_status_is_zero(command, one_study):
     outcome = command("validate")
     lines = [" ".join(line.split()) for line in outcome.out.splitlines()]
     assert outcome.status == 0
-    assert "Table 1: near ($/t) 10.5 10.6 0.1 0.25 ok" in lines
-    assert "Table 2: far ($/t) [1] 24,629,897 24,529,897 -100,000 1,000 MISS" in lines
-    assert "tiny 2.5e-12 3.0e-12 5.0e-13 none" in lines
+    assert "Table 1: near ($/t) 10.5 10.6 0.1 0.25 out ok" in lines
+    assert "Table 2: far ($/t) [1] 629,897 529,897 -100,000 1,000 out MISS" in lines
+    assert "tiny 2.5e-12 3.0e-12 5.0e-13 none in" in lines
     assert "[1] Items are missing." in lines
-    assert "A study (2000) 3 1 1 1" in lines
+    assert "A study (2000) 3 1 1 1 1" in lines
     assert max(map(len, outcome.out.splitlines())) <= 80
+
+
+def test_a_fitted_figure_cannot_be_given_a_target():
+    with pytest.raises(ValueError, match="prove nothing"):
+        Check("A study (2000)", "fitted", "", 1, 1, 0.1, fitted=True)
 
 
 def test_a_users_folder_is_refused_before_any_work(command, tmp_path, monkeypatch):
