@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 UV := $(BIN)/uv --quiet
 
 .PHONY: run test test-lowest test-pyam lint benchmark
@@ -38,12 +38,13 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 $(BIN)/uv: | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check "uv>=0.8"
+	$(PIP) "uv>=0.8"
 
 .venv/.run: pyproject.toml | $(BIN)/python
-	$(INSTALL) .
+	$(PIP) --editable .
 	touch $@
 
-.venv/.%: pyproject.toml | $(BIN)/python
-	$(INSTALL) ".[$*]"
-	touch $@
+# pip takes minutes over the developers' extras.
+.venv/.%: pyproject.toml | $(BIN)/uv
+	$(UV) pip install --python $(BIN)/python --editable ".[$*]"
+	touch $@ .venv/.run
