@@ -1,6 +1,7 @@
 """What worked with release 1.0 works now. The files in tests/stored/format-1 are that release's own."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +11,7 @@ import xarray as xr
 from interface import current_interface
 
 import nems_ethanol as api
+from nems_ethanol.files.shipped import INPUTS
 from nems_ethanol.results.stored_case import case_of
 
 STORED = Path(__file__).parent / "stored/format-1"
@@ -64,6 +66,24 @@ def test_its_run_gives_the_tables_and_exports_that_it_gave_then(read, tmp_path):
 @pytest.mark.parametrize("path", sorted(STORED.glob("scenarios/*.toml")), ids=lambda path: path.stem)
 def test_its_scenarios_still_change_the_shipped_reference(path):
     assert api.load_case("reference", path).input_hash() != api.load_case().input_hash()
+
+
+def test_its_key_for_an_export_step_is_not_taken_for_canadas_division():
+    trade = api.load_case(overrides={"trade.export.3.quantity_mgal": 0})["trade"]
+    assert [item for item, most in zip(trade.items, trade["quantity_mgal"][0], strict=True) if not most] == [
+        ("export", 7, 3, "world")
+    ]
+    with pytest.raises(api.InputError, match="Write division:3 or step:3"):
+        api.load_case(overrides={"trade.canada.3.quantity_mgal": 0})
+
+
+def test_a_copy_of_its_reference_that_shares_the_shipped_tables_keeps_its_inputs(tmp_path):
+    own = "blend_limits capacity coproducts corn_limits ethanol_requirements growth_limits mandates trade"
+    for name in (*own.split(), "plant_costs", "plant_dynamics", "plant_process", "case"):
+        shutil.copy(next((STORED / "cases/reference").glob(f"{name}.*")), tmp_path)
+    settings = (tmp_path / "case.toml").read_text().replace("../common", (INPUTS / "cases/common").as_posix())
+    (tmp_path / "case.toml").write_text(settings)
+    assert api.load_case(tmp_path).input_hash() == api.load_case(STORED / "cases/reference").input_hash()
 
 
 def test_its_arguments_flags_columns_and_variables_are_all_there():

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from nems_ethanol.case.changes import Change
 from nems_ethanol.case.rows import Vocabulary
-from nems_ethanol.core.case import Case
+from nems_ethanol.core.case import Case, Table
 from nems_ethanol.core.schema import Label
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem, suggest
@@ -69,18 +69,39 @@ def override_as_change(case: Case, key: str, amount: Any) -> Change:
         elif span:
             change.setdefault("years", []).extend(range(int(span[1]), int(span[2] or span[1]) + 1))
         else:
-            label_key, label = _find_label(case, name, word, columns, place)
+            label_key, label = _find_label(case, name, word, words, columns, place)
             change["where"].setdefault(label_key, []).append(label)
     return validate(Change, change, place)
 
 
-def _find_label(case: Case, name: str, word: str, columns: list[str], place: str) -> tuple[str, Label]:
+def _rows_at_default_labels(table: Table, vocabulary: Vocabulary, words: list[str]) -> list[dict[str, Label]]:
+    """There are none if the words name another label of an optional key."""
+    defaults, rows = (
+        table.spec.default_labels,
+        [dict(zip(table.spec.keys, item, strict=True)) for item in table.items],
+    )
+    for key, default in defaults.items():
+        if {vocabulary.find(key, word.rpartition(":")[2]) for word in words} & (
+            {*table.labels(key)} - {default}
+        ):
+            return []
+    return [row for row in rows if all(row[key] == default for key, default in defaults.items())]
+
+
+def _find_label(
+    case: Case, name: str, word: str, words: list[str], columns: list[str], place: str
+) -> tuple[str, Label]:
     if ":" in word:
         key, _, label = word.partition(":")
         return key, label
     table = case.table_or_default(TABLES[name])
     vocabulary = Vocabulary(case.labels, case.divisions).of(table.spec)
     keys = [key for key in table.spec.keys if vocabulary.find(key, word) in table.labels(key)]
+    if len(keys) > 1:
+        # A word keeps the meaning that it had before the table gained an optional key and its rows.
+        plain = _rows_at_default_labels(table, vocabulary, words)
+        earlier = [key for key in keys if any(row[key] == vocabulary.find(key, word) for row in plain)]
+        keys = earlier if len(earlier) == 1 else keys
     if len(keys) > 1:
         mend = f"Write {' or '.join(f'{key}:{normal_label(word)}' for key in keys)}."
         raise InputError(Problem(f"'{word}' could be the {' or the '.join(keys)}.", mend, place))

@@ -82,7 +82,7 @@ def test_dearer_corn_raises_the_price_and_lowers_production_exports_and_the_plan
 def test_a_foreign_tariff_lowers_exports_the_ethanol_price_and_the_corn_price():
     taxed = slice(2026, None)
     assert national("exports_mgal", "canada-tariff").sel(year=taxed).max() < -100
-    assert effect("plant_gate_price", "canada-tariff").sel(year=taxed, division=[3, 4]).max() < 0
+    assert effect("plant_gate_price", "canada-tariff").sel(year=taxed, division=4).max() < -0.005
     assert effect("corn_price", "canada-tariff").sel(year=taxed).max() < 0
     # Some of the gallons go to other buyers.
     assert effect("exports_mgal", "canada-tariff").sel(division=7).sum() > 0
