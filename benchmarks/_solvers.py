@@ -36,9 +36,10 @@ def highs_alone(compiled: Compiled, programs: Sequence[Program]) -> list[float]:
 
 def pyomo_rebuilt(compiled: Compiled, programs: Sequence[Program]) -> list[float]:
     """Plain numbers in place of parameters, and each row straight from its coefficients."""
-    costs, matrix = [], compiled.matrix(programs[0].coefficients).tolil()
-    rows = list(zip(matrix.rows, matrix.data, strict=True))
+    costs = []
     for program in programs:
+        matrix = compiled.matrix(program.coefficients).tolil()
+        rows = zip(matrix.rows, matrix.data, strict=True)
         model = pyo.ConcreteModel()
         bounds = list(zip(program.lower.tolist(), program.upper.tolist(), strict=True))
         model.flow = pyo.Var(range(len(bounds)), bounds=dict(enumerate(bounds)))
@@ -77,10 +78,6 @@ def with_linopy(compiled: Compiled, programs: Sequence[Program]) -> list[float]:
     import xarray as xr
 
     logging.getLogger("linopy").setLevel(logging.ERROR)
-    rows = compiled.matrix(programs[0].coefficients).tocsr()
-    present = np.arange(np.diff(rows.indptr).max()) < np.diff(rows.indptr)[:, None]
-    terms, coefficients = np.full(present.shape, -1), np.zeros(present.shape)
-    terms[present], coefficients[present] = rows.indices, rows.data
     senses = xr.DataArray(
         np.where(compiled.senses > 0, "<=", np.where(compiled.senses < 0, ">=", "=")), dims="row"
     )
@@ -88,6 +85,10 @@ def with_linopy(compiled: Compiled, programs: Sequence[Program]) -> list[float]:
     costs = []
     with warnings.catch_warnings(action="ignore"):
         for program in programs:
+            rows = compiled.matrix(program.coefficients).tocsr()
+            present = np.arange(np.diff(rows.indptr).max()) < np.diff(rows.indptr)[:, None]
+            terms, coefficients = np.full(present.shape, -1), np.zeros(present.shape)
+            terms[present], coefficients[present] = rows.indices, rows.data
             model = linopy.Model()
             lower, upper, cost = (
                 xr.DataArray(each, {"column": range(len(each))})
