@@ -63,6 +63,5 @@ def made_by_new_steps(market: Market) -> Operand:
     """Once a period is solved. It is zero where standing plants always run first."""
     if not len(market.axis("overtaken_technology")):
         return 0.0
-    return (
-        (market.production * market.curve.pays_capital).by("division", "technology") * market.overtaken
-    ).round(7)
+    made = (market.production * market.curve.pays_capital).by("division", "technology")
+    return (made * market.overtaken).round(7)

@@ -22,16 +22,15 @@ def creep_rate(market: Market) -> Array:
     if not market.has_creep or market.year == market.case.years[0]:
         return 0 * share
     wanted = market.surviving_capacity * share.at_least(0.0)
-    in_division = _fitting(market.growth_limit_mgal, wanted.by(*BY_FEEDSTOCK)).along(
-        market.axis("technology")
-    )
-    in_nation = _fitting(
-        market["corn_limits"]["build_rate_mgal"], (wanted * in_division * market.uses_corn).by()
-    )
+    by_feedstock = _fitting(market.growth_limit_mgal, wanted.by(*BY_FEEDSTOCK))
+    in_division = by_feedstock.along(market.axis("technology"))
+    of_corn = (wanted * in_division * market.uses_corn).by()
+    in_nation = _fitting(market["corn_limits"]["build_rate_mgal"], of_corn)
     return share.at_most(share * in_division * where(market.uses_corn, in_nation, 1.0))
 
 
 def _fitting(limit: Array, wanted: Array) -> Array:
+    """The share of what is wanted that the limit allows."""
     return (limit / wanted.at_least(1e-12)).at_most(1.0)
 
 

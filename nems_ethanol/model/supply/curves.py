@@ -49,14 +49,14 @@ def step(market: Market) -> Axis:
     last = [
         steps[NUMBERED_LAST] if NUMBERED_LAST in steps.keys else [False] * len(steps) for steps in supplies
     ]
+    # Sorting twice gives each step's rank, with the marked ones after the rest.
     numbers = tuple((1 + np.concatenate(last).argsort(kind="stable").argsort()).tolist())
     keys = Key("technology", technologies, market.axis("technology")), Key("step", numbers)
     if market.case.settings.order_matters:
         return make_axis("step", *keys)
     counts = {name: itertools.count(1) for name in technologies}
-    return make_axis(
-        "step", *keys, notes=(Key(TIE_NAME, tuple((name, next(counts[name])) for name in technologies)),)
-    )
+    within_technology = tuple((name, next(counts[name])) for name in technologies)
+    return make_axis("step", *keys, notes=(Key(TIE_NAME, within_technology),))
 
 
 @part.number()
