@@ -76,15 +76,12 @@ def override_as_change(case: Case, key: str, amount: Any) -> Change:
 
 def _rows_at_default_labels(table: Table, vocabulary: Vocabulary, words: list[str]) -> list[dict[str, Label]]:
     """There are none if the words name another label of an optional key."""
-    defaults, rows = (
-        table.spec.default_labels,
-        [dict(zip(table.spec.keys, item, strict=True)) for item in table.items],
-    )
+    defaults = table.spec.default_labels
     for key, default in defaults.items():
-        if {vocabulary.find(key, word.rpartition(":")[2]) for word in words} & (
-            {*table.labels(key)} - {default}
-        ):
+        named = {vocabulary.find(key, word.rpartition(":")[2]) for word in words}
+        if named.intersection(table.labels(key)) - {default}:
             return []
+    rows = [dict(zip(table.spec.keys, item, strict=True)) for item in table.items]
     return [row for row in rows if all(row[key] == default for key, default in defaults.items())]
 
 

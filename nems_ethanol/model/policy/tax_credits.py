@@ -30,7 +30,7 @@ def blender_credit(market: Market) -> Array:
 
 
 @part.adds_to("market_price")
-@part.number()
+@part.number(over=("division",))
 def nationwide_blender_credit(market: Market) -> Array:
     return market.blender_credit.reduce(np.min, "division")
 
@@ -52,12 +52,12 @@ def local_blender_credit(market: Market) -> Array:
 
 @part.adds_to("export_charge")
 def forgone_by_exports(market: Market) -> Array:
-    return market.blender_credit - local_blender_credit(market)
+    return market.nationwide_blender_credit
 
 
 @part.adds_to("import_charge")
 def earned_by_imports(market: Market) -> Array:
-    return -forgone_by_exports(market)
+    return -market.nationwide_blender_credit
 
 
 @part.adds_to("treasury_cost_musd")

@@ -20,8 +20,8 @@ part = Part()
 def biomass_technology(market: Market) -> Axis:
     """In the order in which their standing plants take biomass."""
     technologies = market.axis("technology")
-    users = [name for name in technologies if technologies.note("supply", name) == SUPPLY]
-    ordered = users if market.case.settings.order_matters else sorted(users)
+    users = technologies.subset("users", supply=SUPPLY)
+    ordered = sorted(users, key=lambda name: market.precedence.sel(technology=name).values)
     return make_axis("biomass_technology", Key("technology", tuple(ordered), technologies))
 
 
