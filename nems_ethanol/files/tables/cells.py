@@ -7,7 +7,8 @@ from decimal import Decimal
 
 from nems_ethanol.errors import suggest
 from nems_ethanol.files.tables.columns import Column, normal_label, shown, tidy_text
-from nems_ethanol.files.tables.grid import Cell, Fault, Percent
+from nems_ethanol.files.tables.dates import year_of_date
+from nems_ethanol.files.tables.grid import Cell, Date, Fault, Percent
 from nems_ethanol.files.tables.numbers import MARK_NAMES, Written, parse_number
 
 Value = str | float | Fault | None
@@ -38,9 +39,11 @@ def _plain_numbers(cells: Sequence[Cell]) -> list[float] | None:
 
 def _convert(cell: Cell, column: Column, mark: str | None, words: dict[str, float]) -> Value:
     if isinstance(cell, Fault):
-        return cell
+        return (column.is_year and isinstance(cell, Date) and year_of_date(cell.text)) or cell
     if isinstance(cell, str):
         cell = tidy_text(cell)
+        if column.is_year and (year := year_of_date(cell)):
+            return year
     if cell == "":
         if not column.may_be_blank:
             return Fault("The cell is blank.", "Fill it in.")

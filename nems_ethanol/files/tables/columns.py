@@ -19,6 +19,8 @@ class Column:
     may_be_blank: bool = False  # Blank cells give "" for text and None otherwise.
     words: Mapping[str, float] = field(default_factory=dict)  # Words that stand for numbers.
     least_usual: float = 0.0  # Where 6,863 as a decimal would be below this, it is read as thousands.
+    is_year: bool = False  # A yearly date stands for its year.
+    unit: str = ""  # For messages.
 
 
 def tidy_text(text: str) -> str:

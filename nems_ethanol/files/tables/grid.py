@@ -27,6 +27,13 @@ class Fault:
 
 
 @dataclass(frozen=True)
+class Date(Fault):
+    """A workbook's date, which only a column of years can use."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Percent:
     """A workbook cell that holds 0.05 and shows 5%."""
 
@@ -76,11 +83,24 @@ def split_rows(text: str, delimiter: str, file: str) -> list[Row]:
     try:
         return list(_rows(text, delimiter, file, strict=True))
     except InputError:
-        # Spaces after a closing quotation mark are the one slip that leaves no doubt.
-        tidy = re.sub(rf'" +(?={re.escape(delimiter)}|\n|$)', '"', text)
+        tidy = _with_tails_quoted(text, delimiter)
         if tidy == text:
             raise
         return list(_rows(tidy, delimiter, file, strict=True))
+
+
+def _with_tails_quoted(text: str, delimiter: str) -> str:
+    """Spaces or words after a closing quotation mark leave no doubt, so they become part of its cell."""
+    ends = re.escape(delimiter) + r"\n"
+    cell = rf'(?<![^{ends}]) *+"((?:[^"]++|"")*+)"([^"{ends}]*+)(?![^{ends}])'
+
+    def joined(match: re.Match[str]) -> str:
+        quoted, tail = match[1], match[2].rstrip()
+        # Digits there may be part of a number, and a cell of several lines may come of a mark left open.
+        doubtful = tail and ("\n" in quoted or (_NUMERIC.fullmatch(quoted) and _NUMERIC.fullmatch(tail)))
+        return match[0] if doubtful else f'"{quoted}{tail}"'
+
+    return re.sub(cell, joined, text)
 
 
 def _rows(text: str, delimiter: str, file: str, strict: bool) -> Iterator[Row]:

@@ -7,11 +7,15 @@ from itertools import islice
 
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.tables.columns import Column, normal_label, shown, tidy_text
-from nems_ethanol.files.tables.grid import MAXIMUM_COLUMNS, Cell, Fault, Row, is_blank
+from nems_ethanol.files.tables.dates import year_of_date
+from nems_ethanol.files.tables.grid import MAXIMUM_COLUMNS, Cell, Date, Fault, Row, is_blank
+from nems_ethanol.files.tables.numbers import parse_number
 
 HEADER_SEARCH_ROWS = 100
 YEAR = "year"
 VARIABLE = "variable"
+TWICE = "The column is given twice.", "Combine the two, or rename one."
+_NAMES_FOR_YEAR = ("date", "observation_date", "period", "time")
 _YEAR_HEADER = re.compile(r"(1[89]|2[0-9])[0-9]{2}(?=([.,]0+)?$)")
 
 
@@ -57,10 +61,21 @@ def best_header(rows: Iterable[Row], columns: Sequence[Column]) -> tuple[int, in
     return best
 
 
-def no_header(columns: Sequence[Column], file: str) -> InputError:
-    names = ", ".join(column.name for column in columns if column.required)
+def no_header(columns: Sequence[Column], file: str, rows: Iterable[Row] = ()) -> InputError:
+    """For `rows` that name none of the columns. Their widest row of words is taken for their header."""
+    names = ", ".join(column.name for column in columns)
+    seen: tuple[int, list[str]] = (0, [])
+    for number, cells in islice(rows, HEADER_SEARCH_ROWS):
+        texts = [text for cell in cells[:MAXIMUM_COLUMNS] if (text := _text(cell))]
+        if any(parse_number(text) or year_of_date(text) for text in texts):
+            break
+        seen = max(seen, (number, texts), key=lambda row: len(row[1]))
+    if seen[1]:
+        header = ", ".join(map(shown, seen[1][:8])) + (", ..." if len(seen[1]) > 8 else "")
+        message = f"The header '{header}' has none of the table's columns."
+        return InputError(Problem(message, f"Name its columns from these: {names}.", file, seen[0]))
     message = f"No header was found in the first {HEADER_SEARCH_ROWS} rows."
-    mend = f"Start the table with a row that names its columns, separated by commas: {names}."
+    mend = f"Start the table with a row that names its columns, separated by commas, from these: {names}."
     return InputError(Problem(message, mend, file))
 
 
@@ -72,13 +87,13 @@ def match_header(row: Row, columns: Sequence[Column], years_across: str | None, 
     for position, cell in enumerate(cells):
         if is_blank(cell):
             continue
-        if isinstance(cell, Fault):
+        if isinstance(cell, Fault) and not _year(_text(cell)):
             problems.append(Problem(cell.message, cell.mend, file, number, column_letter(position)))
             continue
         text = _text(cell) or column_letter(position)
         name, year = names.get(name_key(text)), _year(text) if YEAR in names else None
         if name in header.named or year in header.years:
-            problems.append(Problem("The column is given twice.", "Keep one.", file, number, shown(text)))
+            problems.append(Problem(*TWICE, file, number, shown(text)))
         elif name:
             header.named[name] = position
         elif year:
@@ -108,13 +123,8 @@ def name_problems(
     unknown: list[str], missing: list[str], absent: list[str], file: str, row: int | None
 ) -> list[Problem]:
     """A misspelt name is one problem, not an unknown column and a missing one."""
-    mends = {text: suggest(normal_label(text), absent) for text in unknown}
-    problems = [
-        Problem(
-            "Unknown column.", mend if mend.endswith("?") or not absent else _or_remove(mend), file, row, text
-        )
-        for text, mend in mends.items()
-    ]
+    mends = {text: _mend_for_unknown(text, absent) for text in unknown}
+    problems = [Problem("Unknown column.", mend, file, row, text) for text, mend in mends.items()]
     return problems + [
         Problem("The column is missing.", "Add it.", file, row, name)
         for name in missing
@@ -122,13 +132,20 @@ def name_problems(
     ]
 
 
-def _or_remove(mend: str) -> str:
-    return f"Remove it, or {mend[0].lower()}{mend[1:]}"
+def _mend_for_unknown(text: str, absent: list[str]) -> str:
+    label = normal_label(text)
+    if isinstance(fault := year_of_date(text), Fault):
+        return f"{fault.message} {fault.mend}"
+    if (guess := suggest(YEAR if label in _NAMES_FOR_YEAR else label, absent)).endswith("?"):
+        return guess
+    # It may tell rows apart, or give their unit, so it cannot just be deleted.
+    without = "make a copy without it, with one row for each key and the figures in the table's units."
+    return f"Rename it as one of: {', '.join(absent)}. Or {without}" if absent else without.capitalize()
 
 
 def _years_across_fault(header: Header, absent: list[Column], years_across: str | None) -> Fault | None:
     if YEAR in header.named:
-        return Fault("The table has both a 'year' column and years across the top.", "Keep one of them.")
+        return Fault("The table has both a 'year' column and years across the top.", "Lay it out one way.")
     if header.variable is not None:
         return None
     if years_across is None:
@@ -139,19 +156,25 @@ def _years_across_fault(header: Header, absent: list[Column], years_across: str 
         )
     if years_across in header.named:
         message = f"The table has both a '{years_across}' column and years across the top."
-        return Fault(message, f"Remove '{years_across}': the cells under the years are its values.")
+        return Fault(
+            message, f"Put the values of '{years_across}' under the years, as it has no column then."
+        )
     return None
 
 
 def _text(cell: Cell) -> str:
     if isinstance(cell, str):
         return tidy_text(cell)
+    if isinstance(cell, Date):
+        return cell.text
     return f"{cell:.15g}" if isinstance(cell, int | float) else ""
 
 
 def _year(text: str) -> int | None:
-    match = _YEAR_HEADER.match(text)
-    return int(match[0]) if match else None
+    if match := _YEAR_HEADER.match(text):
+        return int(match[0])
+    year = year_of_date(text) if text[:1].isdigit() else None
+    return year if isinstance(year, int) else None
 
 
 def _is_run(years: list[int]) -> bool:

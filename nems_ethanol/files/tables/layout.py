@@ -49,16 +49,16 @@ def lay_out(
 def check_titles(rows: list[Row], header: Header, columns: Sequence[Column], file: str) -> None:
     """Refuse data above the header, as sorting can leave it, which would be skipped as a title."""
     needed = [column for column in columns if column.name in header.named]
-    filled = [header.named[column.name] for column in needed if not column.may_be_blank]
+    filled = [header.named[each.name] for each in needed if each.kind != "text" or not each.may_be_blank]
     numeric = [header.named[column.name] for column in needed if column.kind != "text" and not column.words]
     numeric = [position for position in numeric if position in filled] or list(header.years.values())[:1]
     for number, cells in rows:
         given = {position for position, cell in enumerate(cells) if not is_blank(cell)}
         if len(given) > 1 and given >= {*filled, *numeric}:
-            numbers = {position for position in given if _is_number(cells[position])}
+            numbers = {position for position in given if is_number(cells[position])}
             if numbers and numbers >= set(numeric):
                 message = f"This looks like data, and it is above the header in row {header.row}."
-                raise InputError(Problem(message, "Move it below the header, or remove it.", file, number))
+                raise InputError(Problem(message, "Move it below the header.", file, number))
 
 
 def split_numbers(
@@ -91,13 +91,13 @@ def split_numbers(
     return problems
 
 
-def _is_number(cell: Cell) -> bool:
+def is_number(cell: Cell) -> bool:
     return parse_number(cell) is not None if isinstance(cell, str) else not isinstance(cell, Fault)
 
 
 def _cells_without_header(rows: list[Row], positions: set[int], file: str) -> list[Problem]:
     first = min(set(range(len(positions) + 1)) - positions)
-    mend = "Name the column or clear the cell. In a text file, quote a cell that holds the separator."
+    mend = "Name the column, or move a note above the header. In a text file, quote a cell with a separator."
     problems = []
     for number, cells in rows:
         if len(cells) > first:
@@ -149,7 +149,7 @@ def _variables_across(rows: list[Row], header: Header, columns: Sequence[Column]
         group = groups.setdefault(tuple(_identity(cells[header.named[key.name]], key) for key in keys), {})
         if name in group:
             message = f"Row {group[name][0]} already gives '{name}'."
-            problems.append(Problem(message, "Keep one.", file, number, VARIABLE))
+            problems.append(Problem(message, "Combine the two rows into one.", file, number, VARIABLE))
         elif all(is_blank(cells[position]) for position in header.years.values()):
             problems.append(_no_values(file, number))
         group.setdefault(name, (number, cells))

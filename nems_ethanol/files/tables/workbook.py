@@ -9,7 +9,16 @@ from itertools import repeat
 from typing import Any
 
 from nems_ethanol.errors import InputError, Problem
-from nems_ethanol.files.tables.grid import MAXIMUM_COLUMNS, Cell, Fault, Percent, Row, check_size, is_blank
+from nems_ethanol.files.tables.grid import (
+    MAXIMUM_COLUMNS,
+    Cell,
+    Date,
+    Fault,
+    Percent,
+    Row,
+    check_size,
+    is_blank,
+)
 
 MAXIMUM_UNPACKED_BYTES = 50_000_000
 LAST_SHEET_ROW = 1_048_576
@@ -97,8 +106,9 @@ def _cell(cell: Any) -> Cell:
     if isinstance(value, str | bool):
         return str(value)
     if not isinstance(value, int | float):
-        message = f"The cell is a date or time ({str(value).removesuffix(' 00:00:00')})."
-        return Fault(message, "Format it as a number or as text, and type the value again.")
+        text = str(value).removesuffix(" 00:00:00")
+        mend = "Format it as a number or as text, and type the value again."
+        return Date(f"The cell is a date or time ({text}).", mend, text)
     # A quoted or escaped % is only a label, and does not scale what the cell shows.
     if "%" in cell.number_format and "%" in re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format):
         return Percent(float(value))
