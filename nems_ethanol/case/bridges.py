@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nems_ethanol.case.changes import Change
-from nems_ethanol.core.case import Case
-from nems_ethanol.core.settings import EnergyCrop, PlantSizing, Technology
+from nems_ethanol.core.settings import CaseSettings, EnergyCrop, PlantSizing, Technology
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.model.supply.biomass_schedule import SUPPLY as BIOMASS
 
@@ -26,14 +25,13 @@ class Bridge:
     changes: Callable[[Path], Iterator[Change]]
 
 
-def bridges(case: Case) -> Iterator[Bridge]:
+def bridges(settings: CaseSettings) -> Iterator[Bridge]:
     """In order: a site's capital replaces a plant file's, in the divisions that the site covers."""
-    settings = case.settings
     for name, technology in settings.technologies.items():
         if technology.plant is not None:
-            yield Bridge(f"technologies.{name}.plant", partial(_plant_costs, case, name, technology))
+            yield Bridge(f"technologies.{name}.plant", partial(_plant_costs, settings, name, technology))
     for name, size in settings.plant_sizes.items():
-        yield Bridge(f"plant_sizes.{name}.site", partial(_plant_size, case, name, size))
+        yield Bridge(f"plant_sizes.{name}.site", partial(_plant_size, settings, name, size))
     for name, crop in settings.energy_crops.items():
         yield Bridge(f"energy_crops.{name}.crop", partial(_energy_crop, name, crop))
 
@@ -42,9 +40,8 @@ def _change(table: str, rows: list[dict[str, Any]], source: str) -> Change:
     return Change(table=table, rows=tuple(rows), source=source)
 
 
-def check_plant_fits(case: Case, technology: str, plant: str, row: "CostRow") -> None:
+def check_plant_fits(settings: CaseSettings, technology: str, plant: str, row: "CostRow") -> None:
     """A plant file can stand for a technology if it makes ethanol from a feedstock in the same unit."""
-    settings = case.settings
     if row.fuel.lower() != "ethanol":
         raise InputError(Problem(f"'{plant}' makes {row.fuel}.", "Name a plant that makes ethanol alone."))
     fitting = [
@@ -60,13 +57,13 @@ def check_plant_fits(case: Case, technology: str, plant: str, row: "CostRow") ->
         raise InputError(Problem(message, f"Name another plant, or one of: {', '.join(fitting)}."))
 
 
-def _plant_costs(case: Case, name: str, technology: Technology, beside: Path) -> Iterator[Change]:
+def _plant_costs(settings: CaseSettings, name: str, technology: Technology, beside: Path) -> Iterator[Change]:
     # The plant tools are imported only by the cases that use them.
     from nems_ethanol.plant.cashflow.cost_row import cost_row
 
     plant = str(technology.plant)
     row = cost_row(plant, percentile=technology.percentile, beside=beside)
-    check_plant_fits(case, name, plant, row)
+    check_plant_fits(settings, name, plant, row)
     point = "mean" if technology.percentile is None else f"percentile {technology.percentile:g} of breakeven"
     source = f"Derived: {name} is the plant '{plant}' at its {point}; that file has the sources."
     costs = {
@@ -79,11 +76,11 @@ def _plant_costs(case: Case, name: str, technology: Technology, beside: Path) ->
     yield _change("plant_process", [{"technology": name, "yield_gal_per_unit": row.fuel_yield}], source)
 
 
-def _plant_size(case: Case, name: str, size: PlantSizing, beside: Path) -> Iterator[Change]:
+def _plant_size(settings: CaseSettings, name: str, size: PlantSizing, beside: Path) -> Iterator[Change]:
     from nems_ethanol.plant.siting.site_costs import least_cost_plant
 
-    from_biomass = case.settings.feedstocks_from(BIOMASS)
-    cellulosic = [key for key, each in case.settings.technologies.items() if each.feedstock in from_biomass]
+    from_biomass = settings.feedstocks_from(BIOMASS)
+    cellulosic = [key for key, each in settings.technologies.items() if each.feedstock in from_biomass]
     if size.technology not in cellulosic:
         message = f"'{size.technology}' is not a cellulosic technology of the case."
         mend = suggest(size.technology, cellulosic)

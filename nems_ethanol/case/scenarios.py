@@ -8,13 +8,13 @@ from typing import Any
 from pydantic import Field
 
 from nems_ethanol.case.changes import Change
-from nems_ethanol.case.rows import Vocabulary
+from nems_ethanol.case.tables.frame import Vocabulary
 from nems_ethanol.core.case import Case, Table
 from nems_ethanol.core.schema import Label
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.settings import Settings, dotted_keys, read_toml, validate
-from nems_ethanol.files.shipped import find_file
+from nems_ethanol.files.shipped import find_file, shipped_files
 from nems_ethanol.files.tables.reader import normal_label
 from nems_ethanol.model.parts import TABLES
 
@@ -34,6 +34,10 @@ class Scenario:
     content: ScenarioFile
 
     @property
+    def is_shipped(self) -> bool:
+        return self.path in shipped_files("scenarios").values()
+
+    @property
     def settings(self) -> dict[str, Any]:
         """The changed keys of `case.toml`, dotted, so that a scenario keeps the keys it does not name."""
         return dotted_keys(self.content.settings)
@@ -49,17 +53,31 @@ def is_setting(key: str) -> bool:
     return key.split(".")[0] in CaseSettings.model_fields
 
 
+def _words(key: str) -> list[str]:
+    return (key[:-1] if key[-1:] in _OPERATORS else key).strip().split(".")
+
+
+def table_of_override(key: str) -> str:
+    name = _words(key)[0]
+    if name not in TABLES:
+        mend = suggest(name, [*CaseSettings.model_fields, *TABLES])
+        raise InputError(Problem(f"'{name}' is neither a setting nor a table.", mend, f"--set {key}"))
+    return name
+
+
 def override_as_change(case: Case, key: str, amount: Any) -> Change:
+    table = case.table_or_default(TABLES[table_of_override(key)])
+    return read_override(key, amount, table, Vocabulary(case.labels, case.divisions))
+
+
+def read_override(key: str, amount: Any, table: Table, vocabulary: Vocabulary) -> Change:
     """Read `TABLE.WORD.WORD`, where a word is a column, a year, a span of years, a label or `KEY:LABEL`.
 
     A key that ends in `*` scales, and one that ends in `+` adds, as in `KEY*=1.2`.
     """
     place = f"--set {key}"
     operation = _OPERATORS.get(key[-1:], "set")
-    name, *words = (key if operation == "set" else key[:-1]).strip().split(".")
-    if name not in TABLES:
-        mend = suggest(name, [*CaseSettings.model_fields, *TABLES])
-        raise InputError(Problem(f"'{name}' is neither a setting nor a table.", mend, place))
+    name, *words = _words(key)
     columns = [value.name for value in TABLES[name].values]
     change: dict[str, Any] = {"table": name, operation: amount, "where": {}}
     for word in words:
@@ -69,7 +87,7 @@ def override_as_change(case: Case, key: str, amount: Any) -> Change:
         elif span:
             change.setdefault("years", []).extend(range(int(span[1]), int(span[2] or span[1]) + 1))
         else:
-            label_key, label = _find_label(case, name, word, words, columns, place)
+            label_key, label = _find_label(table, vocabulary.of(table.spec), word, words, place)
             change["where"].setdefault(label_key, []).append(label)
     return validate(Change, change, place)
 
@@ -86,13 +104,11 @@ def _rows_at_default_labels(table: Table, vocabulary: Vocabulary, words: list[st
 
 
 def _find_label(
-    case: Case, name: str, word: str, words: list[str], columns: list[str], place: str
+    table: Table, vocabulary: Vocabulary, word: str, words: list[str], place: str
 ) -> tuple[str, Label]:
     if ":" in word:
         key, _, label = word.partition(":")
         return key, label
-    table = case.table_or_default(TABLES[name])
-    vocabulary = Vocabulary(case.labels, case.divisions).of(table.spec)
     keys = [key for key in table.spec.keys if vocabulary.find(key, word) in table.labels(key)]
     if len(keys) > 1:
         # A word keeps the meaning that it had before the table gained an optional key and its rows.
@@ -104,6 +120,8 @@ def _find_label(
         raise InputError(Problem(f"'{word}' could be the {' or the '.join(keys)}.", mend, place))
     if not keys:
         labels = dict.fromkeys(label for key in table.spec.keys for label in table.labels(key))
-        message = f"'{word}' is not a column, a year or a label of the {name} table, or is a second column."
-        raise InputError(Problem(message, suggest(word, [*columns, *labels]), place))
+        message = (
+            f"'{word}' is not a column, a year or a label of the {table.name} table, or is a second column."
+        )
+        raise InputError(Problem(message, suggest(word, [*table.columns, *labels]), place))
     return keys[0], word

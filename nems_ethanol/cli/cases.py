@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from nems_ethanol.cli.effects import print_effects
 from nems_ethanol.cli.printing import JsonOption, SetOption, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -57,18 +58,20 @@ def check(
     pairs: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Report every problem in a case at once, without solving it."""
+    """Report every problem in a case at once, and what each change does, without solving it."""
     from nems_ethanol.case.consistency import left_out_tables
 
     loaded = load(case, scenarios, pairs, as_json)
     if as_json:
         warnings = [asdict(warning) for warning in loaded.warnings]
-        print_json({"ok": True, "problems": [], "warnings": warnings, "input_hash": loaded.input_hash()})
+        found = {"ok": True, "problems": [], "warnings": warnings, "input_hash": loaded.input_hash()}
+        print_json(found | {"changes": [asdict(effect) for effect in loaded.effects]})
     else:
         span = f"{loaded.years[0]} to {loaded.years[-1]}, {len(loaded.divisions)} divisions"
         say(f"{loaded.name} is ready to run: {span}, {loaded.settings.dollar_year} dollars.")
         if left_out := left_out_tables(loaded):
             say(f"It leaves out these optional tables: {', '.join(left_out)}.")
+        print_effects(loaded.effects)
 
 
 def list_shipped(as_json: JsonOption = False) -> None:

@@ -1,8 +1,8 @@
 """A case as the model sees it: checked, in one dollar year, and with a value for every year."""
 
 import itertools
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import itemgetter
 
@@ -34,6 +34,28 @@ class Source:
     reference: str
 
 
+@dataclass(frozen=True)
+class Effect:
+    """What one change did to one column, or to one setting. `before` and `after` are None where it had none.
+
+    They are the `measure`, a mean or a total, of the cells that changed. A change that did nothing has no
+    `column`.
+    """
+
+    place: str
+    table: str
+    column: str = ""
+    before: object = None
+    after: object = None
+    labels: str = ""
+    years: str = ""
+    measure: str = ""
+    unit: str = ""
+    rows_changed: int = 0
+    rows_added: int = 0
+    rows_removed: int = 0
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """Each column is a read-only array of years by items. An item is one combination of the keys."""
@@ -43,6 +65,8 @@ class Table:
     shape: tuple[int, ...]
     columns: Mapping[str, Floats]
     file: str = ""
+    # For each item, the last year that its rows list. After that, an interpolated table is only held.
+    last_listed: Mapping[Item, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for array in self.columns.values():
@@ -82,11 +106,19 @@ def grid_of(
     return tuple(itertools.product(*keys)), tuple(map(len, keys))
 
 
+def default_table(spec: TableSpec, labels: Mapping[str, tuple[Label, ...]], years: int) -> Table:
+    """For a table that is left out: an empty list, or a grid of its defaults, NaN where it has none."""
+    items, shape = grid_of(spec, labels) if spec.layout == "grid" else ((), (0,))
+    columns = {value.name: np.full((years, len(items)), value.default, dtype=float) for value in spec.values}
+    return Table(spec, items, shape, columns, spec.name)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Case:
     """Immutable. `labels` gives the order of each key's axis, and `price_index` the case's dollar years.
 
-    `tables` lacks the optional tables that the case leaves out.
+    `tables` lacks the optional tables that the case leaves out. `reconvert` takes another price index, and
+    gives the tables that hold money as they would have been read with it.
     """
 
     name: str
@@ -99,6 +131,8 @@ class Case:
     scenarios: tuple[str, ...] = ()
     overrides: tuple[str, ...] = ()
     warnings: tuple[Problem, ...] = ()
+    effects: tuple[Effect, ...] = ()
+    reconvert: Callable[[Mapping[int, float]], Mapping[str, Table]] | None = None
 
     def __repr__(self) -> str:
         return f"<Case {' + '.join((self.name, *self.scenarios))}, {self.years[0]} to {self.years[-1]}>"
@@ -136,13 +170,7 @@ class Case:
         return self.price_index[self.settings.dollar_year] / self.price_index[from_year]
 
     def table_or_default(self, spec: TableSpec) -> Table:
-        """For a table that is left out: an empty list, or a grid of its defaults, NaN where it has none."""
-        if spec.name in self.tables:
-            return self.tables[spec.name]
-        items, shape = grid_of(spec, self.labels) if spec.layout == "grid" else ((), (0,))
-        cells = (len(self.years), len(items))
-        columns = {value.name: np.full(cells, value.default, dtype=float) for value in spec.values}
-        return Table(spec, items, shape, columns, spec.name)
+        return self.tables.get(spec.name) or default_table(spec, self.labels, len(self.years))
 
     def with_table(self, table: Table) -> "Case":
         return replace(self, tables={**self.tables, table.name: table})

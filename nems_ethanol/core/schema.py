@@ -17,6 +17,8 @@ NEMS_DOLLAR_YEAR = 1987
 GALLONS_PER_BARREL = 42
 # Stands for the word "nominal" in a dollar_year column.
 NOMINAL = 0
+# Money is set beside its usual range in these dollars.
+USUAL_DOLLAR_YEAR = 2024
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,11 @@ class Value:
     deflated by the run's own price index ("nominal"). A value outside `usual` draws a warning that
     offers `if_high` or `if_low` as the unit it may have been typed in. A column with a `default` may be
     left out of a file, and takes that value in a run that was stored before the column existed.
+
+    The rows of a column that `adds_up` sum to the nation's figure. One that is `never_zero` draws a warning
+    at zero, which publishers write for "no data". `other_units` has units whose figures can fall within
+    `usual`, each with what 1 of the column's unit is in it. `by_label` describes the column more closely for
+    some labels of the table's last key.
     """
 
     name: str
@@ -38,6 +45,10 @@ class Value:
     if_high: str = ""
     if_low: str = ""
     default: float | None = None
+    adds_up: bool = False
+    never_zero: bool = False
+    other_units: tuple[tuple[str, float], ...] = ()
+    by_label: tuple[tuple[Label, "Value"], ...] = ()
 
     def fault(self, value: float) -> tuple[str, str] | None:
         """A message and a mend for a value that is out of range."""
@@ -94,10 +105,20 @@ class TableSpec:
     def has_money(self) -> bool:
         return any(value.money for value in self.values)
 
+    @property
+    def is_register(self) -> bool:
+        """Whether it lists the plants that stand at the start, so that rows with the same keys add up."""
+        return "vintage" in self.keys
+
 
 def dollars(name: str, unit: str, high: float, minimum: float = 0.0, default: float | None = None) -> Value:
     """Money in the case's dollars. Above `high` it is more likely to be in cents."""
     return Value(name, unit, minimum, 1e5, "real", (0, high), if_high="cents", default=default)
+
+
+def quoted_price(name: str, unit: str, usual: tuple[float, float], if_low: str, if_high: str) -> Value:
+    """The price of a commodity, with its usual range in the dollars of USUAL_DOLLAR_YEAR."""
+    return Value(name, unit, 0.0, 1e5, "real", usual, if_high, if_low, never_zero=True)
 
 
 def share(name: str, maximum: float = 1.0, default: float | None = None) -> Value:
@@ -108,6 +129,6 @@ def percent(name: str, low: float, minimum: float = 0.0) -> Value:
     return Value(name, "percent", minimum, 100, None, (low, 30), "basis points", "fractions, not percent")
 
 
-def volume(name: str, low: float = 0.0, high: float = 100_000) -> Value:
+def volume(name: str, low: float = 0.0, high: float = 100_000, adds_up: bool = False) -> Value:
     if_high, if_low = "gallons or thousands of gallons", "billions of gallons"
-    return Value(name, "million gal/yr", usual=(low, high), if_high=if_high, if_low=if_low)
+    return Value(name, "million gal/yr", usual=(low, high), if_high=if_high, if_low=if_low, adds_up=adds_up)

@@ -7,13 +7,31 @@ from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market
 from nems_ethanol.core.named_arrays import Array
 from nems_ethanol.core.part import Part
-from nems_ethanol.core.schema import TableSpec, Value, dollars, percent
+from nems_ethanol.core.schema import TableSpec, Value, percent, quoted_price
 from nems_ethanol.errors import Problem
 
-FUELS = ("coal", "distillate", "electricity", "motor_gasoline", "natural_gas", "propane")
-FUEL_PRICE = replace(
-    dollars("usd_per_mmbtu", "$/MMBtu", 150), usual=(0.5, 150), if_low="dollars per kWh or per therm"
-)
+_MMBTU_PER_MWH = 3.412
+
+
+def _fuel_price(low: float, high: float, if_low: str, if_high: str) -> Value:
+    return quoted_price("usd_per_mmbtu", "$/MMBtu", (low, high), if_low, if_high)
+
+
+_PER_GALLON = "dollars a gallon", "cents a gallon, or dollars a barrel"
+# Each range is assumed. It is wider than any division's prices in the shipped cases.
+_FUEL_PRICES = {
+    "coal": _fuel_price(0.8, 15, "dollars a pound", "dollars a short ton"),
+    "distillate": _fuel_price(7, 70, *_PER_GALLON),
+    "electricity": replace(
+        _fuel_price(11, 120, "cents a kWh, or dollars a kWh", "dollars a MWh"),
+        other_units=(("cents a kWh", _MMBTU_PER_MWH / 10), ("dollars a MWh", _MMBTU_PER_MWH)),
+    ),
+    "motor_gasoline": _fuel_price(8, 80, *_PER_GALLON),
+    "natural_gas": _fuel_price(1.3, 35, "dollars a therm", "cents a therm"),
+    "propane": _fuel_price(5, 65, "dollars a gallon", "cents a gallon"),
+}
+FUELS = tuple(_FUEL_PRICES)
+FUEL_PRICE = replace(_fuel_price(0.5, 150, "dollars a therm", "cents"), by_label=tuple(_FUEL_PRICES.items()))
 CONSTANTS = {
     constant.name: constant
     for constant in (
@@ -29,8 +47,8 @@ CONSTANTS = {
 }
 _MACRO = (
     Value("price_index", "index", minimum=1e-3),
-    percent("baa_yield_percent", 0.3, minimum=-20),
-    percent("treasury_yield_percent", 0.2, minimum=-20),
+    replace(percent("baa_yield_percent", 0.3, minimum=-20), never_zero=True),
+    replace(percent("treasury_yield_percent", 0.2, minimum=-20), never_zero=True),
 )
 
 part = Part(

@@ -12,15 +12,6 @@ from nems_ethanol.files.shipped import shipped_cases, shipped_files
 GAS = 4  # Its place among the fuels.
 
 
-@pytest.fixture
-def scenario(tmp_path):
-    def write(*changes, name="mine"):
-        (tmp_path / f"{name}.toml").write_text("".join(f"[[change]]\n{change}\n" for change in changes))
-        return tmp_path / f"{name}.toml"
-
-    return write
-
-
 def test_scenarios_stack_in_order_and_overrides_come_last(scenario):
     first = scenario('table = "corn_basis"\nset = 1', name="first")
     second = scenario('table = "corn_basis"\nscale = 3', name="second")

@@ -30,7 +30,7 @@ TONNES = "million t CO2/yr"
 ELIGIBLE, INELIGIBLE = "eligible", "ineligible"
 _SITE = (*PLANT, "storage")
 _COLUMNS = (
-    volume("reach_mgal"),
+    volume("reach_mgal", adds_up=True),
     Value("captured_kg_per_gal", "kg CO2/gal", 0.01, 10, usual=(0.5, 4), if_high="grams", if_low="tonnes"),
     dollars("capital_usd_per_annual_tonne", "$/(t/yr)", 1000),
     *(dollars(f"{cost}_usd_per_tonne", "$/t CO2", 300) for cost in ("operating", "transport")),
@@ -50,7 +50,9 @@ part = Part(
         optional=True,
         foreseen={"reach_mgal": "terms"},
     ),
-    TableSpec(PLANTS, (*_SITE, "vintage"), (volume("capacity_mgal"),), "none", "list", optional=True),
+    TableSpec(
+        PLANTS, (*_SITE, "vintage"), (volume("capacity_mgal", adds_up=True),), "none", "list", optional=True
+    ),
 )
 
 

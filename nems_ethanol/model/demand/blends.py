@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,17 +11,29 @@ from nems_ethanol.core.checks import flag, flag_near_penalty
 from nems_ethanol.core.market import Market, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, where
 from nems_ethanol.core.part import VOLUME, Expression, Offer, Part
-from nems_ethanol.core.schema import TableSpec, dollars, share, volume
+from nems_ethanol.core.schema import GALLONS_PER_BARREL, TableSpec, dollars, quoted_price, share, volume
 from nems_ethanol.errors import Problem
 
 BY_BLEND = ("division", "blend")
 
+_PRICE = quoted_price(
+    "usd_per_gal", "$/gal", (0.7, 12), "dollars a litre", "cents, or dollars a barrel or MMBtu"
+)
+_DEMAND = replace(
+    volume("demand_mgal", 50, 500_000, adds_up=True),
+    never_zero=True,
+    other_units=(
+        ("thousand barrels a day", 1000 / GALLONS_PER_BARREL / 365),
+        ("million barrels a year", 1 / GALLONS_PER_BARREL),
+    ),
+)
+
 part = Part(
-    TableSpec("gasoline_prices", ("division",), (dollars("usd_per_gal", "$/gal", 12),), years="each"),
+    TableSpec("gasoline_prices", ("division",), (_PRICE,), years="each"),
     TableSpec(
         "gasoline_demand",
         ("division",),
-        (volume("demand_mgal", 50, 500_000),),
+        (_DEMAND,),
         years="each",
         foreseen={"demand_mgal": "trend"},
     ),

@@ -10,7 +10,7 @@ from nems_ethanol.core.named_arrays import Array
 from nems_ethanol.core.part import PRICE, VOLUME, Expression, Limit, Offer, Part
 from nems_ethanol.core.schema import TableSpec, share, volume
 
-_COLUMNS = (share("minimum_share"), volume("etbe_mgal"))
+_COLUMNS = (share("minimum_share"), volume("etbe_mgal", adds_up=True))
 
 part = Part(
     TableSpec(

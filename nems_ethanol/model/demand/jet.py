@@ -19,7 +19,7 @@ from nems_ethanol.model.policy.clean_fuel_credit import CleanFuelLaw, clean_fuel
 
 TABLE = "jet_plants"
 _COLUMNS = (
-    volume("growth_mgal"),
+    volume("growth_mgal", adds_up=True),
     Value("ethanol_gal_per_gal", "gal/gal", 1, 5),
     share("jet_share"),
     dollars("capital_usd_per_annual_gal", "$/(gal/yr)", 40),

@@ -16,7 +16,7 @@ part = Part(
         "trade",
         ("direction", "division", "step", "market"),
         (
-            volume("quantity_mgal"),
+            volume("quantity_mgal", adds_up=True),
             dollars("usd_per_gal", "$/gal", 15),
             dollars("tariff_usd_per_gal", "$/gal", 5, default=0.0),
             Value("elasticity", "ratio, without its sign", maximum=8, if_high="percent", default=0.0),

@@ -11,7 +11,7 @@ from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, noted
 from nems_ethanol.core.part import MONEY, VOLUME, Expression, Offer, Part
-from nems_ethanol.core.schema import TableSpec, Value, dollars, share, volume
+from nems_ethanol.core.schema import TableSpec, Value, dollars, quoted_price, share, volume
 from nems_ethanol.errors import Problem
 from nems_ethanol.model.demand.blends import shared_by_demand
 from nems_ethanol.model.policy.rins import towards_mandates
@@ -25,7 +25,7 @@ STEPS = (120, 60, 15)
 DIESEL_MMBTU_PER_GAL = 0.1285
 
 _OIL_COLUMNS = (
-    dollars("usd_per_lb", "$/lb", 3),
+    quoted_price("usd_per_lb", "$/lb", (0, 3), "", "cents, or dollars a tonne"),
     volume("baseline_mgal", 10),
     Value("output_million_lb", "million lb/yr", minimum=1, usual=(100, 1e6), if_low="billions", if_high="lb"),
     Value("flexibility", "ratio", maximum=20, usual=(0, 5), if_high="percent"),

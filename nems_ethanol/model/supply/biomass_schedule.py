@@ -31,7 +31,7 @@ part = Part(
         "biomass_market",
         ("division",),
         (
-            Value("other_use_tbtu", "TBtu/yr", usual=(0, 10_000), if_high="MMBtu"),
+            Value("other_use_tbtu", "TBtu/yr", usual=(0, 10_000), if_high="MMBtu", adds_up=True),
             dollars("fixed_usd_per_mmbtu", "$/MMBtu", 30, default=0.0),
         ),
     ),

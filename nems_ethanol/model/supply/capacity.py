@@ -31,7 +31,9 @@ part = Part(
             replace(volume("pioneer_mgal"), default=0.0),
         ),
     ),
-    TableSpec("capacity", (*PLANT, "vintage"), (volume("capacity_mgal", high=40_000),), "none", "list"),
+    TableSpec(
+        "capacity", (*PLANT, "vintage"), (volume("capacity_mgal", high=40_000, adds_up=True),), "none", "list"
+    ),
 )
 
 

@@ -7,22 +7,28 @@ from nems_ethanol.core.axes import Axis
 from nems_ethanol.core.market import Market, Solution
 from nems_ethanol.core.named_arrays import Array, noted
 from nems_ethanol.core.part import Part
-from nems_ethanol.core.schema import TableSpec, Value, dollars, percent
+from nems_ethanol.core.schema import TableSpec, Value, dollars, percent, quoted_price
 from nems_ethanol.model.economy import FUEL_PRICE
 from nems_ethanol.model.supply.curves import BY_STEP
 from nems_ethanol.model.supply.plants import PLANT
 from nems_ethanol.model.supply.steps import Slices, net_of_coproducts, slice_axis
 
 SUPPLY = "corn_market"
+_PRICE = quoted_price("usd_per_bu", "$/bu", (1, 25), "dollars a pound", "cents, or dollars a tonne")
 _BASELINE_USE = Value(
-    "baseline_million_bu", "million bu/yr", usual=(50, 30_000), if_high="bushels", if_low="billions"
+    "baseline_million_bu",
+    "million bu/yr",
+    usual=(50, 30_000),
+    if_high="bushels",
+    if_low="billions",
+    never_zero=True,
 )
 
 part = Part(
     TableSpec(
         SUPPLY,
         (),
-        (dollars("usd_per_bu", "$/bu", 25), _BASELINE_USE, percent("response_percent", 0.5)),
+        (_PRICE, _BASELINE_USE, percent("response_percent", 0.5)),
         "each",
     ),
     TableSpec("corn_basis", ("division",), (dollars("usd_per_bu", "$/bu", 5, minimum=-100),)),

@@ -15,7 +15,7 @@ from nems_ethanol.model.supply.plants import PLANT
 
 BY_FEEDSTOCK = ("division", "feedstock")
 
-_LIMITS = (volume("growth_mgal"), share("growth_share", maximum=5))
+_LIMITS = (volume("growth_mgal", adds_up=True), share("growth_share", maximum=5))
 
 part = Part(
     TableSpec("growth_limits", BY_FEEDSTOCK, _LIMITS, foreseen={each.name: "terms" for each in _LIMITS})

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from nems_ethanol.arrays import Floats
 from nems_ethanol.case.changes import Change, apply_change
 from nems_ethanol.case.consistency import consistency_problems
+from nems_ethanol.case.macro import changes_index, with_index_changed
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem, suggest
@@ -25,12 +26,17 @@ class Lever:
     amounts: Floats
     optional: bool = False
 
+    @property
+    def moves_index(self) -> bool:
+        return isinstance(self.target, Change) and changes_index(self.target)
+
     def pull(self, case: Case, amount: float) -> Case:
         if isinstance(self.target, str):
             return self._with_setting(case, self.target, amount)
         if self.optional and self.target.table not in case.tables:
             return case
-        return apply_change(case, self.target.model_copy(update={self.operation: amount}), self.key)
+        change = self.target.model_copy(update={self.operation: amount})
+        return (with_index_changed if self.moves_index else apply_change)(case, change, self.key)
 
     def _with_setting(self, case: Case, setting: str, amount: float) -> Case:
         _, _, name = setting.rpartition(".")[0].partition(".")
@@ -44,7 +50,8 @@ class Lever:
 
 def drawn_case(case: Case, levers: Sequence[Lever], draw: int) -> Case:
     """The case with one draw's changes made. Raises InputError if they leave it unfit to run."""
-    for lever in levers:
+    # The price index comes first, as it does when a case is loaded.
+    for lever in sorted(levers, key=lambda lever: not lever.moves_index):
         case = lever.pull(case, float(lever.amounts[draw]))
     if problems := consistency_problems(case):
         # The drawn values caused the problem, so naming the table's file would mislead.

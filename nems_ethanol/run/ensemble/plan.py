@@ -54,7 +54,9 @@ def make_plan(cases: Sequence[Case], design: Design, draws: int | None, seed: in
             problems += [_placed(problem, design, key) for problem in error.problems]
     if problems:
         raise InputError(*problems)
-    job = replace(job, levers=tuple(levers))
+    if not any(lever.moves_index for lever in levers):
+        cases = [replace(case, reconvert=None) for case in cases]  # So that workers are not sent its rows.
+    job = replace(job, cases=tuple(cases), levers=tuple(levers))
     warnings += _comparison_warnings(job) if len(cases) > 1 else []
     return Plan(design, seed, sample, job, tuple(dict.fromkeys(warnings)))
 
@@ -97,7 +99,7 @@ def _plant_levers(
 ) -> Iterator[Lever]:
     mean, rows = plant_draws(entry.plant, design.path.parent, sample.values[name], seed)
     for case in cases:
-        check_plant_fits(case, entry.technology, entry.plant, mean)
+        check_plant_fits(case.settings, entry.technology, entry.plant, mean)
     cells = entry.model_dump(include={"divisions", "from_year", "to_year"})
     cells |= {"where": {"technology": entry.technology}, "dollar_year": mean.dollar_year, "set": 0}
     for (table, column), amounts in rows.items():

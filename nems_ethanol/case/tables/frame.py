@@ -1,0 +1,119 @@
+"""What every table is fitted to: the run's years and dollars, and the labels that its keys may take."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from nems_ethanol.core.case import Case, Division
+from nems_ethanol.core.schema import (
+    COUNTING_KEYS,
+    DIVISION_KEYS,
+    NOMINAL,
+    USUAL_DOLLAR_YEAR,
+    Label,
+    TableSpec,
+    Value,
+)
+from nems_ethanol.errors import InputError, Problem, suggest
+from nems_ethanol.files.tables.reader import normal_label
+from nems_ethanol.files.tables.stray_rows import total_fault
+
+EVERY_YEAR = range(1900, 2301)
+
+
+@dataclass
+class Findings:
+    """Collects problems so that the user sees them all at once."""
+
+    problems: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+
+@contextmanager
+def collecting(findings: Findings) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        findings.problems += error.problems
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The labels that each key may take. A key that is not in `labels` takes any."""
+
+    labels: Mapping[str, tuple[Label, ...]]
+    divisions: Sequence[Division]
+
+    def of(self, spec: TableSpec) -> "Vocabulary":
+        """With the labels that one table's keys take."""
+        own = {key: self.labels[axis] for key, axis in spec.key_axes.items() if axis in self.labels}
+        return Vocabulary({**self.labels, **own}, self.divisions)
+
+    def find(self, key: str, written: Label) -> Label | None:
+        """The label as the case spells it, or None if there is no such label."""
+        text = normal_label(str(written))
+        if key in DIVISION_KEYS:
+            for division in self.divisions:
+                if text in (str(division.number), normal_label(division.name)):
+                    return division.number
+        if key in self.labels:
+            return next((label for label in self.labels[key] if normal_label(str(label)) == text), None)
+        if key in (*COUNTING_KEYS, *DIVISION_KEYS):
+            return int(text) if text.isdecimal() else None
+        # Blends, modes and markets are declared by being used, so their spelling is settled here.
+        return str(written).upper() if key == "blend" else str(written).lower()
+
+    def unknown(self, key: str, written: Label) -> tuple[str, str]:
+        if total := total_fault(str(written)):
+            return total
+        choices: Sequence[Label] = self.labels.get(key, ())
+        if key in DIVISION_KEYS and not str(written).isdecimal():
+            choices = [division.name for division in self.divisions]
+        mend = suggest(written, choices) if choices else "Use a whole number from 0 up."
+        if not choices and key in self.labels:
+            mend = "Declare it in case.toml, or remove the table."
+        return f"'{written}' is not a known {'division' if key in DIVISION_KEYS else key}.", mend
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A table has a value for each of `years`. They are those of the `run`, but for the price index's."""
+
+    years: tuple[int, ...]
+    run: tuple[int, ...]
+    dollar_year: int
+    price_index: Mapping[int, float]
+    vocabulary: Vocabulary
+
+    @classmethod
+    def of(cls, case: Case) -> "Frame":
+        vocabulary = Vocabulary(case.labels, case.divisions)
+        return cls(case.years, case.years, case.settings.dollar_year, case.price_index, vocabulary)
+
+    @property
+    def labels(self) -> Mapping[str, tuple[Label, ...]]:
+        return self.vocabulary.labels
+
+    def conversion(self, value: Value, written_in: int | None, year: int) -> float:
+        """The factor from the dollars written to the dollars kept. KeyError names a year with no index."""
+        if value.money is None or written_in is None:
+            return 1.0
+        source = year if written_in == NOMINAL else written_in
+        target = year if value.money == "nominal" else self.dollar_year
+        return self.price_index[target] / self.price_index[source]
+
+    def to_usual_dollars(self, value: Value, written_in: int | None, year: int | None) -> float:
+        """The factor to the dollars of a column's usual range, or 1 if the price index cannot tell."""
+        if value.money != "real":
+            return 1.0
+        source = year if written_in == NOMINAL else written_in or self.dollar_year
+        if source is None or source not in self.price_index or USUAL_DOLLAR_YEAR not in self.price_index:
+            return 1.0
+        return self.price_index[USUAL_DOLLAR_YEAR] / self.price_index[source]
+
+
+def no_index(year: int) -> tuple[str, str]:
+    return (
+        f"There is no price index for {year}.",
+        f"Add {year} to the macro table, or use another dollar year.",
+    )

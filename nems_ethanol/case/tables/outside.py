@@ -1,0 +1,37 @@
+"""Which of a table's rows bear on the run. The rest are passed over, whatever they hold."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from nems_ethanol.case.tables.records import Rows
+
+
+def years_in_use(listed: Iterable[int], run: Sequence[int]) -> range:
+    """Of an interpolated series: the run's, and on each side the nearest that fills a gap up to its edge."""
+    years = set(listed)
+    first = max((year for year in years if year <= run[0]), default=run[0])
+    last = min((year for year in years if year >= run[-1]), default=run[-1])
+    return range(first, last + 1)
+
+
+def outside_rows(rows: Rows, run: Sequence[int]) -> tuple[set[int], set[int]]:
+    """The positions of the rows outside the run, and of those among them that it is interpolated from."""
+    years: list = rows.keys.get("year", []) if run else []
+    outside = {at for at, year in enumerate(years) if year is not None and not run[0] <= year <= run[-1]}
+    if not outside or rows.spec.years == "each":
+        return outside, set()
+    series = defaultdict(list)
+    for position, year in enumerate(years):
+        if year is not None:
+            series[tuple(labels[position] for key, labels in rows.keys.items() if key != "year")].append(
+                position
+            )
+    anchors = set()
+    for members in series.values():
+        # In a change, each column is filled in from the rows that give it.
+        for array in rows.values.values():
+            given = [position for position in members if array[position] == array[position]]
+            for listed in (members, given):
+                used = years_in_use((years[position] for position in listed), run)
+                anchors |= {position for position in listed if years[position] in used}
+    return outside, anchors & outside
