@@ -25,6 +25,7 @@ def load(scenario):
     [
         "year,baa_yield_percent\n2024-01-01,5.75\n2025-01-01,6\n",
         "year,baa_yield_percent\n12/31/2024,5.75\n31.12.2025,6\n",
+        'year,baa_yield_percent\n1 Jan 2024,5.75\n"December 31, 2025",6\n',
         "variable,2024-01-01 00:00:00,1/1/2025\nbaa_yield_percent,5.75,6\n",
     ],
 )
@@ -78,7 +79,7 @@ def test_text_after_a_closing_quote_is_read(load):
         ),
         (
             "macro",
-            "year,baa_yield_percent\n2025-01-01,6\n2025-04-01,6.1\n",
+            "year,baa_yield_percent\n2025-01-01,6\n2025-04-01,6.1\n2025-07-01,6\n",
             "row 3.*'2025-04-01' is a date.*average",
         ),
         ("macro", "year,baa_yield_percent\n2025Q1,6\n", "is a date"),

@@ -77,7 +77,8 @@ def _convert(cell: Cell, column: Column, mark: str | None, words: dict[str, floa
 def _wanted(column: Column) -> str:
     noun = "a whole number" if column.kind == "integer" else "a number"
     words = ", ".join(list(column.words)[:12])
-    return f"Write {noun}, or one of: {words}." if words else f"Write {noun} alone, with no unit or note."
+    mend = f"Write {noun}, or one of: {words}." if words else f"Write {noun} alone, with no unit or note."
+    return f"{mend} If there is none, leave the cell blank." if column.may_be_blank else mend
 
 
 def _from_text(text: str, column: Column, mark: str | None, words: dict[str, float]) -> float | Fault:

@@ -3,7 +3,7 @@
 import re
 
 from nems_ethanol.files.tables.columns import shown
-from nems_ethanol.files.tables.grid import Fault
+from nems_ethanol.files.tables.grid import Date
 
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _TIME = r"(?:[ t][0-9]{1,2}:[0-9:.]+z?(?: [ap]m)?)?"
@@ -21,17 +21,23 @@ _OTHER_DATE = re.compile(
 )
 # Either order of day and month gives the same year.
 _ENDS_OF_YEAR = ((1, 1), (12, 31), (31, 12))
+_NAMED_END = re.compile(
+    r"(?:0?1[- ]jan[a-z]*|jan[a-z]*\.? 0?1|31[- ]dec[a-z]*|dec[a-z]*\.? 31)[-,. ]+" + _YEAR
+)
 
 
-def year_of_date(text: str) -> int | Fault | None:
+def year_of_date(text: str) -> int | Date | None:
     """The year of its first or last day, a fault for any other date, and None for what is no date."""
     lowered = text[:60].lower()
     day = next(filter(None, (pattern.fullmatch(lowered) for pattern in _DAYS)), None)
     if day and (int(day["first"]), int(day["second"])) in _ENDS_OF_YEAR:
         return int(day["year"])
+    if named := _NAMED_END.fullmatch(lowered):
+        return int(named["year"])
     if not (day or _OTHER_DATE.fullmatch(lowered)):
         return None
-    return Fault(
+    return Date(
         f"'{shown(text)}' is a date, and the table has one row a year.",
         "Write each year with four digits. First average or sum its months or quarters, if it has them.",
+        text,
     )

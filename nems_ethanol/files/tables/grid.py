@@ -28,7 +28,7 @@ class Fault:
 
 @dataclass(frozen=True)
 class Date(Fault):
-    """A workbook's date, which only a column of years can use."""
+    """A date, which only a column of years can use, and only if it stands for a whole year."""
 
     text: str
 

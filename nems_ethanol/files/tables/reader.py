@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from nems_ethanol.errors import InputError, Problem
-from nems_ethanol.files.downloads import recognise_download
+from nems_ethanol.files.downloads import FRED, recognise_download
 from nems_ethanol.files.tables import grid as table_grid
 from nems_ethanol.files.tables.cells import convert_cells
 from nems_ethanol.files.tables.columns import Column, normal_label, shown
-from nems_ethanol.files.tables.grid import Cell, Fault, Row, check_size
+from nems_ethanol.files.tables.grid import Cell, Date, Fault, Row, check_size
 from nems_ethanol.files.tables.header import (
     TWICE,
     best_header,
@@ -64,8 +64,8 @@ def read_table(path: Path, columns: Sequence[Column], years_across: str | None =
 def _other_kind_of_file(path: Path, content: bytes, first: Problem) -> Problem | None:
     """Why a file is no table at all, which says more than the faults of its header."""
     if download := recognise_download(path):
-        seen = f"{first.message} " if first.message.startswith("The header") else ""
-        mend = f"`nems-ethanol import {path.name} --out DIR` makes a scenario of it."
+        seen = f"{first.message} " if download == FRED else ""  # The others' first rows are titles.
+        mend = f"`nems-ethanol import {path} --out DIR` makes a scenario of it."
         return Problem(f"{seen}This is {download}, as downloaded.", mend, str(path))
     start = content[:400].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     for pattern, kind in _OTHER_KINDS.items():
@@ -182,13 +182,18 @@ def _convert(layout: Layout, columns: Sequence[Column], file: str, delimiter: st
         by_row.setdefault(problem.row, []).append(problem)
     faults = {index: list(by_row[row]) for index, row in enumerate(layout.rows) if row in by_row}
     for column in present:
+        first_date: Problem | None = None
         values = list(convert_cells(layout.cells[column.name], column, mark))
         if any(issubclass(kind, Fault) for kind in set(map(type, values))):
             for index, value in enumerate(values):
                 if isinstance(value, Fault):
                     row, heading = layout.places.get((column.name, index), (layout.rows[index], column.name))
-                    problems.append(Problem(value.message, value.mend, file, row, heading))
-                    faults.setdefault(index, []).append(problems[-1])
+                    problem = Problem(value.message, value.mend, file, row, heading)
+                    if column.is_year and isinstance(value, Date):
+                        # A monthly series is one fault, and not one for each month.
+                        problem = first_date = first_date or problem
+                    problems.append(problem)
+                    faults.setdefault(index, []).append(problem)
                     values[index] = None
         cells[column.name] = values
     problems = sorted(dict.fromkeys(problems), key=lambda each: each.row or 0)
