@@ -78,6 +78,8 @@ def load_case(
         *(source for each in built.own_sources.values() for source in each),
         *(source for outcome in outcomes for source in outcome.sources),
     ]
+    settings_changed = tuple(_settings_changed(document, layers))
+    findings.warnings += _idle_scenarios(stack, settings_changed)
     loaded = Case(
         name=folder.resolve().name,
         settings=settings,
@@ -89,7 +91,7 @@ def load_case(
         scenarios=tuple(scenario.name for scenario in stack),
         overrides=tuple(f"{key}={value}" for key, value in overrides.items()),
         warnings=tuple(dict.fromkeys([*findings.warnings, *_warnings(requests, outcomes)])),
-        effects=(*_settings_changed(document, layers), *(each for one in outcomes for each in one.effects)),
+        effects=(*settings_changed, *(each for one in outcomes for each in one.effects)),
         reconvert=built.recipes,
     )
     if problems := consistency_problems(loaded):
@@ -154,6 +156,14 @@ def _settings_changed(document: dict[str, Any], layers: Layers) -> Iterator[Effe
         for key, value in changes.items():
             yield Effect(place, CASE_FILE, key, current.get(key), value)
             current[key] = value
+
+
+def _idle_scenarios(stack: list[Scenario], settings_changed: Sequence[Effect]) -> Iterator[Problem]:
+    working = {effect.place for effect in settings_changed if effect.before != effect.after}
+    for scenario in stack:
+        if not scenario.content.change and str(scenario.path) not in working:
+            message = "The scenario changes no table and gives no setting a new value, so it does nothing."
+            yield Problem(message, "Give it a [[change]], or other [settings].", str(scenario.path))
 
 
 def _bridged(settings: CaseSettings, layers: Layers, findings: Findings) -> Iterator[Request]:

@@ -1,4 +1,4 @@
-"""A host model's figures for one year, made into the changes that a scenario would make."""
+"""A host model's figures for one year, made into changes of the case's tables."""
 
 import warnings
 from collections.abc import Iterator, Mapping

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from nems_ethanol import load_case
+from nems_ethanol import compare, load_case, project
 
 SHORT = {"last_year": 2027}
 DATED = "dollar_year = 2024"
@@ -32,6 +32,7 @@ def warnings_of(scenario):
         ("corn_basis", DATED, "year,usd_per_bu\n2019,1", "does nothing.*`from_year = 2024`"),
         ("macro", "", "year,baa_yield_percent\n2019,4", "2019, outside the run.*does nothing"),
         ("new_pumps", DATED, "year,blend,step,share_of_pool,usd_per_gal\n2040,E85,9,0.1,0", "does nothing"),
+        ("biomass_floors", DATED, "year,step,usd_per_mmbtu\n2026,9,7", "cannot be shut.*in every year"),
         ("carbon_price", "scale = 2", "", "scales cells that are zero"),
         ("carbon_price", "set = 0", "", "values that the table has already"),
         ("gasoline_prices", "years = [2026]", "year,usd_per_gal\n2025,3", "no rows in its years"),
@@ -122,6 +123,12 @@ def test_a_plain_change_draws_none(warnings_of, table, lines, rows):
     assert warnings_of(table, lines, rows) == []
 
 
+@pytest.mark.parametrize("head", ['description = "To do"', "[settings]\nlast_year = 2050"])
+def test_a_scenario_that_changes_nothing_draws_a_warning(scenario, head):
+    (warning,) = load_case("reference", scenario(head=head)).warnings
+    assert "does nothing" in warning.message
+
+
 def test_check_shows_what_each_change_did(command, scenario):
     file = scenario(
         'table = "capacity"\nfile = "rows.csv"\nreplace = true',
@@ -142,3 +149,10 @@ def test_check_shows_what_each_change_did(command, scenario):
         assert line in printed
     last = command(*words, "--json").json["changes"][-1]
     assert (last["table"], last["rows_changed"], last["before"], last["after"]) == ("corn_basis", 1, 1.5, 3)
+
+
+def test_a_comparison_repeats_a_runs_warning():
+    short = {"last_year": 2005}
+    base, idle = (project(load_case("backcast", (), short | more)) for more in ({}, {"carbon_price*": 2}))
+    (warning,) = compare({"base": base, "idle": idle}).warnings()
+    assert "--set carbon_price*" in warning and "does nothing" in warning

@@ -48,6 +48,7 @@ def doubts(edit: Edit, difference: Difference, frame: Frame, is_override: bool) 
     if not is_override:
         yield from _dollar_year(edit, difference, frame)
     yield from _path_held_back(edit, difference, frame)
+    yield from _never_shut(edit, difference, frame)
     yield from _total_copied(edit, difference, frame)
     yield from _counted_twice(edit, difference)
     yield from _other_unit(edit, difference, frame)
@@ -88,6 +89,16 @@ def _path_held_back(edit: Edit, difference: Difference, frame: Frame) -> Iterato
         message = f"The path starts in {first}, and its first value is applied to {year_spans(earlier)} too."
         mend = f"Add `from_year = {first}` to leave them alone, or start the path in {earlier[0]}."
         yield Problem(message, mend, edit.place)
+
+
+def _never_shut(edit: Edit, difference: Difference, frame: Frame) -> Iterator[Problem]:
+    table = difference.after
+    if table.spec.switch or edit.change.replace or not difference.added.any():
+        return
+    starts_late = any(min(map(int, rows.keys.get("year") or [0])) > frame.run[0] for rows in edit.parts)
+    if starts_late or not selected_years(table, edit.change, frame, edit.place).all():
+        message = f"A new row of {table.name} cannot be shut, so it applies in every year."
+        yield Problem(message, "List its values from the run's first year.", edit.place)
 
 
 def _total_copied(edit: Edit, difference: Difference, frame: Frame) -> Iterator[Problem]:

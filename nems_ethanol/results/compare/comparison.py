@@ -113,6 +113,10 @@ class Comparison:
                     "there reflect the shortage penalty, and its net cost leaves out the demand that goes "
                     "unmet."
                 )
+            if run.case.warnings:
+                first, *others = run.case.warnings
+                more = f" Its report has {len(others)} more." if others else ""
+                found.append(f"{run.name} has a warning about its inputs. {first}{more}")
         return found
 
     def summary(self) -> list[dict[str, Any]]:
