@@ -4,7 +4,7 @@ The blends and the price index come first, since the other tables are written in
 to either has the effect that it would have in the case's own file.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -16,8 +16,9 @@ from nems_ethanol.case.changes.doubts import doubts, nothing_done
 from nems_ethanol.case.changes.effects import Difference, effects_of
 from nems_ethanol.case.macro import in_every_year, index_and_run, index_problems
 from nems_ethanol.case.registers import Register, cite
+from nems_ethanol.case.requests import Outcome, Request
 from nems_ethanol.case.tables.coverage import coverage_problems
-from nems_ethanol.case.tables.frame import Findings, Frame, Vocabulary, collecting
+from nems_ethanol.case.tables.frame import Findings, Frame, collecting
 from nems_ethanol.case.tables.records import MACRO, Rows
 from nems_ethanol.case.tables.resolve import resolve
 from nems_ethanol.case.tables.rows import read_rows
@@ -27,38 +28,6 @@ from nems_ethanol.errors import Problem
 from nems_ethanol.model.parts import TABLES
 
 BLENDS = "blends"
-
-
-@dataclass(frozen=True, eq=False)
-class Request:
-    """A change that is yet to be made. One from `--set` is read against the table as it then stands.
-
-    One with no `author` comes from a plant, site or crop file, and is part of the case itself.
-    """
-
-    table: str
-    change: Change | Callable[[Table, Vocabulary], Change]
-    place: str
-    author: str | None = None
-    beside: Path | None = None
-    is_shipped: bool = False
-
-    @property
-    def replaces_all(self) -> bool:
-        change = self.change
-        if not (isinstance(change, Change) and change.replace):
-            return False
-        return not (change.divisions or change.where or change.years or change.from_year or change.to_year)
-
-
-@dataclass
-class Outcome:
-    """What one request did. `idle` is its warning if that was nothing."""
-
-    effects: list[Effect] = field(default_factory=list)
-    sources: list[Source] = field(default_factory=list)
-    warnings: list[Problem] = field(default_factory=list)
-    idle: Problem | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,92 @@
+"""The changes that plant files, scenarios and `--set` ask of a case's tables, and what came of each."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from nems_ethanol.case.bridges import bridges
+from nems_ethanol.case.changes.apply import spec_of
+from nems_ethanol.case.changes.change import Change
+from nems_ethanol.case.layers import Layers, author_of
+from nems_ethanol.case.scenarios import Scenario, is_setting, read_override, table_of_override
+from nems_ethanol.case.tables.frame import Findings, Vocabulary, collecting
+from nems_ethanol.core.case import Effect, Source, Table
+from nems_ethanol.core.settings import CaseSettings
+from nems_ethanol.errors import InputError, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """A change that is yet to be made. One from `--set` is read against the table as it then stands.
+
+    One with no `author` comes from a plant, site or crop file, and is part of the case itself.
+    """
+
+    table: str
+    change: Change | Callable[[Table, Vocabulary], Change]
+    place: str
+    author: str | None = None
+    beside: Path | None = None
+    is_shipped: bool = False
+
+    @property
+    def replaces_all(self) -> bool:
+        change = self.change
+        if not (isinstance(change, Change) and change.replace):
+            return False
+        return not (change.divisions or change.where or change.years or change.from_year or change.to_year)
+
+
+@dataclass
+class Outcome:
+    """What one request did. `idle` is its warning if that was nothing."""
+
+    effects: list[Effect] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    idle: Problem | None = None
+
+
+def bridged_requests(settings: CaseSettings, layers: Layers, findings: Findings) -> Iterator[Request]:
+    for bridge in bridges(settings):
+        author = author_of(bridge.key, layers)
+        try:
+            for change in bridge.changes(Path(author).parent):
+                yield Request(change.table, change, f"{author}, key {bridge.key.rpartition('.')[0]}")
+        except InputError as error:
+            findings.problems += [
+                each if each.file else replace(each, file=author, key=each.key or bridge.key)
+                for each in error.problems
+            ]
+
+
+def scenario_requests(stack: list[Scenario], overrides: dict[str, Any], findings: Findings) -> list[Request]:
+    requests = []
+    for scenario in stack:
+        for number, change in enumerate(scenario.content.change, 1):
+            place = f"{scenario.path}, change {number}"
+            with collecting(findings):
+                table = spec_of(change.table, place).name
+                requests.append(
+                    Request(table, change, place, scenario.name, scenario.path.parent, scenario.is_shipped)
+                )
+    for key, amount in overrides.items():
+        with collecting(findings):
+            if not is_setting(key):
+                reader = partial(read_override, key, amount)
+                requests.append(
+                    Request(table_of_override(key), reader, f"--set {key}", f"--set {key}={amount}")
+                )
+    return requests
+
+
+def warnings_of(requests: list[Request], outcomes: list[Outcome]) -> Iterator[Problem]:
+    pairs = list(zip(requests, outcomes, strict=True))
+    working = {request.author for request, outcome in pairs if not outcome.idle}
+    for request, outcome in pairs:
+        yield from outcome.warnings
+        # A shipped scenario serves several cases, and each needs only some of its changes.
+        if outcome.idle and not (request.is_shipped and request.author in working):
+            yield outcome.idle
