@@ -27,6 +27,7 @@ LAYERS = [
     "reports",
     "run",
     "validation",
+    "importers",
     "cli",
 ]
 

@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 import typer
 
-from nems_ethanol.cli import cases, compare, ensemble, export, plant, run, trace, validate
+from nems_ethanol.cli import cases, compare, ensemble, export, import_files, plant, run, trace, validate
 from nems_ethanol.cli.printing import print_json, say
 from nems_ethanol.errors import InputError, SolverError
 
@@ -20,6 +20,7 @@ app.command("run")(run.run)
 app.command("init")(cases.init)
 app.command("check")(cases.check)
 app.command("list")(cases.list_shipped)
+app.command("import")(import_files.import_files)
 app.command("export")(export.export)
 app.command("trace")(trace.trace)
 app.command("compare")(compare.compare)

@@ -1,0 +1,1 @@
+"""From publishers' files, as downloaded, to a scenario."""

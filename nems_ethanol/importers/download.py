@@ -1,0 +1,183 @@
+"""A download's rows, and reading its cells however a spreadsheet may have saved them again."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.files import downloads
+from nems_ethanol.files.tables.columns import shown, tidy_text
+from nems_ethanol.files.tables.grid import (
+    Cell,
+    Date,
+    Fault,
+    Percent,
+    Row,
+    check_size,
+    declared_delimiter,
+    split_rows,
+)
+from nems_ethanol.files.tables.numbers import decimal_mark, parse_number
+from nems_ethanol.files.tables.workbook import read_sheets
+from nems_ethanol.files.text import decode, read_bytes
+
+DOWNLOAD_AGAIN = "Download it again, and import it as it comes."
+_NO_DATA = ("", ".", "-", "--", "- -", "na", "n/a", "#n/a")
+_OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
+_KINDS_READ = (
+    "`import` reads the AEO data browser's tables and charts, AEO table workbooks, FRED series, EIA's plant "
+    "capacity workbook, SEDS prices and NEMS's wodsupp.txt. Give a table of your own to a scenario's `file`."
+)
+
+
+@dataclass(frozen=True)
+class Download:
+    """A text file, or one sheet of a workbook, which has no delimiter."""
+
+    file: str
+    kind: str
+    rows: list[Row]
+    delimiter: str | None = None
+    ends_within_a_line: bool = False
+
+    def refusal(
+        self, message: str, mend: str, row: int | None = None, column: str | None = None
+    ) -> InputError:
+        return InputError(Problem(f"This is {self.kind}. {message}", mend, self.file, row, column))
+
+    def split_at(self, index: int) -> tuple[list[str], Row, list[Row]]:
+        """The texts above the header at `index`, the header, and the rows below it."""
+        titles = [text for _, cells in self.rows[:index] for text in map(text_of, cells) if text]
+        body = self.rows[index + 1 :]
+        for number, cells in body:
+            if kind := downloads.kind_of_header(cells):
+                mend = "Give each download as a file of its own."
+                raise self.refusal(f"The header of {kind} follows within it.", mend, number)
+        check_size(self.file, columns=len(self.rows[index][1]))
+        return titles, self.rows[index], body
+
+    def split(self) -> tuple[list[str], Row, list[Row]]:
+        headers = (index for index, (_, cells) in enumerate(self.rows) if downloads.kind_of_header(cells))
+        return self.split_at(next(headers))
+
+    def columns(self, header: Row) -> dict[str, int]:
+        """The place of each name, in lower case."""
+        places: dict[str, int] = {}
+        for place, name in enumerate(text_of(cell).lower() for cell in header[1]):
+            if name and places.setdefault(name, place) != place:
+                raise self.refusal("A column is given twice.", DOWNLOAD_AGAIN, header[0], shown(name))
+        return places
+
+    def year_columns(self, header: Row) -> dict[int, int]:
+        years = {int(name): place for name, place in self.columns(header).items() if is_year(name)}
+        if not years:
+            raise self.refusal("Its header has no years.", DOWNLOAD_AGAIN, header[0])
+        return years
+
+    def check_widths(self, header: Row, rows: Sequence[Row]) -> None:
+        """In these text files every row is as wide as the header, so any other was cut short or has slid."""
+        width = max(place for place, cell in enumerate(header[1]) if text_of(cell)) + 1
+        for number, cells in rows if self.delimiter else ():
+            if len(cells) < width or any(map(text_of, cells[width:])):
+                message = (
+                    f"The row has {len(cells)} cells and the header {width}: it is cut short or damaged."
+                )
+                raise self.refusal(message, DOWNLOAD_AGAIN, number)
+
+    def check_last_number(self) -> None:
+        """A file that stops within its last number shows it only by the decimals that are missing."""
+        if self.ends_within_a_line and len(self.rows) > 2:
+            *above, last = (text_of(cells[-1]) for _, cells in self.rows[1:][-5:])
+            decimals = [len(re.sub(r"^-?\d*[.,]?", "", text)) for text in above if parse_number(text)]
+            if decimals and parse_number(last) and len(re.sub(r"^-?\d*[.,]?", "", last)) < min(decimals):
+                mend = "Download it again, or end the line if the number is whole."
+                raise self.refusal("It seems cut short within its last number.", mend, self.rows[-1][0])
+
+    def number(self, row: Row, place: int, column: object) -> float | None:
+        """None where the publisher gives no figure."""
+        cell = cell_at(row, place)
+        if isinstance(cell, float):
+            return cell
+        if isinstance(cell, Fault) and "#N/A" in cell.message:  # FRED's workbooks mark holidays so.
+            return None
+        if isinstance(cell, Fault):
+            raise self.refusal(cell.message, cell.mend, row[0], str(column))
+        if isinstance(cell, str) and cell.strip().lower() in _NO_DATA:
+            return None
+        written = parse_number(cell) if isinstance(cell, str) else None
+        if written and not written.percent:
+            # Where the file does not show its mark, a lone one is decimal: only totals reach thousands.
+            mark = self._decimal_mark or ("," if "," in str(cell) else ".")
+            if mark in written.readings and math.isfinite(value := float(written.readings[mark])):
+                return value
+        raise self.refusal(f"'{shown(text_of(cell))}' is not a number.", DOWNLOAD_AGAIN, row[0], str(column))
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        if self.delimiter == ",":
+            return "."
+        return decimal_mark([[cell for _, cells in self.rows for cell in cells]], self.delimiter)
+
+
+def open_downloads(path: Path) -> list[Download]:
+    """The downloads in a file. A workbook may have one on each sheet."""
+    file, content = str(path), read_bytes(path)
+    if content.startswith(_OLD_OFFICE_START):
+        message = "This is an old .xls workbook, or one with a password."
+        raise InputError(Problem(message, "Save it as .xlsx with no password.", file))
+    if content.startswith(downloads.WORKBOOK_START):
+        sheets = read_sheets(content, file)
+        kinds = {name: kind for name, rows in sheets.items() if (kind := downloads.kind_of_rows(rows))}
+        if not kinds:
+            raise _unknown(file, f"a workbook with the sheets {', '.join(map(shown, list(sheets)[:8]))}")
+        return [
+            Download(file if len(kinds) == 1 else f"{file}, sheet {shown(name)}", kind, sheets[name])
+            for name, kind in kinds.items()
+        ]
+    text = decode(content, file)
+    kind, delimiter = downloads.kind_of_text(text)
+    if kind is None:
+        raise _unknown(file, _described(text))
+    if kind == downloads.NEMS_BIOMASS:  # Its columns are set apart by spaces, and its comments hold quotes.
+        check_size(file, rows=text.count("\n"))
+        rows: list[Row] = [(number, [line]) for number, line in enumerate(text.split("\n"), 1)]
+    else:
+        rows = split_rows(declared_delimiter(text)[1], delimiter, file)
+    if downloads.kind_of_rows(rows) != kind:
+        raise _unknown(file, f"the start of {kind}, damaged")
+    return [Download(file, kind, rows, delimiter, not text.endswith("\n"))]
+
+
+def _described(text: str) -> str:
+    start = text.lstrip()[:200]
+    if not start:
+        return "empty"
+    if start[0] in "{[<":
+        return "a web page or XML" if start[0] == "<" else "JSON"
+    first_line = start.partition("\n")[0]
+    return f"text that starts '{shown(first_line)}'"
+
+
+def _unknown(file: str, seen: str) -> InputError:
+    return InputError(Problem(f"This is not a download that is known: it is {seen}.", _KINDS_READ, file))
+
+
+def cell_at(row: Row, place: int) -> Cell:
+    return row[1][place] if place < len(row[1]) else ""
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, Date):
+        return cell.text
+    if isinstance(cell, Percent):
+        return f"{cell.fraction:.2%}"
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return tidy_text(cell) if isinstance(cell, str) else ""
+
+
+def is_year(text: str) -> bool:
+    return bool(re.fullmatch("(19|2[0-2])[0-9]{2}", text))
