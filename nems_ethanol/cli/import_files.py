@@ -27,8 +27,9 @@ def import_files(
 ) -> None:
     """Make a scenario from downloads of EIA, FRED and NEMS."""
     from nems_ethanol.importers.importing import import_downloads
+    from nems_ethanol.importers.scenario_folder import SCENARIO_FILE
 
-    imported = import_downloads(files, out, aeo_case, case)
+    imported, path = import_downloads(files, out, aeo_case, case), out / SCENARIO_FILE
     if as_json:
         read = [
             {"file": each.file, "kind": each.kind, "taken": each.taken, "left": each.left}
@@ -38,7 +39,7 @@ def import_files(
             {
                 "ok": True,
                 "folder": out,
-                "scenario": imported.path,
+                "scenario": path,
                 "case": case,
                 "files": read,
                 "tables": {table.name: len(table.rows) for table in imported.tables},
@@ -57,5 +58,5 @@ def import_files(
     for warning in imported.warnings:
         say(f"Warning: {warning}", stderr=True)
     tables = ", ".join(f"{table.name}.csv ({len(table.rows):,} rows)" for table in imported.tables)
-    say(f"Wrote {imported.path}, with {tables}.")
-    say(f"Next: nems-ethanol run {'' if case == 'reference' else f'{case} '}--scenario {imported.path}")
+    say(f"Wrote {path}, with {tables}.")
+    say(f"Next: nems-ethanol run {'' if case == 'reference' else f'{case} '}--scenario {path}")

@@ -52,7 +52,7 @@ def recognise_download(path: Path) -> str | None:
 def kind_of_text(text: str) -> tuple[str | None, str]:
     """The download that the text is, and the delimiter under which it is one."""
     declared, start = declared_delimiter(text[:_CHARACTERS_SEARCHED])
-    for delimiter in declared or DELIMITERS:
+    for delimiter in declared or sorted(DELIMITERS, key=start.count, reverse=True):
         if kind := kind_of_rows(loose_rows(start, delimiter)):
             return kind, delimiter
     return None, declared or ","

@@ -1,6 +1,5 @@
 """A download's rows, and reading its cells however a spreadsheet may have saved them again."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,6 +25,7 @@ from nems_ethanol.files.text import decode, read_bytes
 
 DOWNLOAD_AGAIN = "Download it again, and import it as it comes."
 _NO_DATA = ("", ".", "-", "--", "- -", "na", "n/a", "#n/a")
+_LARGEST_NUMBER = 1e12
 _OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
 _KINDS_READ = (
     "`import` reads the AEO data browser's tables and charts, AEO table workbooks, FRED series, EIA's plant "
@@ -81,7 +81,7 @@ class Download:
         """In these text files every row is as wide as the header, so any other was cut short or has slid."""
         width = max(place for place, cell in enumerate(header[1]) if text_of(cell)) + 1
         for number, cells in rows if self.delimiter else ():
-            if len(cells) < width or any(map(text_of, cells[width:])):
+            if len(cells) < width or any(map(text_of, cells[len(header[1]) :])):
                 message = (
                     f"The row has {len(cells)} cells and the header {width}: it is cut short or damaged."
                 )
@@ -99,7 +99,7 @@ class Download:
     def number(self, row: Row, place: int, column: object) -> float | None:
         """None where the publisher gives no figure."""
         cell = cell_at(row, place)
-        if isinstance(cell, float):
+        if isinstance(cell, float) and abs(cell) < _LARGEST_NUMBER:
             return cell
         if isinstance(cell, Fault) and "#N/A" in cell.message:  # FRED's workbooks mark holidays so.
             return None
@@ -111,7 +111,7 @@ class Download:
         if written and not written.percent:
             # Where the file does not show its mark, a lone one is decimal: only totals reach thousands.
             mark = self._decimal_mark or ("," if "," in str(cell) else ".")
-            if mark in written.readings and math.isfinite(value := float(written.readings[mark])):
+            if mark in written.readings and abs(value := float(written.readings[mark])) < _LARGEST_NUMBER:
                 return value
         raise self.refusal(f"'{shown(text_of(cell))}' is not a number.", DOWNLOAD_AGAIN, row[0], str(column))
 

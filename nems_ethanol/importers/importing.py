@@ -36,11 +36,16 @@ _AEO_READERS = {
 class ImportedScenario:
     """`notes` say what was derived from the case, and what stays as the case has it."""
 
-    path: Path
     readings: list[DownloadReading]
     tables: list[ImportedTable]
     notes: list[str]
     warnings: list[Problem]
+
+    @property
+    def publications(self) -> list[str]:
+        return [
+            name for each in self.readings for name in [one.publication for one in each.series] or [each.kind]
+        ]
 
 
 def import_downloads(
@@ -49,17 +54,20 @@ def import_downloads(
     """Nothing is written unless every file is understood and the scenario loads on `case`."""
     check_output_folder(out, IMPORT)
     base = load_case(case)
-    readings = _read_all(files, base, aeo_case)
-    notes: list[str] = []
-    tables = _tables(readings, base, notes)
-    subjects = (
-        name for each in readings for name in [series.publication for series in each.series] or [each.kind]
-    )
+    scenario = scenario_of(files, base, aeo_case)
+    description = f"Imported for the case {base.name} from {some_of(scenario.publications)}"
     with output_folder(out, IMPORT) as folder:
-        write_scenario(folder, f"Imported for the case {base.name} from {some_of(subjects)}", notes, tables)
+        write_scenario(folder, description, scenario.notes, scenario.tables)
         warnings = _warnings_on_loading(case, base, folder, out)
-    own = [Problem(text, file=each.file) for each in readings for text in dict.fromkeys(each.warnings)]
-    return ImportedScenario(out / SCENARIO_FILE, readings, tables, notes, own + warnings)
+    return replace(scenario, warnings=scenario.warnings + warnings)
+
+
+def scenario_of(files: Sequence[Path], case: Case, aeo_case: str | None = None) -> ImportedScenario:
+    readings = _read_all(files, case, aeo_case)
+    notes: list[str] = []
+    tables = _tables(readings, case, notes)
+    warnings = [Problem(text, file=each.file) for each in readings for text in dict.fromkeys(each.warnings)]
+    return ImportedScenario(readings, tables, notes, warnings)
 
 
 def _read_all(files: Sequence[Path], case: Case, aeo_case: str | None) -> list[DownloadReading]:
