@@ -119,6 +119,9 @@ class Builder:
     def _table(self, spec: TableSpec, frame: Frame) -> tuple[Table | None, bool]:
         """The table, if the case has it, and whether all that went into it could be read."""
         requests = [request for request in self.requests if request.table == spec.name]
+        while requests and spec.name not in self.paths and requests[0].is_optional:
+            skipped = requests.pop(0)
+            self.outcomes[skipped] = Outcome([Effect(skipped.place, spec.name)])
         replaced = any(request.replaces_all for request in requests)
         findings = Findings() if replaced else self.findings  # Faults in rows that are gone do not matter.
         rows = self._read(spec, frame, findings)

@@ -32,6 +32,10 @@ class Request:
     is_shipped: bool = False
 
     @property
+    def is_optional(self) -> bool:
+        return isinstance(self.change, Change) and self.change.optional
+
+    @property
     def replaces_all(self) -> bool:
         change = self.change
         if not (isinstance(change, Change) and change.replace):

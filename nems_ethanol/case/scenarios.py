@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from nems_ethanol.case.changes import Change
 from nems_ethanol.case.tables.frame import Vocabulary
@@ -21,10 +21,22 @@ from nems_ethanol.model.parts import TABLES
 _OPERATORS = {"*": "scale", "+": "add"}
 
 
+def plain_name(text: str) -> str:
+    return re.sub(r"[^\w-]+", "-", text)[:60]
+
+
 class ScenarioFile(Settings):
+    name: str | None = None
     description: str = ""
     settings: dict[str, Any] = Field(default_factory=dict)
     change: tuple[Change, ...] = ()
+
+    @field_validator("name")
+    @classmethod
+    def _can_name_a_folder(cls, name: str | None) -> str | None:
+        if name is not None and (not name or name != plain_name(name)):
+            raise ValueError("It names a folder of results. Use up to 60 letters, digits, - and _.")
+        return name
 
 
 @dataclass(frozen=True)
@@ -45,7 +57,8 @@ class Scenario:
 
 def read_scenario(name_or_path: str | Path) -> Scenario:
     path = find_file(name_or_path, "scenarios", "scenario")
-    return Scenario(path.stem, path, validate(ScenarioFile, read_toml(path), path))
+    content = validate(ScenarioFile, read_toml(path), path)
+    return Scenario(content.name or path.stem, path, content)
 
 
 def is_setting(key: str) -> bool:

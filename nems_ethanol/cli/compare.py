@@ -1,11 +1,14 @@
 """The `compare` command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from nems_ethanol.cli.printing import JsonOption, OutOption, print_json, print_table, say
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 DEFAULT_FOLDER = Path("outputs") / "comparison"
 _COLUMNS = {
@@ -17,10 +20,26 @@ _COLUMNS = {
 }
 
 
+def _results_of(folder: Path) -> "xr.Dataset":
+    from nems_ethanol.files.shipped import shipped_cases
+    from nems_ethanol.results.stored_run import read_results
+
+    if folder.exists() or str(folder) not in shipped_cases():
+        return read_results(folder)
+
+    from nems_ethanol.case.load import load_case
+    from nems_ethanol.run.project import project
+
+    return project(load_case(folder))
+
+
 def compare(
     runs: Annotated[
         list[Path],
-        typer.Argument(metavar="RUN_DIR RUN_DIR...", help="Folders of runs. The first is the base."),
+        typer.Argument(
+            metavar="RUN_DIR RUN_DIR...",
+            help="Folders of runs, or shipped cases to run. The first is the base.",
+        ),
     ],
     out: OutOption = None,
     as_json: JsonOption = False,
@@ -37,7 +56,7 @@ def compare(
     folder = out or DEFAULT_FOLDER
     check_output_folder(folder, COMPARISON)
     check_run_count(len(runs))
-    comparison = compare_runs(read_runs(runs))
+    comparison = compare_runs(read_runs(runs, _results_of))
     write_comparison(comparison, folder)
     record = comparison_record(comparison)
     if as_json:

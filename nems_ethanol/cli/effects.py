@@ -32,7 +32,10 @@ def _line(effect: "Effect") -> str:
     rows = [f"{count:,} row{'s' * (count > 1)} {what}" for what, count in counts.items() if count]
     name = f"{effect.column} ({effect.labels})" if effect.labels else effect.column
     when = f" in {effect.years}" if effect.years else ""
-    values = f"{_figure(effect.before)} -> {_figure(effect.after)}"
+    before, after = _figure(effect.before), _figure(effect.after)
+    values = f"{before} -> {after}"
+    if before == after and effect.largest_change:  # The changes are tiny, or cancel out.
+        values += f", no cell by more than {_figure(effect.largest_change)}"
     return f"{name}: {', '.join(rows)}{when}; {effect.measure} {values} ({effect.unit})"
 
 

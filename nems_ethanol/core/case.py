@@ -54,6 +54,7 @@ class Effect:
     rows_changed: int = 0
     rows_added: int = 0
     rows_removed: int = 0
+    largest_change: float | None = None  # In any one cell.
 
 
 @dataclass(frozen=True, eq=False)

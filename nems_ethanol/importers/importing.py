@@ -57,7 +57,7 @@ def import_downloads(
     scenario = scenario_of(files, base, aeo_case)
     description = f"Imported for the case {base.name} from {some_of(scenario.publications)}"
     with output_folder(out, IMPORT) as folder:
-        write_scenario(folder, description, scenario.notes, scenario.tables)
+        write_scenario(folder, out.resolve().name, description, scenario.notes, scenario.tables)
         warnings = _warnings_on_loading(case, base, folder, out)
     return replace(scenario, warnings=scenario.warnings + warnings)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from nems_ethanol.case.scenarios import plain_name
 from nems_ethanol.files.spreadsheet import write_csv
 from nems_ethanol.importers.reading import ImportedTable
 from nems_ethanol.model.parts import TABLES
@@ -15,11 +16,12 @@ SCENARIO_FILE = "scenario.toml"
 
 
 def write_scenario(
-    folder: Path, description: str, notes: Sequence[str], tables: Sequence[ImportedTable]
+    folder: Path, name: str, description: str, notes: Sequence[str], tables: Sequence[ImportedTable]
 ) -> None:
     lines = [
         *(f"# {_printable(note)}" for note in notes),
         "format_version = 1",
+        f"name = {_toml(plain_name(name) or 'imported')}",
         f"description = {_toml(description)}",
     ]
     for table in tables:

@@ -133,7 +133,7 @@ def _gap_tables(
             }
     how = "its wholesale price" if any(cell[0] == quantity for cell in figures) else "industrial distillate"
     notes.append(f"{name}.{column} is set so that this fuel follows {how}, and not gasoline.")
-    return [ImportedTable(name, [row for _, row in sorted(rows.items())])]
+    return [ImportedTable(name, [row for _, row in sorted(rows.items())], options={"optional": True})]
 
 
 def _gasoline_rows(prices: Prices) -> list[dict[str, Any]]:

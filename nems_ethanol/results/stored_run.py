@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -43,13 +43,15 @@ def read_results(folder: str | Path) -> xr.Dataset:
     return upgraded(results, str(path))
 
 
-def read_runs(folders: Sequence[Path]) -> dict[str, xr.Dataset]:
+def read_runs(
+    folders: Sequence[Path], read: Callable[[Path], xr.Dataset] = read_results
+) -> dict[str, xr.Dataset]:
     """Each run under its title. Runs that share a title take their folders' names, and then a number."""
     runs: list[xr.Dataset] = []
     problems: list[Problem] = []
     for folder in folders:
         try:
-            runs.append(read_results(folder))
+            runs.append(read(folder))
         except InputError as error:
             problems += error.problems
     if problems:

@@ -219,3 +219,16 @@ def test_a_new_biomass_schedule_for_one_year_leaves_the_other_years(scenario):
 def test_a_change_that_cannot_be_made(scenario, change, words):
     with pytest.raises(InputError, match=words):
         load_case(scenarios=scenario(change))
+
+
+def test_an_optional_change_is_passed_over_by_a_case_without_its_table(scenario):
+    file = scenario('table = "jet_plants"\ncolumn = "growth_mgal"\nscale = 2\noptional = true')
+    assert load_case("nems2006", file).input_hash() == case("nems2006").input_hash()
+    assert_array_equal(load_case("reference", file)["jet_plants"]["growth_mgal"], 200)
+
+
+def test_a_scenarios_name_can_name_a_folder(scenario):
+    change = 'table = "corn_basis"\nscale = 2'
+    assert load_case("nems2006", scenario(change, head='name = "dear-corn"')).title == "nems2006 + dear-corn"
+    with pytest.raises(InputError, match=r"key name: .*letters, digits"):
+        load_case("nems2006", scenario(change, head='name = "../corn"'))

@@ -59,6 +59,7 @@ class Change(Target):
     # Left out, each is false, and a change that looks as if it should be true draws a warning.
     replace: bool | None = None
     share: bool | None = None
+    optional: bool = False  # Passed over by a case that leaves out the table.
 
     @property
     def amount(self) -> float | dict[int, float] | None:

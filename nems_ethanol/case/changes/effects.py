@@ -80,19 +80,24 @@ def effects_of(difference: Difference, frame: Frame, place: str) -> Iterator[Eff
             # A new row has each default that it does not give.
             if not rows.any() or ((rows == added).all() and (after[cells] == value.default).all()):
                 continue
+            # Cells that are new or gone would move a mean without any value having changed.
+            both = cells & ~np.isnan(before) & ~np.isnan(after)
+            cells = both if both.any() else cells
+            moves = np.abs(after[both] - before[both])
             effect = Effect(
-                place,
-                spec.name,
-                value.name,
-                _mean(before[cells]),
-                _mean(after[cells]),
-                labels,
-                "" if spec.years == "none" else year_spans(np.array(frame.years)[years].tolist()),
-                "mean",
-                _unit(value, frame),
-                int((rows & ~added & ~removed).sum()),
-                int(added.sum()),
-                int(removed.sum()),
+                place=place,
+                table=spec.name,
+                column=value.name,
+                before=_mean(before[cells]),
+                after=_mean(after[cells]),
+                labels=labels,
+                years="" if spec.years == "none" else year_spans(np.array(frame.years)[years].tolist()),
+                measure="mean",
+                unit=_unit(value, frame),
+                rows_changed=int((rows & ~added & ~removed).sum()),
+                rows_added=int(added.sum()),
+                rows_removed=int(removed.sum()),
+                largest_change=float(moves.max()) if moves.size and np.isfinite(moves).all() else None,
             )
             if spec.name == SCHEDULE and value.name == QUANTITY:
                 tables = difference.before, difference.after
