@@ -59,7 +59,9 @@ def read_fred(download: Download) -> DownloadReading:
             for day, row in zip(days, body, strict=True)
             if (value := download.number(row, place, name))
         }
-        means = _yearly_means(observed)
+        means = _yearly_means(observed, len(days) == 1)
+        if means and len(days) == 1:
+            reading.warnings.append("Its one date is taken for the whole year. Is the series a yearly one?")
         if unfinished := {day.year for day in days} - means.keys():
             reading.left.append(f"{name} in {spans(unfinished)}, for which it lacks some or all of the year")
         if means:
@@ -109,11 +111,11 @@ def _dates(download: Download, body: Sequence[Row], place: int) -> list[date]:
     return list(days)
 
 
-def _yearly_means(observed: dict[date, float]) -> dict[int, float]:
+def _yearly_means(observed: dict[date, float], is_only_row: bool) -> dict[int, float]:
     """A mean of part of a year would pass for the year's, so only whole years have one."""
     days = sorted(observed)
     if len(days) < 2:  # One date does not show how long a period it stands for.
-        return {}
+        return {day.year: observed[day] for day in days if is_only_row and (day.month, day.day) == (1, 1)}
     by_year = defaultdict(list)
     for day in days:
         by_year[day.year].append(day)

@@ -163,10 +163,14 @@ def _schedules(blocks: dict[int, BiomassBlock]) -> dict[tuple[int, int], dict[fl
     """By year and division. A year with no row would be filled in from its neighbours, so it gets a 0."""
     divisions = sorted(set(DIVISION_OF_REGION.values()))
     schedules = {(year, each): _points(block, each) for year, block in blocks.items() for each in divisions}
-    # The 0 stands at a price that is a step everywhere, if there is one, so that it adds none.
-    prices = [{price for year in blocks for price in schedules[year, each]} for each in divisions]
-    price = min(set.intersection(*prices), default=HIGHEST_USD_PER_MMBTU)
-    return {key: points or {price: 0.0} for key, points in schedules.items()}
+    # The 0 stands at the division's lowest price of any year, so that it adds no step.
+    lowest = {
+        each: min(
+            (price for year in blocks for price in schedules[year, each]), default=HIGHEST_USD_PER_MMBTU
+        )
+        for each in divisions
+    }
+    return {(year, each): points or {lowest[each]: 0.0} for (year, each), points in schedules.items()}
 
 
 def _points(block: BiomassBlock, division: int) -> dict[float, float]:

@@ -56,6 +56,12 @@ def test_daily_and_monthly_series_share_a_file(imported):
     assert "BAA_CHG, which is a transformation" in result.left
 
 
+def test_one_date_at_the_start_of_a_year_is_the_year_with_a_warning(imported):
+    result = imported("DATE,BAA\n2024-01-01,5.5\n")
+    assert result.cells("macro", "baa_yield_percent", "year") == {(2024,): 5.5}
+    assert "taken for the whole year" in result.warnings
+
+
 def test_the_chain_index_comes_before_the_deflator(imported):
     result = imported("DATE,GDPDEF\n2023-01-01,100\n2024-01-01,101\n", index_file())
     assert result.cells("macro", "price_index", "year")[2024,] == 210
@@ -70,7 +76,7 @@ def test_the_chain_index_comes_before_the_deflator(imported):
         (index_file(written="{:%m/%d/%y}"), "a year of four digits"),
         (index_file() + "2024-10-01,250\n", "2024-10-01 is given twice"),
         ("DATE,BAA\n02/03/2024,5\n03/04/2024,5\n", "the day or the month first"),
-        ("DATE,BAA\n2024-01-01,5.5\n", "lacks some or all of the year"),
+        ("DATE,BAA\n2024-04-01,5.5\n", "lacks some or all of the year"),
         ("DATE,BAA\n2022-01-01,5.07\n2023-01-01,5.86\n2024-01-01,5", "cut short"),
         ("DATE,GDPCTPI\n2023-01-01,3.6\n2024-01-01,2.4\n", "not a level on one base"),
         ("DATE,GDPCTPI\n1950-01-01,12\n1951-01-01,13\n", "cannot be put on one base"),
