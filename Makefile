@@ -15,7 +15,7 @@ test: .venv/.test
 test-lowest: $(BIN)/uv
 	$(UV) venv --clear --python $(BIN)/python .venv/lowest
 	$(UV) pip install --python .venv/lowest --resolution lowest-direct --only-binary :all: \
-		--requirements pyproject.toml --extra ensemble
+		--requirements pyproject.toml --extra ensemble --extra geotiff
 	$(UV) pip install --python .venv/lowest --editable . pytest hypothesis
 	.venv/lowest/bin/python -m pytest --quiet tests/environments/test_main_commands.py
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from _measure import PROGRAM
 
-from nems_ethanol.files.rasters import MAXIMUM_CELLS
+from nems_ethanol.files.raster_grid import MAXIMUM_CELLS
 
 TARGET_SIDE, TARGET_SECONDS, TARGET_GB = 2000, 15, 2
 REFUSAL_SECONDS = 3

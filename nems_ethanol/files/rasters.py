@@ -1,8 +1,7 @@
-"""Rasters as ESRI ASCII grids or plain CSV. Rows and columns count from 1 at the top left."""
+"""Rasters as GeoTIFF, ESRI ASCII grids or plain CSV. Rows and columns count from 1 at the top left."""
 
 import math
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,12 +9,11 @@ import pandas as pd
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.errors import InputError, Problem, suggest
-from nems_ethanol.files.text import read_text
+from nems_ethanol.files.geotiff import SIGNATURES, read_geotiff
+from nems_ethanol.files.raster_grid import NO_DATA, Raster, check_size
+from nems_ethanol.files.text import decode, read_bytes
 
-MAXIMUM_CELLS = 9_000_000
-MAXIMUM_SIDE = 30_000
 MAXIMUM_RASTER_BYTES = 120_000_000
-NO_DATA = -9999
 HEADER_KEYS = (
     "ncols",
     "nrows",
@@ -31,23 +29,25 @@ HEADER_LINE = re.compile(r"\s*([A-Za-z_]{1,30})[ \t]+(\S{1,60})[ \t]*$", re.MULT
 PIECE = re.compile(r".{1,1000000}\S*", re.DOTALL)
 
 
-@dataclass(frozen=True)
-class Raster:
-    """NaN marks no data. A CSV file gives neither a cell size nor a lower-left corner."""
-
-    values: Floats
-    cell_size: float | None = None
-    corner: tuple[float, float] | None = None
-
-
 def read_raster(path: Path) -> Raster:
-    """Read either format. A file that starts with an ESRI header line is an ESRI grid."""
-    text = read_text(path, MAXIMUM_RASTER_BYTES).strip("\n")
+    """Read any of the formats, which is known by how the file starts and not by its name."""
+    content = read_bytes(path, MAXIMUM_RASTER_BYTES)
+    if content.startswith(SIGNATURES):
+        return read_geotiff(content, path)
+    mend = "Give a GeoTIFF, an ESRI ASCII grid or a CSV file."
+    unknown = InputError(Problem("The file is in no raster format that can be read.", mend, str(path)))
+    try:
+        text = decode(content, str(path))
+    except InputError:
+        raise unknown from None
+    del content
+    text = text.strip("\n")
     if not text or text.isspace():
-        raise InputError(Problem("The raster is empty.", "Give an ESRI ASCII grid or a CSV file.", str(path)))
-    if text.lstrip()[:20].lower().startswith(HEADER_KEYS):
-        return _read_esri(text, str(path))
-    return _read_csv(text, str(path))
+        raise InputError(Problem("The raster is empty.", mend, str(path)))
+    start = text.lstrip()[:20].lower()
+    if start.startswith("<"):  # GDAL's virtual rasters are XML, and so is a download's error page.
+        raise unknown
+    return _read_esri(text, str(path)) if start.startswith(HEADER_KEYS) else _read_csv(text, str(path))
 
 
 def write_raster(raster: Raster, path: Path) -> None:
@@ -64,15 +64,6 @@ def write_raster(raster: Raster, path: Path) -> None:
     with path.open("w", encoding="ascii", newline="\n") as file:
         file.write(header + "\n")
         file.writelines(" ".join(words[row].tolist()) + "\n" for row in codes.reshape(rows, columns))
-
-
-def _check_size(rows: int, columns: int, file: str) -> None:
-    if rows * columns > MAXIMUM_CELLS or max(rows, columns) > MAXIMUM_SIDE:
-        message = (
-            f"The raster has {rows:,} by {columns:,} cells, and the limit is {MAXIMUM_CELLS:,} cells "
-            f"with at most {MAXIMUM_SIDE:,} to a side."
-        )
-        raise InputError(Problem(message, "Clip it around the plant, or resample it to larger cells.", file))
 
 
 def _number(word: str) -> float | None:
@@ -130,7 +121,7 @@ def _read_header(text: str, file: str) -> tuple[dict[str, float], int]:
 def _read_esri(text: str, file: str) -> Raster:
     header, start = _read_header(text, file)
     rows, columns, size = int(header["nrows"]), int(header["ncols"]), header["cellsize"]
-    _check_size(rows, columns, file)
+    check_size(rows, columns, file)
     pieces, count = [], 0
     # The format lets a row run over several lines, so the values are read as one stream.
     for piece in PIECE.finditer(text, start):
@@ -156,7 +147,7 @@ def _read_csv(text: str, file: str) -> Raster:
     first = text.partition("\n")[0]
     delimiter = next((mark for mark in ";\t" if mark in first), ",")
     columns = first.count(delimiter) + 1
-    _check_size(text.count("\n") + 1, columns, file)
+    check_size(text.count("\n") + 1, columns, file)
     rows = []
     for row, line in enumerate(text.split("\n")):
         count = line.count(delimiter) + 1

@@ -13,7 +13,8 @@ from pydantic import Field
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.errors import InputError, Problem, suggest
-from nems_ethanol.files.rasters import Raster, read_raster
+from nems_ethanol.files.raster_grid import Raster
+from nems_ethanol.files.rasters import read_raster
 from nems_ethanol.files.settings import Settings
 from nems_ethanol.plant.siting.catchment import HECTARES_PER_KM2, Parcels
 from nems_ethanol.plant.siting.crop_budget import SoilCost
@@ -50,6 +51,7 @@ class LandMap:
     plant: tuple[int, int]
     cell_km: float
     corner: tuple[float, float] | None
+    metres_per_unit: float | None
     edge_km: float
     road_factor: float | None
     unreached_hectares: float
@@ -70,9 +72,10 @@ class LandMap:
     def cost_map(self, soils: Sequence[SoilCost], tariff: Tariff) -> Raster:
         """Delivered cost per dry tonne of each cell, with no data where nothing is grown."""
         farm_gate = np.array([*(soil.cost_per_tonne for soil in soils), np.nan])[self.soil]
-        return Raster(
-            farm_gate + tariff.fixed + tariff.per_km * self.road_km, self.cell_km * 1000, self.corner
-        )
+        # In the maps' own unit, so that a GIS lays it over them.
+        size = self.cell_km * 1000 / (self.metres_per_unit or 1)
+        costs = farm_gate + tariff.fixed + tariff.per_km * self.road_km
+        return Raster(costs, size, self.corner, self.metres_per_unit)
 
 
 def read_land_map(files: RasterFiles, soil_names: Sequence[str], site: Path, radius_km: float) -> LandMap:
@@ -86,6 +89,7 @@ def read_land_map(files: RasterFiles, soil_names: Sequence[str], site: Path, rad
     problems: list[Problem] = []
     cell_km = _cell_size_m(layers, files, site, problems) / 1000
     corner = next((layer.corner for layer in layers.values() if layer.corner), None)
+    unit = next((layer.metres_per_unit for layer in layers.values() if layer.metres_per_unit), None)
     roads, mapped = layers["roads"].values > 0, ~np.isnan(layers["soil"].values)
     grown = mapped & ~(layers["no_grow"].values > 0) if "no_grow" in layers else mapped.copy()
     problems += _plant_problems(roads, files, site, paths["roads"])
@@ -117,6 +121,7 @@ def read_land_map(files: RasterFiles, soil_names: Sequence[str], site: Path, rad
         plant=plant,
         cell_km=cell_km,
         corner=corner,
+        metres_per_unit=unit,
         edge_km=edge * cell_km,
         road_factor=road_factor(distances, edge),
         unreached_hectares=int(unreached.sum()) * hectares,
@@ -150,14 +155,47 @@ def _read_layers(paths: dict[str, Path]) -> dict[str, Raster]:
                 f"{paths[other].name} has cells of {other_size:g} from {other_corner}."
             )
             problems.append(Problem(message, mend, str(paths[name])))
-    if problems:
+    if problems := problems or _projection_problems(layers, paths):
         raise InputError(*problems)
     return layers
 
 
+def _projection_problems(layers: dict[str, Raster], paths: dict[str, Path]) -> list[Problem]:
+    """One projection goes by many names, so they are compared by where they put the map."""
+    known = [(name, layer) for name, layer in layers.items() if layer.metres_per_unit]
+    projected = [(name, layer.on_earth) for name, layer in known if layer.on_earth is not None]
+    pairs = [
+        (name, known[0][0])
+        for name, layer in known[1:]
+        if not math.isclose(layer.cell_metres, known[0][1].cell_metres, rel_tol=1e-4)
+    ]
+    pairs += [
+        (name, projected[0][0])
+        for name, corners in projected[1:]
+        if np.linalg.norm(corners - projected[0][1], axis=1).max() > layers[name].cell_metres
+    ]
+    return [
+        Problem(
+            f"The rasters do not line up: this and {paths[other].name} have different coordinate systems.",
+            "Export every raster in the same one, with the same extent and cell size.",
+            str(paths[name]),
+        )
+        for name, other in pairs
+    ]
+
+
 def _cell_size_m(layers: dict[str, Raster], files: RasterFiles, site: Path, problems: list[Problem]) -> float:
-    size = files.cell_size_m or next((layer.cell_size for layer in layers.values() if layer.cell_size), 0)
-    if not 1 <= size <= 100_000:
+    stated = next((layer.cell_metres for layer in layers.values() if layer.metres_per_unit), 0)
+    size = (
+        files.cell_size_m or stated or next((each.cell_size for each in layers.values() if each.cell_size), 0)
+    )
+    if stated and not math.isclose(size, stated, rel_tol=0.01):
+        message = f"The GeoTIFF's coordinate system makes a cell {stated:g} m wide, not {size:g}."
+        problems.append(Problem(message, "Remove this key.", str(site), key="raster.cell_size_m"))
+    elif stated and not 1 <= size <= 100_000:
+        message = f"The GeoTIFF's cells are {size:g} m wide."
+        problems.append(Problem(message, "Resample it to cells of 1 m to 100 km.", str(site), key="raster"))
+    elif not 1 <= size <= 100_000:
         message = (
             f"The grids' cellsize of {size:g} cannot be metres." if size else "No raster has a cell size."
         )

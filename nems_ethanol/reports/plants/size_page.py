@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from nems_ethanol.files.rasters import Raster
+from nems_ethanol.files.raster_grid import Raster
 from nems_ethanol.plant.siting.land_map import LandMap
 from nems_ethanol.plant.siting.size import PlantSize, SizeSweep
 from nems_ethanol.reports.page import COLOURS, Section, chart, write_page
