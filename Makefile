@@ -17,7 +17,8 @@ test-lowest: $(BIN)/uv
 	$(UV) pip install --python .venv/lowest --resolution lowest-direct --only-binary :all: \
 		--requirements pyproject.toml --extra ensemble --extra geotiff
 	$(UV) pip install --python .venv/lowest --editable . pytest hypothesis
-	.venv/lowest/bin/python -m pytest --quiet tests/environments/test_main_commands.py
+	.venv/lowest/bin/python -m pytest --quiet tests/environments/test_main_commands.py \
+		tests/files/test_netcdf.py tests/plant/test_geotiff.py
 
 # pyam reads an export, in an environment of its own.
 test-pyam: .venv/.run $(BIN)/uv

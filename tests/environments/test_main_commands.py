@@ -35,7 +35,8 @@ def succeed(command, tmp_path, monkeypatch):
 
 def test_the_libraries_are_of_their_declared_release():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    for requirement in project["dependencies"] + project["optional-dependencies"]["ensemble"]:
+    extras = project["optional-dependencies"]
+    for requirement in project["dependencies"] + extras["ensemble"] + extras["geotiff"]:
         name, floor = re.fullmatch(r"(.+)>=(.+)", requirement).groups()
         assert Version(version(name)).release[: len(Version(floor).release)] == Version(floor).release, name
 
