@@ -7,7 +7,7 @@ from dataclasses import asdict
 import typer
 
 from nems_ethanol.cli import cases, compare, ensemble, export, import_files, plant, run, trace, validate
-from nems_ethanol.cli.printing import print_json, say
+from nems_ethanol.cli.printing import escaping_streams, print_json, say
 from nems_ethanol.errors import InputError, SolverError
 
 app = typer.Typer(
@@ -29,6 +29,7 @@ app.command("validate")(validate.validate)
 app.add_typer(plant.app, name="plant")
 
 
+@escaping_streams()
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. The status is 0 for success, 2 for bad input and 1 for anything else."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["run"]

@@ -1,6 +1,9 @@
 """Options and printing that the commands share."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import io
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,6 +12,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from nems_ethanol.files.escapes import escaped
 from nems_ethanol.files.strict_json import json_text
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
@@ -16,6 +20,20 @@ SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one input. May be repeated.")
 ]
 OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder for the output files.")]
+
+
+@contextmanager
+def escaping_streams() -> Iterator[None]:
+    """Whatever is printed meanwhile, a character that its stream cannot hold comes out as an escape."""
+    before = {each: each.errors for each in (sys.stdout, sys.stderr) if isinstance(each, io.TextIOWrapper)}
+    for stream in before:
+        stream.reconfigure(errors="backslashreplace")
+    try:
+        yield
+    finally:
+        for stream, errors in before.items():
+            with suppress(OSError, ValueError):  # It flushes, and the reader may have gone.
+                stream.reconfigure(errors=errors)
 
 
 def console(stderr: bool = False) -> Console:
@@ -34,9 +52,12 @@ def print_json(content: Mapping[str, Any]) -> None:
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
     """Print formatted cells, with the first `left` columns flush left and the rest flush right."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    encoding = console().encoding  # Escapes are made first, so that the columns allow for their width.
     for position, name in enumerate(columns):
-        table.add_column(name, justify="left" if position < left else "right", overflow="fold")
+        table.add_column(
+            escaped(name, encoding), justify="left" if position < left else "right", overflow="fold"
+        )
     for row in rows:
-        table.add_row(*(str(cell) for cell in row))
+        table.add_row(*(escaped(str(cell), encoding) for cell in row))
     say(title)
     console().print(table)

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from nems_ethanol.files.escapes import escaped
+
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -16,7 +18,7 @@ def as_text(value: object) -> object:
 def _csv_text(value: object) -> object:
     # The csv module leaves a bare carriage return unquoted, and what follows it would start a new row.
     text = as_text(value)
-    return text.replace("\r\n", "\n").replace("\r", "\n") if isinstance(text, str) else text
+    return escaped(text).replace("\r\n", "\n").replace("\r", "\n") if isinstance(text, str) else text
 
 
 def write_csv(table: pd.DataFrame, path: Path, float_format: str | None = "%.12g") -> None:

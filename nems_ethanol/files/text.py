@@ -23,6 +23,10 @@ def read_bytes(path: Path, maximum_bytes: int = MAXIMUM_FILE_BYTES) -> bytes:
     except OSError as error:
         message = f"The file cannot be read ({error.strerror})."
         raise InputError(Problem(message, "Check its path and permissions.", str(path))) from None
+    except UnicodeEncodeError:
+        message = "The system's encoding cannot hold the file's name."
+        mend = "Rename it, or set the environment variable PYTHONUTF8 to 1."
+        raise InputError(Problem(message, mend, str(path))) from None
     message = f"The file is larger than the limit of {maximum_bytes / 1e6:g} MB."
     raise InputError(Problem(message, "Check that it is the right file, or cut it down.", str(path)))
 

@@ -113,7 +113,7 @@ def write_page(path: Path, title: str, subtitle: str, sections: Sequence[Section
     rendered = [(section.heading, [_block(block) for block in section.blocks]) for section in sections]
     template = TEMPLATES.get_template("page.html")
     page = template.render(title=title, subtitle=subtitle, sections=rendered, plotly=get_plotlyjs())
-    path.write_text(page, encoding="utf-8")
+    path.write_text(page, encoding="utf-8", errors="backslashreplace")
 
 
 def number(value: float, decimals: int, signed: bool = False) -> str:

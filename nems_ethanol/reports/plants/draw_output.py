@@ -41,7 +41,7 @@ def write_shared_files(
     """summary.json, plant.toml, draws.csv and sensitivity.csv."""
     write_json(summary, folder / "summary.json")
     document = {"format_version": 1, **result.plant.model_dump(exclude_none=True)}
-    (folder / "plant.toml").write_text(tomli_w.dumps(document), encoding="utf-8")
+    (folder / "plant.toml").write_text(tomli_w.dumps(document), encoding="utf-8", errors="replace")
 
     columns: dict[str, Any] = {"draw": np.arange(1, result.draws + 1), **outcomes}
     for key, values in result.inputs.items():

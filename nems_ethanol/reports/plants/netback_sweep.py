@@ -64,7 +64,7 @@ def write_results(
     inputs = {"format_version": 1, **plant.model_dump(mode="json", exclude_unset=True, exclude_none=True)}
     subtitle = f"{plant.description.rstrip('.')}. Money is in {plant.dollar_year} dollars.".lstrip(". ")
     with output_folder(folder, kind) as scratch:
-        (scratch / "plant.toml").write_text(tomli_w.dumps(inputs), encoding="utf-8")
+        (scratch / "plant.toml").write_text(tomli_w.dumps(inputs), encoding="utf-8", errors="replace")
         write_json(result.summary(), scratch / "summary.json")
         for name, table in tables.items():
             write_csv(table, scratch / f"{name}.csv")

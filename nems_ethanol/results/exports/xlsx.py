@@ -12,6 +12,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.files.escapes import escaped
 from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.stored_run import run_record
 from nems_ethanol.results.tables import result_tables
@@ -59,6 +60,6 @@ def _fill(sheet: Any, table: pd.DataFrame) -> None:
 
 def _text(sheet: Any, text: str) -> Any:
     """A cell that is text whatever it starts with. A workbook cannot hold control characters."""
-    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", text))
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", escaped(text)))
     cell.data_type = "s"
     return cell

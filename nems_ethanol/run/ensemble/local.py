@@ -28,7 +28,7 @@ def core_count() -> int:
     """The cores that this process may use, which in a container can be far fewer than the machine's."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     with suppress(OSError, ValueError):
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_bytes().split())
         cores = min(cores, math.ceil(quota / period))
     return cores
 
