@@ -2,11 +2,13 @@
 
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
+from warnings import catch_warnings, filterwarnings
 
 import typer
 
 from nems_ethanol.cli.cases import CaseArgument, ScenarioOption, default_folder, load
 from nems_ethanol.cli.printing import JsonOption, OutOption, SetOption, console, print_json, print_table, say
+from nems_ethanol.errors import Problem
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,21 +46,23 @@ def run(
 
     from nems_ethanol.reports.run.folder import RUN, write_results
     from nems_ethanol.results.headline import headline, milestone_years
-    from nems_ethanol.results.stored_run import run_record
+    from nems_ethanol.results.stored_run import SOLVER_WARNING, run_record
     from nems_ethanol.results.tables import shortages
     from nems_ethanol.run.project import project
 
     check_output_folder(folder, RUN)
-    with Progress(console=console(stderr=True), disable=as_json) as progress:
+    with Progress(console=console(stderr=True), disable=as_json) as progress, catch_warnings():
+        filterwarnings("ignore", "The solver '")  # It is shown below, as the other warnings are.
         task = progress.add_task(f"Clearing {len(loaded.years)} years", total=len(loaded.years) + 1)
         results = project(loaded, engine=engine, solver=solver, on_year=lambda _: progress.advance(task))
         write_results(results, folder)
         progress.advance(task)
 
     summary, unmet = headline(results), shortages(results)
+    doubts = [Problem(text, file="--solver")] if (text := results.attrs.get(SOLVER_WARNING)) else []
     if as_json:
         records = {"summary": summary.to_dict("records"), "shortages": unmet.to_dict("records")}
-        warnings = [asdict(warning) for warning in loaded.warnings]
+        warnings = [asdict(warning) for warning in (*loaded.warnings, *doubts)]
         print_json({"ok": True, "folder": folder, **run_record(results), **records, "warnings": warnings})
         return
     shown = summary[summary["year"].isin(milestone_years(list(loaded.years)))].to_dict("records")
@@ -68,6 +72,8 @@ def run(
         [[format(row[name], style) for name, (_, style) in _COLUMNS.items()] for row in shown],
     )
     _print_shortages(unmet, loaded.settings.shortage_usd_per_gal)
+    for warning in doubts:
+        say(f"Warning: {warning}", stderr=True)
     say(f"Results are in {folder}")
 
 

@@ -13,6 +13,8 @@ from nems_ethanol.files.netcdf import read_netcdf
 from nems_ethanol.results.migrations import upgraded
 
 DATASET_FILE = "results.nc"
+# An attribute of only those runs whose solver is not known to have given HiGHS's results.
+SOLVER_WARNING = "solver_warning"
 
 
 def run_record(results: xr.Dataset) -> dict[str, Any]:
@@ -28,6 +30,7 @@ def run_record(results: xr.Dataset) -> dict[str, Any]:
         "first_year": int(results["year"][0]),
         "last_year": int(results["year"][-1]),
         **{name: attributes[name] for name in texts},
+        **({SOLVER_WARNING: attributes[SOLVER_WARNING]} if SOLVER_WARNING in attributes else {}),
     }
 
 

@@ -16,6 +16,7 @@ from nems_ethanol.model.parts import PARTS
 from nems_ethanol.solve.answers import Answer, PeriodAnswer
 from nems_ethanol.solve.compiling import Compiled, compile_market
 from nems_ethanol.solve.foresight import periods_of_a_year, periods_of_all_years, rolling_markets
+from nems_ethanol.solve.magnified_engine import COARSE_SOLVERS, MagnifiedEngine
 from nems_ethanol.solve.matrix_engine import MatrixEngine
 from nems_ethanol.solve.periods import Programs
 from nems_ethanol.solve.program import Engine, Program
@@ -47,11 +48,11 @@ class EngineChoice:
         return self.engine or ("pyomo" if needs_pyomo else "matrix")
 
     def start(self, compiled: Compiled, weights: Sequence[float] = ()) -> Engine:
-        return (
-            MatrixEngine(compiled, weights)
-            if self.name == "matrix"
-            else PyomoEngine(compiled.structure, self.solver, self.customise)
-        )
+        if self.name == "matrix":
+            return MatrixEngine(compiled, weights)
+        if self.solver in COARSE_SOLVERS and self.customise is None:
+            return MagnifiedEngine(compiled, self.solver)
+        return PyomoEngine(compiled.structure, self.solver, self.customise)
 
 
 class ClearedYear(NamedTuple):

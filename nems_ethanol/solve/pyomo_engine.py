@@ -47,6 +47,9 @@ class PyomoEngine:
 
     def prices(self, program: Program) -> Floats:
         self._solve(program)
+        return self._duals()
+
+    def _duals(self) -> Floats:
         return np.array([self._market.model.dual.get(row, 0.0) for row in self._market.rows])
 
     def _solve(self, program: Program) -> None:

@@ -18,6 +18,7 @@ from nems_ethanol.reports.run.rins import rin_blocks
 from nems_ethanol.results.figures import FIGURES, RIN_MARKET, figures_of
 from nems_ethanol.results.headline import milestone_years
 from nems_ethanol.results.stored_case import case_of
+from nems_ethanol.results.stored_run import SOLVER_WARNING
 
 WARNINGS_SHOWN = 20
 _TILES = (
@@ -96,7 +97,16 @@ def _headline(results: xr.Dataset, case: Case, figures: dict[str, Floats]) -> li
         for name in (*_TABLE, *(RIN_MARKET if "category_price" in results else ()))
     ]
     table = TextTable(["United States", "Unit", *map(str, milestone_years(years))], rows, left=2)
-    return [Tiles(tiles), *_warnings(case), " ".join([NET_OF_CREDITS, *buyout_notes(results)]), table]
+    doubts = (
+        [Notice("Warning about the solver", [text])] if (text := results.attrs.get(SOLVER_WARNING)) else []
+    )
+    return [
+        Tiles(tiles),
+        *_warnings(case),
+        *doubts,
+        " ".join([NET_OF_CREDITS, *buyout_notes(results)]),
+        table,
+    ]
 
 
 def _warnings(case: Case) -> list[Block]:

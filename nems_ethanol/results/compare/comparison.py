@@ -20,6 +20,7 @@ from nems_ethanol.results.compare.price_parts import PARTS, price_parts
 from nems_ethanol.results.figures import FIGURES, figures_of
 from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.stored_case import case_of
+from nems_ethanol.results.stored_run import SOLVER_WARNING
 
 MAXIMUM_RUNS = 25
 # A smaller fall, as a share of the base's emissions, is rounding error and gives no cost per tonne.
@@ -95,6 +96,8 @@ class Comparison:
                     f"{run.name} covers {year_spans(run.case.years)}; only {year_spans(self.years)} is "
                     "compared."
                 )
+            if warning := run.results.attrs.get(SOLVER_WARNING):
+                found.append(f"{run.name}: {warning}")
             if run.results["division_name"].values.tolist() != names:
                 found.append(f"{run.name} names its divisions otherwise; they are matched by number.")
             if (run.case.settings.foresight == "perfect") != (self.base.case.settings.foresight == "perfect"):
