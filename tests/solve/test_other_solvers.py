@@ -40,7 +40,8 @@ def contrary(monkeypatch, tmp_path):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_the_backcasts_ties_fall_as_with_highs(solver):
-    case = load_case("backcast", overrides={"last_year": 2005})
+    # The first year in which each would otherwise go its own way.
+    case = load_case("backcast", overrides={"last_year": {"glpk": 2005, "cbc": 2006}[solver]})
     found, expected = project(case, solver=solver), project(case)
     for name in ("consumption_mgal", "link_volume_mgal", "fuel_mgal", "rins_banked_million"):
         xr.testing.assert_allclose(found[name], expected[name], rtol=0, atol=1e-3)

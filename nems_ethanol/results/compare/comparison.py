@@ -13,6 +13,7 @@ from nems_ethanol.core.case import Case
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.files.escapes import escaped
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
 from nems_ethanol.results.compare.incidence import SMALLEST_COST_MUSD, incidence
 from nems_ethanol.results.compare.input_changes import InputChange, input_changes
@@ -188,7 +189,7 @@ class Comparison:
 def compare(runs: Mapping[str, xr.Dataset]) -> Comparison:
     """Set each run's results against the first's. The keys name the runs."""
     check_run_count(len(runs))
-    runs = {name: upgraded(results, name) for name, results in runs.items()}
+    runs = {escaped(name): upgraded(results, name) for name, results in runs.items()}
     cases = {name: case_of(results) for name, results in runs.items()}
     base_case = next(iter(cases.values()))
     years = sorted(set.intersection(*(set(case.years) for case in cases.values())))

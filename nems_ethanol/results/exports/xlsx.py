@@ -27,11 +27,14 @@ def write_xlsx(results: xr.Dataset, path: Path) -> dict[str, Any]:
         f"Prices and costs are in {record['dollar_year']} dollars a gallon unless a column's name says "
         "otherwise. mgal is million gallons a year, and musd is million dollars a year."
     )
-    facts = [(key, "; ".join(value) if isinstance(value, list) else value) for key, value in record.items()]
+    facts = [
+        (key, escaped("; ".join(value)) if isinstance(value, list) else value)
+        for key, value in record.items()
+    ]
     sheets = {
         "run": pd.DataFrame([*facts, ("units", units)], columns=["key", "value"]),
         **result_tables(results),
-        "sources": pd.DataFrame([asdict(source) for source in case_of(results).sources]),
+        "sources": pd.DataFrame([asdict(source) for source in case_of(results).sources], dtype=object),
     }
     for name, table in sheets.items():
         if len(table) > MAXIMUM_ROWS:
