@@ -1,15 +1,50 @@
+import gc
 import json
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from nems_ethanol.case import load
+from nems_ethanol.case.rows import Findings
 from nems_ethanol.cli.main import main
+from nems_ethanol.files.shipped import INPUTS
+
+UNCHANGING = (INPUTS.resolve(), Path(__file__).resolve().parent / "stored")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # Pyomo makes objects by the million, and the collector would search all the libraries' again and again.
+    gc.freeze()
+    gc.set_threshold(100_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def unchanging_tables_are_read_once():
+    """Hundreds of tests load a shipped or stored case. One that a test wrote is always read afresh."""
+    read_tables, remembered = load._read_tables, {}
+
+    def read_once(folder, case_settings, paths, findings):
+        if not all(set(UNCHANGING) & set(path.resolve().parents) for path in (folder, *paths.values())):
+            return read_tables(folder, case_settings, paths, findings)
+        key = (folder, repr(case_settings))
+        if key not in remembered:
+            found = Findings()
+            remembered[key] = read_tables(folder, case_settings, paths, found), found
+        tables, found = remembered[key]
+        findings.problems += found.problems
+        findings.warnings += found.warnings
+        return tables
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(load, "_read_tables", read_once)
+        yield
 
 
 @dataclass
