@@ -6,6 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from conservation import assert_carbon_is_conserved
 from hypothesis import strategies as st
 
@@ -52,8 +53,12 @@ def instant(*scenarios, last_year=None):
 
 
 @cache
+def projected(shared_case):
+    return project(shared_case)
+
+
 def run(name="reference", *scenarios):
-    return project(case(name, *scenarios))
+    return projected(case(name, *scenarios))
 
 
 def changed(base, *changes):
@@ -217,6 +222,11 @@ def _assert_corn_market(tables, results):
     np.testing.assert_allclose(costs.max(), costs.min(), atol=1e-12)
 
 
+def _at(series, *keys):
+    """Its value for each row of the keys. A list of tuples would take many times as long to look up."""
+    return series.loc[pd.MultiIndex.from_arrays(keys)].values
+
+
 def _given(results, name):
     return results[f"input_{name}"].to_series()
 
@@ -291,9 +301,7 @@ def _assert_merit_order(tables, results):
             scopes["rfs_cellulosic"]["feedstocks"]
         )
     limits = tables["limits"].set_index(["year", "division", "limit"]).price
-    growth = limits.loc[
-        list(zip(steps.year, steps.division, steps.feedstock + "_growth", strict=True))
-    ].values
+    growth = _at(limits, steps.year, steps.division, steps.feedstock + "_growth")
     corn = (steps.feedstock == "corn").values
     margin = steps.plant_gate_price - steps.price + premium - corn * national.corn_cap.values
     build_limits = (growth + corn * national.corn_build_rate.values) * (steps.capital_cost > 0)
@@ -309,7 +317,7 @@ def _assert_merit_order(tables, results):
     if settings["foresight"] == "rolling" and settings["sunk_capital"]:
         # A plant that could open at once and would pay this year may lose more in later ones.
         lead = results["input_plant_dynamics__lead_years"].to_series()
-        at_once = lead.loc[list(zip(steps.year, steps.division, steps.technology, strict=True))].values == 0
+        at_once = _at(lead, steps.year, steps.division, steps.technology) == 0
         idle &= ~(at_once & (steps.capital_cost > 0))
     assert ((margin - build_limits)[idle] < PRICE_SLACK).all()
     assert (steps.production_mgal <= steps.quantity_mgal + 1e-6).all()
@@ -319,8 +327,8 @@ def _assert_merit_order(tables, results):
 
 def _assert_no_arbitrage(tables, results):
     links, prices = tables["shipments"], tables["prices"].set_index(["year", "division"])
-    delivered = prices.delivered_price.loc[list(zip(links.year, links.destination, strict=True))].values
-    gate = prices.plant_gate_price.loc[list(zip(links.year, links.origin, strict=True))].values
+    delivered = _at(prices.delivered_price, links.year, links.destination)
+    gate = _at(prices.plant_gate_price, links.year, links.origin)
     excess = delivered - gate - links.cost + links.low_carbon_premium
     full = links.volume_mgal > results["input_links__capacity_mgal"].values.ravel() - VOLUME_SLACK
     assert (excess[~full] < PRICE_SLACK).all()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from markets import STEPPED, assert_equilibrium, case, changed, random_cases, run
+from markets import STEPPED, assert_equilibrium, case, changed, projected, random_cases, run
 
 from nems_ethanol import project
 from nems_ethanol.files.shipped import shipped_cases, shipped_files
@@ -39,7 +39,7 @@ def test_random_cases_clear(random_case):
 
 def marginal_costs(base, year, division, amount):
     """The price of ETBE's ethanol, and the change in total cost per gallon for `amount` more of it."""
-    before = project(base).sel(year=year)
+    before = projected(base).sel(year=year)
     after = project(changed(base, {f"ethanol_requirements.{year}.{division}.etbe_mgal+": amount})).sel(
         year=year
     )

@@ -6,7 +6,7 @@ comes in steps of a million gallons, each with two RINs, and costs 1 + 0.0015 x 
 
 import numpy as np
 import pytest
-from markets import assert_equilibrium, assert_rin_market, case, changed, run
+from markets import assert_equilibrium, assert_rin_market, case, changed, projected, run
 from numpy.testing import assert_allclose
 from small_case import SETTINGS, write_small_case
 
@@ -234,7 +234,7 @@ def test_the_reference_has_epas_totals_and_then_percentages_of_a_shrinking_pool(
 @pytest.mark.parametrize("mandate", ["rfs_total", "rfs_advanced", "rfs_diesel", "rfs_cellulosic"])
 def test_a_finite_difference_in_each_obligation_gives_its_price(name, year, mandate):
     base = case(name, last_year=year + 1)
-    before = project(base).sel(year=year)
+    before = projected(base).sel(year=year)
     after = project(changed(base, {f"mandates.{mandate}.volume_mgal.{year}+": -0.05})).sel(year=year)
     eased = (before["rins_required_million"] - after["rins_required_million"]).sum()
     saved = (before["objective_musd"] - after["objective_musd"]) / eased
