@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import xarray as xr
+from markets import COARSE
 from packaging.version import Version
 
 from nems_ethanol import read_results
@@ -56,7 +57,8 @@ def test_cases_comparisons_exports_and_traces(succeed):
     succeed("compare", STORED / "short-run", "run", "--out", "comparison")
     for kind in ("iamc", "xlsx", "nems", "lp"):
         succeed("export", STORED / "short-run", "--format", kind, "--out", f"export.{kind}")
-    succeed("trace", "--steps", 5, "--out", "trace")
+    coarse = (f"--set={key}={amount}" for key, amount in COARSE.items())
+    succeed("trace", *coarse, "--steps", 5, "--out", "trace")
 
 
 @pytest.mark.parametrize(("method", "draws"), [("latin_hypercube", 100), ("sobol", 32), ("morris", 12)])

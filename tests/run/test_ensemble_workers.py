@@ -17,9 +17,9 @@ import xarray as xr
 
 from nems_ethanol import load_case, run_ensemble
 
-DRAWS = 120
+DRAWS = 60  # Six batches, so that some are still to do when the first is done and a process is killed.
 PROGRAM = [sys.executable, str(Path(__file__).parents[2] / "run_model.py")]
-QUICK = {"last_year": 2026, "foresight": "myopic"}
+QUICK = {"last_year": 2025, "foresight": "myopic"}
 SETTINGS = [f"--set={key}={value}" for key, value in QUICK.items()]
 OPTIONS = ["ensemble", f"--draws={DRAWS}", "--seed=5", *SETTINGS, "--json"]
 
