@@ -9,7 +9,7 @@ run: .venv/.run
 	$(BIN)/nems-ethanol run
 
 test: .venv/.test
-	$(BIN)/python -m pytest --quiet --numprocesses 2
+	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist loadgroup
 
 # The main commands, on the lowest versions that pyproject.toml declares.
 test-lowest: $(BIN)/uv

@@ -12,11 +12,29 @@ from nems_ethanol.cli.main import main
 from nems_ethanol.files.shipped import INPUTS
 
 UNCHANGING = (INPUTS.resolve(), Path(__file__).resolve().parent / "stored")
+# These begin first, so that neither worker is left waiting for one of them at the end.
+SLOW_FILES = ("test_manual", "test_contributing", "test_validate_command", "test_equilibrium")
+# These read `markets.run` for most of the shipped scenarios, so one worker takes them all.
+SCENARIO_FILES = ("test_equilibrium", "test_scenarios", "test_low_carbon_reference", "test_compare")
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    config.option.loadscopereorder = False  # xdist would begin with the files that have the most tests.
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """With `--dist loadgroup`, a file stays on one worker, so what its tests share is worked out once."""
+    if config.getoption("loadgroup", False):
+        items.sort(key=lambda item: item.path.stem not in SLOW_FILES)
+        for item in items:
+            name = item.path.stem
+            item.add_marker(pytest.mark.xdist_group("scenarios" if name in SCENARIO_FILES else name))
 
 
 def pytest_collection_finish():
