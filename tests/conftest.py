@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from nems_ethanol.case import load
-from nems_ethanol.case.rows import Findings
+from nems_ethanol.case import build
+from nems_ethanol.case.tables.frame import Findings
 from nems_ethanol.cli.main import main
 from nems_ethanol.files.shipped import INPUTS
 
@@ -43,25 +43,34 @@ def pytest_collection_finish():
     gc.set_threshold(100_000)
 
 
+def remembering(step, file_of):
+    """A step of building a table, which is taken only once for a shipped or stored file and a frame."""
+    remembered = {}
+
+    def once(*arguments):
+        *given, frame, findings = arguments
+        file = Path(file_of(*given))
+        if set(UNCHANGING).isdisjoint(file.parents):
+            return step(*arguments)
+        fitted = (frame.years, frame.run, frame.dollar_year, frame.vocabulary.divisions)
+        key = (file, *fitted, *frame.price_index.items(), *frame.labels.items())
+        if key not in remembered:
+            found = Findings()
+            remembered[key] = step(*given, frame, found), found
+        result, found = remembered[key]
+        findings.problems += found.problems
+        findings.warnings += found.warnings
+        return result
+
+    return once
+
+
 @pytest.fixture(scope="session", autouse=True)
 def unchanging_tables_are_read_once():
     """Hundreds of tests load a shipped or stored case. One that a test wrote is always read afresh."""
-    read_tables, remembered = load._read_tables, {}
-
-    def read_once(folder, case_settings, paths, findings):
-        if not all(set(UNCHANGING) & set(path.resolve().parents) for path in (folder, *paths.values())):
-            return read_tables(folder, case_settings, paths, findings)
-        key = (folder, repr(case_settings))
-        if key not in remembered:
-            found = Findings()
-            remembered[key] = read_tables(folder, case_settings, paths, found), found
-        tables, found = remembered[key]
-        findings.problems += found.problems
-        findings.warnings += found.warnings
-        return tables
-
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(load, "_read_tables", read_once)
+        patch.setattr(build, "read_rows", remembering(build.read_rows, lambda spec, path: path))
+        patch.setattr(build, "resolve", remembering(build.resolve, lambda rows: rows.file))
         yield
 
 

@@ -1,6 +1,7 @@
 """A change gives what the same edit gives in the case's own files, and touches nothing else."""
 
 import csv
+import pickle
 import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -221,7 +222,8 @@ def test_an_ensembles_draw_of_the_index_converts_dollars_again(scenario):
             np.array([150.0]),
         ),
     ]
-    drawn = drawn_case(load_case(scenarios=scenario(NOMINAL_CORN)), levers, 0)
+    sent = pickle.loads(pickle.dumps(load_case(scenarios=scenario(NOMINAL_CORN))))  # As to a worker.
+    drawn = drawn_case(sent, levers, 0)
     assert drawn["corn_market"]["usd_per_bu"][6] == pytest.approx(6 * INDEX[2024] / 150 + 1)
 
 
