@@ -64,12 +64,12 @@ class Vocabulary:
         return str(written).upper() if key == "blend" else str(written).lower()
 
     def unknown(self, key: str, written: Label) -> tuple[str, str]:
-        if total := total_fault(str(written)):
-            return total
         choices: Sequence[Label] = self.labels.get(key, ())
         if key in DIVISION_KEYS and not str(written).isdecimal():
             choices = [division.name for division in self.divisions]
         mend = suggest(written, choices) if choices else "Use a whole number from 0 up."
+        if not mend.endswith("?") and (total := total_fault(str(written), is_name=key not in DIVISION_KEYS)):
+            return total
         if not choices and key in self.labels:
             mend = "Declare it in case.toml, or remove the table."
         return f"'{written}' is not a known {'division' if key in DIVISION_KEYS else key}.", mend

@@ -9,16 +9,20 @@ from nems_ethanol.files.tables.grid import Cell, Row, is_blank
 from nems_ethanol.files.tables.header import Header
 from nems_ethanol.files.tables.layout import SOURCE, is_number
 
-_TOTAL = re.compile(r"(.*_)?((sub)?totals?|sum|average|mean)(_.*|:)?|all_(divisions|regions|years)")
+_TOTAL = re.compile(r"(grand_)?((sub)?totals?|sum|average|mean):?|all_(divisions|regions|years)")
 _NATION = re.compile(r"u\.?s\.?a?\.?|united_states|nation(al)?")
 _UNIT = re.compile(r"[$%/]|\b(per|percent|million|billion|thousand|dollars|cents|gal|gallons|btu|units?)\b")
 _NO_DATA = ("n/a", "#n/a")
 
 
-def total_fault(text: str) -> tuple[str, str] | None:
-    """A message and a mend, if a label stands for a total of other rows."""
+def total_fault(text: str, is_name: bool) -> tuple[str, str] | None:
+    """A message and a mend, if a label stands for a total of other rows.
+
+    Where a name is wanted the word must stand alone, since `rfs_total` is one.
+    """
     label = normal_label(text)
-    if not (_TOTAL.fullmatch(label) or _NATION.fullmatch(label)):
+    words = [label] if is_name else [label, *label.split("_")]
+    if not (any(map(_TOTAL.fullmatch, words)) or _NATION.fullmatch(label)):
         return None
     return (
         f"This is a totals row ('{shown(text)}'), and the table lists only the parts.",
@@ -38,7 +42,9 @@ def stray_row(row: Row, header: Header, columns: Sequence[Column], file: str) ->
     under_values: list[Cell] = [filled[at] for at in values if at in filled]
 
     if any(map(is_number, under_values)):
-        if fault := next(filter(None, map(total_fault, texts)), None):
+        names = {positions.get(column.name) for column in columns if column.kind == "text"}
+        faults = (total_fault(cell, at in names) for at, cell in filled.items() if isinstance(cell, str))
+        if fault := next(filter(None, faults), None):
             return Problem(*fault, file, number)
         if len(under_values) == len(filled) and positions.keys() & {"year", "division"}:
             message = "The row has figures and no keys, as a totals row does."
