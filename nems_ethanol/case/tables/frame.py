@@ -16,7 +16,6 @@ from nems_ethanol.core.schema import (
 )
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.tables.reader import normal_label
-from nems_ethanol.files.tables.stray_rows import total_fault
 
 EVERY_YEAR = range(1900, 2301)
 
@@ -68,8 +67,6 @@ class Vocabulary:
         if key in DIVISION_KEYS and not str(written).isdecimal():
             choices = [division.name for division in self.divisions]
         mend = suggest(written, choices) if choices else "Use a whole number from 0 up."
-        if not mend.endswith("?") and (total := total_fault(str(written), is_name=key not in DIVISION_KEYS)):
-            return total
         if not choices and key in self.labels:
             mend = "Declare it in case.toml, or remove the table."
         return f"'{written}' is not a known {'division' if key in DIVISION_KEYS else key}.", mend

@@ -18,6 +18,7 @@ from nems_ethanol.case.tables.unusual import unusual_values, zeros_for_no_data
 from nems_ethanol.core.schema import COUNTING_KEYS, DIVISION_KEYS, NOMINAL, Label, TableSpec, Value
 from nems_ethanol.errors import Problem
 from nems_ethanol.files.tables.reader import Column, Sheet, read_table, table_from_records
+from nems_ethanol.files.tables.stray_rows import total_fault
 from nems_ethanol.model.economy import CONSTANTS
 
 # The problems of each record, by its position.
@@ -116,6 +117,8 @@ def _labels(sheet: Sheet, key: str, vocabulary: Vocabulary, faults: Faults) -> l
         # A fault of the whole row, such as its being a row of units, says more than one of its label.
         if cell is not None and found[cell] is None and all(each.column for each in faults[position]):
             message, mend = _not_a_year(cell) if key == "year" else vocabulary.unknown(key, cell)
+            if not mend.endswith("?"):
+                message, mend = total_fault(str(cell), is_name=True) or (message, mend)
             faults[position].append(Problem(message, mend, sheet.file, sheet.rows[position], key))
     return [found.get(cell) for cell in cells]
 
