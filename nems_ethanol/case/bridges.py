@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nems_ethanol.case.changes import Change
+from nems_ethanol.case.tables.frame import EVERY_YEAR
 from nems_ethanol.core.settings import CaseSettings, EnergyCrop, PlantSizing, Technology
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.model.supply.biomass_schedule import SUPPLY as BIOMASS
@@ -125,4 +126,4 @@ def _energy_crop(name: str, crop: EnergyCrop, beside: Path) -> Iterator[Change]:
         for cost, mmbtu in zip(costs, per_acre, strict=True)
     ]
     source = f"Assumption: the acres of {name}. Costs and yields are from the crop file '{crop.crop}'."
-    yield _change("biomass_supply", rows, source)
+    yield Change(table=BIOMASS, rows=tuple(rows), from_year=EVERY_YEAR[0], source=source)

@@ -66,8 +66,8 @@ class Table:
     shape: tuple[int, ...]
     columns: Mapping[str, Floats]
     file: str = ""
-    # For each item, the last year that its rows list. After that, an interpolated table is only held.
-    last_listed: Mapping[Item, int] = field(default_factory=dict)
+    # The years that an interpolated table gives for each item. Its other years are filled in.
+    listed_years: Mapping[Item, frozenset[int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for array in self.columns.values():

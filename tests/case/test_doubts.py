@@ -33,6 +33,7 @@ def warnings_of(scenario):
         ("macro", "", "year,baa_yield_percent\n2019,4", "2019, outside the run.*does nothing"),
         ("new_pumps", DATED, "year,blend,step,share_of_pool,usd_per_gal\n2040,E85,9,0.1,0", "does nothing"),
         ("biomass_floors", DATED, "year,step,usd_per_mmbtu\n2026,9,7", "cannot be shut.*in every year"),
+        ("soybean_oil", DATED, "year,usd_per_lb\n2024,0.4\n2027,0.7", "lists years between.*`from_year`"),
         ("carbon_price", "scale = 2", "", "scales cells that are zero"),
         ("carbon_price", "set = 0", "", "values that the table has already"),
         ("gasoline_prices", "years = [2026]", "year,usd_per_gal\n2025,3", "no rows in its years"),

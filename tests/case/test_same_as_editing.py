@@ -68,8 +68,9 @@ def edit(name, rows, form, random, folder):
     value = spec.value("price_index") if name == "macro" else values[random.integers(len(values))]
     factor = float(random.uniform(0.98, 0.999))
     chosen = [rows[place] for place in random.permutation(len(rows))[:3]]
-    if spec.years == "interpolated":  # Two rows of one series would name the years between them too.
-        chosen = list({tuple(row[key] for key in keys[1:]): row for row in chosen}.values())
+    if "year" in keys and name != "macro":  # Two rows of one series, with the table's own between them.
+        series = [row for row in rows if all(row[key] == chosen[0][key] for key in keys[1:])]
+        chosen += [row for row in (series[0], series[-1]) if row not in chosen]
     if name == "biomass_supply":  # Its first points can fall and leave it rising.
         form = "rows" if form in ("set", "scale", "add") else form
         chosen = [row for row in rows if (row["division"], row["year"]) == (4, 2026)][:1]

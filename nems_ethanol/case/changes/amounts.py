@@ -6,6 +6,7 @@ import numpy as np
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.case.changes.change import Change
+from nems_ethanol.case.changes.reach import with_years, years_of_amount
 from nems_ethanol.case.changes.selection import Mask, selected_column, selected_items, selected_years
 from nems_ethanol.case.changes.sharing import can_be_shared, cannot_be_shared, shared
 from nems_ethanol.case.tables.frame import Findings, Frame, no_index
@@ -22,8 +23,8 @@ def recalculated(table: Table, change: Change, frame: Frame, place: str, finding
     old = table.columns[value.name]
     if frame.years != frame.run:
         # Beyond the run there is only the price index, in the years that have one or that the change lists.
-        listed = ~np.isnan(old[:, 0]) | np.isin(frame.years, change.years or ())
-        years &= np.isin(frame.years, frame.run) | (listed & (value.name == INDEX))
+        indexed = ~np.isnan(old[:, 0]) | np.isin(frame.years, change.years or ())
+        years &= np.isin(frame.years, frame.run) | (indexed & (value.name == INDEX))
     cells, path = years[:, None] & chosen, _path(change, frame)
     if change.scale is not None:
         new = np.where(path[:, None] == 0, 0.0, old) * path[:, None]  # Zero times unlimited is zero.
@@ -35,13 +36,11 @@ def recalculated(table: Table, change: Change, frame: Frame, place: str, finding
             amounts = shared(table, value.name, np.where(cells, amounts, np.nan), chosen, place)
         new = amounts + (np.zeros_like(old) if change.add is None else old)
     _check(table, value, new, cells & ~np.isnan(new), frame, place, findings)
-    last_listed = table.last_listed
-    if table.spec.years == "interpolated" and (last := _last_named_year(change)):
-        last_listed = dict(last_listed)
-        for item in (table.items[position] for position in np.flatnonzero(chosen)):
-            last_listed[item] = max(last_listed.get(item, last), last)
+    listed = table.listed_years
+    if table.spec.years == "interpolated" and (named := years_of_amount(change)):
+        listed = with_years(table, {table.items[position]: named for position in np.flatnonzero(chosen)})
     columns = {**table.columns, value.name: np.where(cells, new, old)}
-    return replace(table, columns=columns, last_listed=last_listed)
+    return replace(table, columns=columns, listed_years=listed)
 
 
 def _path(change: Change, frame: Frame) -> Floats:
@@ -49,12 +48,6 @@ def _path(change: Change, frame: Frame) -> Floats:
     if isinstance(amount, dict):
         return np.interp(frame.years, list(amount), list(amount.values()))
     return np.full(len(frame.years), amount)
-
-
-def _last_named_year(change: Change) -> int:
-    """The year from which the change leaves its cells level, or 0 if it treats all years alike."""
-    ends = [year + 1 for year in (*(change.years or ()), change.to_year) if year]
-    return max(change.from_year or 0, *ends, *(change.amount if isinstance(change.amount, dict) else ()), 0)
 
 
 def _conversion(value: Value, change: Change, frame: Frame, years: Mask, place: str) -> Floats | float:

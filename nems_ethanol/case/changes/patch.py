@@ -1,6 +1,5 @@
 """A change's rows, fitted to the table that they change: their values, and the years that they reach."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -8,10 +7,11 @@ import numpy as np
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.case.changes.change import Change
+from nems_ethanol.case.changes.reach import named_years, passes_over_years, with_years
 from nems_ethanol.case.changes.selection import Mask, selected_items
 from nems_ethanol.case.changes.sharing import can_be_shared, cannot_be_shared, shared
 from nems_ethanol.case.tables.frame import Findings, Frame
-from nems_ethanol.case.tables.records import SCHEDULE, Rows
+from nems_ethanol.case.tables.records import Rows
 from nems_ethanol.case.tables.resolve import listed_years, resolve_given
 from nems_ethanol.core.case import Item, Table
 from nems_ethanol.errors import InputError, Problem
@@ -24,7 +24,7 @@ class Patch:
     items: tuple[Item, ...]
     values: Mapping[str, Floats]
     reach: Mapping[str, Mask]
-    last_listed: Mapping[Item, int]
+    listed_years: Mapping[Item, frozenset[int]]
 
 
 def patch_of(
@@ -42,33 +42,14 @@ def patch_of(
     chosen &= np.any([~np.isnan(array).all(axis=0) for array in values.values()], axis=0)
     items = tuple(given.items[position] for position in np.flatnonzero(chosen))
     values = {name: array[:, chosen] for name, array in values.items()}
-    reach = {
-        name: years[:, None] & ~np.isnan(array) & _named_years(rows, name, items, table, change, frame)
-        for name, array in values.items()
-    }
-    spans = listed_years(rows, items) if table.spec.years == "interpolated" else {}
-    return Patch(items, values, reach, {item: last for item, (_, last) in spans.items()})
-
-
-def _named_years(
-    rows: Rows, column: str, items: tuple[Item, ...], table: Table, change: Change, frame: Frame
-) -> Mask | bool:
-    """In an interpolated table, rows reach from their first year to their last, unless the change has years.
-
-    The last row of a series is held, so rows that go past the table's own last year reach the end of the run.
-    """
-    if table.spec.years != "interpolated" or "year" not in rows.keys:
-        return True
-    if change.replace or change.years or change.from_year:
-        return True
-    spans, years = listed_years(rows, items, column), np.array(frame.years)[:, None]
-    first, last = np.array([spans.get(item, (math.inf, math.inf)) for item in items]).reshape(-1, 2).T
-    # A schedule's new steps belong to the series of its first.
-    series = [(*item[:-1], 1) for item in items] if table.name == SCHEDULE else items
-    # One figure for all years has no last year, and gives way only to rows that come into the run.
-    own_last = dict.fromkeys(table.items, frame.run[0]) | dict(table.last_listed)
-    held = last >= np.array([own_last.get(item, 0) for item in series])
-    return (years >= first) & ((years <= last) | held | (change.to_year is not None))
+    named = {name: named_years(rows, name, items, table, change, frame) for name in values}
+    reach = {name: years[:, None] & ~np.isnan(array) & named[name] for name, array in values.items()}
+    listed = listed_years(rows, items)
+    if any(passes_over_years(cells) for cells in named.values()):
+        message = "The table lists years between those of these rows, and they keep their values."
+        mend = "To interpolate the rows over them, give the change a `from_year`. If not, list its `years`."
+        findings.warnings.append(Problem(message, mend, place))
+    return Patch(items, values, reach, listed)
 
 
 def _shares(
@@ -112,19 +93,16 @@ def overlay(table: Table, patch: Patch, years: Mask, place: str) -> Table:
         array[:, patched] = np.where(is_new & ~reached, 0.0, cells) if value.name == spec.switch else cells
         columns[value.name] = array
     shape = table.shape if spec.layout == "grid" else (len(items),)
-    return replace(table, items=items, shape=shape, columns=columns, last_listed=last_listed(table, patch))
-
-
-def last_listed(table: Table, patch: Patch) -> dict[Item, int]:
-    later = {item: max(year, table.last_listed.get(item, year)) for item, year in patch.last_listed.items()}
-    return {**table.last_listed, **later}
+    return replace(
+        table, items=items, shape=shape, columns=columns, listed_years=with_years(table, patch.listed_years)
+    )
 
 
 def cleared(table: Table, chosen: Mask, years: Mask, place: str) -> Table:
     """Ready to be replaced. A list loses or shuts its `chosen` items, and a grid's take their defaults."""
     spec, cells = table.spec, years[:, None] & chosen
     kept = [item for item, gone in zip(table.items, chosen, strict=True) if not (gone and years.all())]
-    listed = {item: table.last_listed[item] for item in kept if item in table.last_listed}
+    listed = {item: table.listed_years[item] for item in kept if item in table.listed_years}
     if spec.layout == "grid":
         columns = {
             value.name: np.where(
@@ -132,10 +110,10 @@ def cleared(table: Table, chosen: Mask, years: Mask, place: str) -> Table:
             )
             for value in spec.values
         }
-        return replace(table, columns=columns, last_listed=listed)
+        return replace(table, columns=columns, listed_years=listed)
     if years.all():
         columns = {name: array[:, ~chosen] for name, array in table.columns.items()}
-        return replace(table, items=tuple(kept), shape=(len(kept),), columns=columns, last_listed=listed)
+        return replace(table, items=tuple(kept), shape=(len(kept),), columns=columns, listed_years=listed)
     if spec.switch is None:
         message = f"The rows of {spec.name} cannot be replaced for some years only."
         raise InputError(Problem(message, "Leave out the change's years, and list years in the rows.", place))

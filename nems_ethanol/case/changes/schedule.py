@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.changes.patch import Patch, last_listed
+from nems_ethanol.case.changes.patch import Patch
+from nems_ethanol.case.changes.reach import with_years
 from nems_ethanol.case.changes.selection import Mask
 from nems_ethanol.case.tables.frame import Findings
 from nems_ethanol.case.tables.schedule import PRICE, QUANTITY, offered_at
@@ -48,7 +49,11 @@ def overlay_schedule(table: Table, patch: Patch, place: str, findings: Findings)
         for part, (name, array) in enumerate((name, table.columns[name]) for name in (PRICE, QUANTITY))
     }
     return replace(
-        table, items=items, shape=(len(items),), columns=columns, last_listed=last_listed(table, patch)
+        table,
+        items=items,
+        shape=(len(items),),
+        columns=columns,
+        listed_years=with_years(table, patch.listed_years),
     )
 
 

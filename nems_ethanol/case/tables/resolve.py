@@ -21,9 +21,7 @@ def resolve(rows: Rows, frame: Frame, findings: Findings) -> Table:
         for value in rows.spec.values
         if value.name not in table.columns
     }
-    spans = listed_years(rows, table.items) if rows.spec.years == "interpolated" else {}
-    last_listed = {item: last for item, (_, last) in spans.items()}
-    return replace(table, columns={**table.columns, **defaults}, last_listed=last_listed)
+    return replace(table, columns={**table.columns, **defaults}, listed_years=listed_years(rows, table.items))
 
 
 def resolve_given(rows: Rows, frame: Frame, findings: Findings) -> Table:
@@ -53,19 +51,19 @@ def resolve_given(rows: Rows, frame: Frame, findings: Findings) -> Table:
 
 def listed_years(
     rows: Rows, items: tuple[Item, ...], column: str | None = None
-) -> dict[Item, tuple[int, int]]:
-    """The first and last year that the rows list for each item, or in which they give it `column`."""
-    if "year" not in rows.keys:
+) -> dict[Item, frozenset[int]]:
+    """The years that an interpolated table's rows list for each item, or in which they give it `column`."""
+    if rows.spec.years != "interpolated" or "year" not in rows.keys:
         return {}
     if column is not None:
         rows = rows.only(np.flatnonzero(~np.isnan(rows.values[column])).tolist())
     years = rows.keys["year"]
-    spans = {
-        group: (int(years[members[0]]), int(years[members[-1]]))
+    listed = {
+        group: frozenset([int(years[member]) for member in members])
         for group, members in rows.series(_listed_keys(rows)).items()
     }
     groups = zip(items, _groups_of(rows, items), strict=True)
-    return {item: spans[group] for item, group in groups if group in spans}
+    return {item: listed[group] for item, group in groups if group in listed}
 
 
 def _listed_keys(rows: Rows) -> list[str]:
