@@ -14,7 +14,7 @@ from nems_ethanol.files.tables.grid import (
     declared_delimiter,
     loose_rows,
 )
-from nems_ethanol.files.tables.workbook import read_sheets
+from nems_ethanol.files.tables.workbook import is_workbook, read_sheets
 from nems_ethanol.files.text import decode, read_bytes
 
 AEO_TABLE = "a table from EIA's AEO data browser"
@@ -25,7 +25,6 @@ PLANT_CAPACITY = "EIA's plant capacity workbook"
 SEDS = "a file of EIA's State Energy Data System"
 NEMS_BIOMASS = "NEMS's biomass supply file"
 
-WORKBOOK_START = b"PK\x03\x04"
 AEO_ADDRESS = re.compile(r"/aeo/data/browser/.*?\bid=(?P<table>\d+)-AEO(?P<edition>\d{4})", re.IGNORECASE)
 AEO_REPORT = re.compile(r"Annual Energy Outlook (\d{4})")
 AEO_ROW_CODE = re.compile(r"(?P<table>[A-Z]{3})(?P<region>\d{3}):(?P<series>\S.*)")
@@ -42,7 +41,7 @@ def recognise_download(path: Path) -> str | None:
         if not path.is_file():  # A pipe could be read only once.
             return None
         content = read_bytes(path)
-        if content.startswith(WORKBOOK_START):
+        if is_workbook(content, str(path)):
             return next(filter(None, map(kind_of_rows, read_sheets(content, str(path)).values())), None)
         return kind_of_text(decode(content, str(path)))[0]
     except (InputError, OSError, ValueError):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from urllib.parse import parse_qs
 
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.files.downloads import AEO_ADDRESS
 from nems_ethanol.files.tables.columns import shown
 from nems_ethanol.importers.aeo_cases import AeoCase
@@ -18,7 +19,7 @@ from nems_ethanol.importers.aeo_series import (
     unit_fits,
 )
 from nems_ethanol.importers.download import DOWNLOAD_AGAIN, Download, cell_at, is_year, text_of
-from nems_ethanol.importers.reading import NATION, DownloadReading, spans
+from nems_ethanol.importers.reading import DownloadReading, spans
 
 _KEY = re.compile(r"AEO\.(?P<edition>\d{4})\.(?P<case>[\w-]+)\.(?P<series>\w+)\.A", re.IGNORECASE)
 # Table 3's codes. The unit that ends them says Y13, whatever the dollar year is.

@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.files.downloads import AEO_REPORT, AEO_ROW_CODE
 from nems_ethanol.files.tables.columns import shown
 from nems_ethanol.files.tables.grid import Row
 from nems_ethanol.importers.aeo_cases import AeoCase
 from nems_ethanol.importers.aeo_series import REGIONS, AeoSeries, aeo_reading, named_quantity
 from nems_ethanol.importers.download import DOWNLOAD_AGAIN, Download, is_year, text_of
-from nems_ethanol.importers.reading import NATION, DownloadReading
+from nems_ethanol.importers.reading import DownloadReading
 
 PETROLEUM_PRICES, ENERGY_PRICES = "PPP", "PRC"
 # By the start of their rows' codes: the table's name, and its unit as printed and as the browser writes it.

@@ -8,25 +8,24 @@ from pathlib import Path
 
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files import downloads
-from nems_ethanol.files.tables.columns import shown, tidy_text
+from nems_ethanol.files.tables.columns import shown
 from nems_ethanol.files.tables.grid import (
     Cell,
-    Date,
     Fault,
     Percent,
     Row,
+    cell_text,
     check_size,
     declared_delimiter,
     split_rows,
 )
 from nems_ethanol.files.tables.numbers import decimal_mark, parse_number
-from nems_ethanol.files.tables.workbook import read_sheets
+from nems_ethanol.files.tables.workbook import is_workbook, read_sheets
 from nems_ethanol.files.text import decode, read_bytes
 
 DOWNLOAD_AGAIN = "Download it again, and import it as it comes."
 _NO_DATA = ("", ".", "-", "--", "- -", "na", "n/a", "#n/a")
 _LARGEST_NUMBER = 1e12
-_OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
 _KINDS_READ = (
     "`import` reads the AEO data browser's tables and charts, AEO table workbooks, FRED series, EIA's plant "
     "capacity workbook, SEDS prices and NEMS's wodsupp.txt. Give a table of your own to a scenario's `file`."
@@ -125,10 +124,7 @@ class Download:
 def open_downloads(path: Path) -> list[Download]:
     """The downloads in a file. A workbook may have one on each sheet."""
     file, content = str(path), read_bytes(path)
-    if content.startswith(_OLD_OFFICE_START):
-        message = "This is an old .xls workbook, or one with a password."
-        raise InputError(Problem(message, "Save it as .xlsx with no password.", file))
-    if content.startswith(downloads.WORKBOOK_START):
+    if is_workbook(content, file):
         sheets = read_sheets(content, file)
         kinds = {name: kind for name, rows in sheets.items() if (kind := downloads.kind_of_rows(rows))}
         if not kinds:
@@ -170,13 +166,7 @@ def cell_at(row: Row, place: int) -> Cell:
 
 
 def text_of(cell: Cell) -> str:
-    if isinstance(cell, Date):
-        return cell.text
-    if isinstance(cell, Percent):
-        return f"{cell.fraction:.2%}"
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    return tidy_text(cell) if isinstance(cell, str) else ""
+    return f"{cell.fraction:.2%}" if isinstance(cell, Percent) else cell_text(cell)
 
 
 def is_year(text: str) -> bool:

@@ -6,8 +6,9 @@ import numpy as np
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.importers.merging import Figures
-from nems_ethanol.importers.reading import NATION, ImportedTable, places, some_of, spans
+from nems_ethanol.importers.reading import ImportedTable, places, some_of, spans
 from nems_ethanol.model.economy import FUELS
 
 DIVISIONS = tuple(range(1, 10))

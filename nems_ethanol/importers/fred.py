@@ -7,13 +7,15 @@ from datetime import date
 from itertools import pairwise
 from statistics import fmean
 
+from nems_ethanol.case.tables.records import INDEX
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.files.downloads import FRED_DATES
 from nems_ethanol.files.tables.columns import shown
 from nems_ethanol.files.tables.grid import Row
 from nems_ethanol.importers.download import DOWNLOAD_AGAIN, Download, cell_at, text_of
-from nems_ethanol.importers.reading import NATION, DownloadReading, YearlySeries, spans
+from nems_ethanol.importers.reading import DownloadReading, YearlySeries, spans
 
-INDEX, BAA, TREASURY = "price_index", "baa_yield_percent", "treasury_yield_percent"
+BAA, TREASURY = "baa_yield_percent", "treasury_yield_percent"
 # Each code's column of `macro`, and its title. Of several for one column, the first listed is used.
 SERIES = {
     "GDPCTPI": (INDEX, "BEA's GDP chain price index"),

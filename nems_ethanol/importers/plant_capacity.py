@@ -5,9 +5,11 @@ import re
 from collections import defaultdict
 
 from nems_ethanol.core.case import Case
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.files.tables.columns import shown
+from nems_ethanol.files.tables.grid import Row
 from nems_ethanol.importers.download import DOWNLOAD_AGAIN, Download, cell_at, text_of
-from nems_ethanol.importers.reading import NATION, DownloadReading, ImportedTable, places
+from nems_ethanol.importers.reading import DownloadReading, ImportedTable, places
 from nems_ethanol.importers.states import STATES, UsState
 
 _STATE_BY_NAME = {name.lower(): state for state in STATES for name in (state.name, state.code)}
@@ -18,7 +20,8 @@ Plants = list[tuple[UsState, float]]
 
 
 def read_plant_capacity(download: Download, case: Case) -> DownloadReading:
-    reading, titles = DownloadReading(download.file, download.kind), " ".join(download.split()[0])
+    above, header, body = download.split()
+    reading, titles = DownloadReading(download.file, download.kind), " ".join(above)
     # EIA's surveys of biodiesel and renewable diesel plants have the same columns.
     if "ethanol" not in titles.lower():
         message = f"Its title, '{shown(titles)}', does not say that its plants make ethanol."
@@ -29,7 +32,7 @@ def read_plant_capacity(download: Download, case: Case) -> DownloadReading:
     if not dated:
         raise download.refusal("Its title does not give the survey's year.", DOWNLOAD_AGAIN)
     year, start = int(dated[0]), case.years[0]
-    plants = _plants(download, reading)
+    plants = _plants(download, header, body, reading)
     by_division: dict[int, float] = defaultdict(float)
     for state, capacity in plants:
         by_division[state.division] += capacity
@@ -65,8 +68,7 @@ def read_plant_capacity(download: Download, case: Case) -> DownloadReading:
     return reading
 
 
-def _plants(download: Download, reading: DownloadReading) -> Plants:
-    _, header, body = download.split()
+def _plants(download: Download, header: Row, body: list[Row], reading: DownloadReading) -> Plants:
     columns = download.columns(header)
     plants: Plants = []
     totals: dict[int, tuple[int, float]] = {}

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.schema import NATION
 
-NATION = 0
 Dollars = int | Literal["nominal"] | None
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.importers.aeo_series import (
     MMBTU_PER_GALLON,
@@ -16,7 +17,7 @@ from nems_ethanol.importers.aeo_series import (
 )
 from nems_ethanol.importers.energy_prices import DIVISIONS, case_national_price, case_prices, national_mean
 from nems_ethanol.importers.merging import Figures, GivenFigure
-from nems_ethanol.importers.reading import NATION, ImportedTable
+from nems_ethanol.importers.reading import ImportedTable
 
 _GAPS = {
     WHOLESALE_DIESEL: ("biomass_diesel", "diesel_over_gasoline_usd_per_gal"),

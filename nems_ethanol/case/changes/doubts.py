@@ -1,6 +1,7 @@
 """Warnings for changes that are allowed, but may well not do what their author meant."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -113,7 +114,7 @@ def _total_copied(edit: Edit, difference: Difference, frame: Frame) -> Iterator[
         chosen = selected_items(table, change, frame, edit.place)
         old, new = difference.values(column)
         cells = difference.changed(column) & (new != 0)
-        divisions = {table.labels("division")[position] for position in np.flatnonzero(cells.any(axis=0))}
+        divisions = set(compress(table.labels("division"), cells.any(axis=0)))
         if len(divisions) < 2:
             continue
         whole, count = (

@@ -30,6 +30,10 @@ class Difference:
         return tuple(dict.fromkeys((*self.before.items, *self.after.items)))
 
     @cached_property
+    def _places(self) -> dict[Item, int]:
+        return {item: position for position, item in enumerate(self.items)}
+
+    @cached_property
     def added(self) -> Mask:
         return np.arange(len(self.items)) >= len(self.before.items)
 
@@ -52,9 +56,8 @@ class Difference:
         return not np.allclose(before, after)
 
     def _spread(self, table: Table, column: str) -> Floats:
-        place_of = {item: position for position, item in enumerate(self.items)}
         array = np.full((len(table.columns[column]), len(self.items)), np.nan)
-        array[:, [place_of[item] for item in table.items]] = table.columns[column]
+        array[:, [self._places[item] for item in table.items]] = table.columns[column]
         return array
 
 

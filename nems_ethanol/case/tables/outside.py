@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+
 from nems_ethanol.case.tables.records import Rows
 
 
@@ -26,12 +28,11 @@ def outside_rows(rows: Rows, run: Sequence[int]) -> tuple[set[int], set[int]]:
             series[tuple(labels[position] for key, labels in rows.keys.items() if key != "year")].append(
                 position
             )
-    anchors = set()
+    anchors, given = set(), [(~np.isnan(array)).tolist() for array in rows.values.values()]
     for members in series.values():
         # In a change, each column is filled in from the rows that give it.
-        for array in rows.values.values():
-            given = [position for position in members if array[position] == array[position]]
-            for listed in (members, given):
-                used = years_in_use((years[position] for position in listed), run)
-                anchors |= {position for position in listed if years[position] in used}
+        by_column = {tuple(at for at in members if cells[at]) for cells in given}
+        for listed in by_column | {tuple(members)}:
+            used = years_in_use((years[position] for position in listed), run)
+            anchors |= {position for position in listed if years[position] in used}
     return outside, anchors & outside

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.files.tables.columns import tidy_text
 
 MAXIMUM_ROWS = 200_000
 MAXIMUM_COLUMNS = 1_000
@@ -47,6 +48,14 @@ Row = tuple[int, list[Cell]]
 
 def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
+
+
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return tidy_text(cell)
+    if isinstance(cell, Date):
+        return cell.text
+    return f"{cell:.15g}" if isinstance(cell, int | float) else ""
 
 
 def check_size(file: str, rows: int = 0, columns: int = 0, cells: int = 0) -> None:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from nems_ethanol.errors import InputError, Problem, suggest
-from nems_ethanol.files.tables.columns import Column, normal_label, shown, tidy_text
+from nems_ethanol.files.tables.columns import Column, normal_label, shown
 from nems_ethanol.files.tables.dates import year_of_date
-from nems_ethanol.files.tables.grid import MAXIMUM_COLUMNS, Cell, Date, Fault, Row, is_blank
+from nems_ethanol.files.tables.grid import MAXIMUM_COLUMNS, Fault, Row, cell_text, is_blank
 from nems_ethanol.files.tables.numbers import parse_number
 
 HEADER_SEARCH_ROWS = 100
@@ -48,7 +48,7 @@ def best_header(rows: Iterable[Row], columns: Sequence[Column]) -> tuple[int, in
     required = {name_key(column.name) for column in columns if column.required}
     best = (0, 0)
     for index, (_, cells) in enumerate(islice(rows, HEADER_SEARCH_ROWS)):
-        texts = [text for cell in cells[:MAXIMUM_COLUMNS] if (text := _text(cell))]
+        texts = [text for cell in cells[:MAXIMUM_COLUMNS] if (text := cell_text(cell))]
         names = {name_key(text) for text in texts} & keys
         years = [year for text in texts if (year := _year(text))] if YEAR in keys else []
         # With no known name beside them, years count only as a run, which a row of data seldom is.
@@ -66,7 +66,7 @@ def no_header(columns: Sequence[Column], file: str, rows: Iterable[Row] = ()) ->
     names = ", ".join(column.name for column in columns)
     seen: tuple[int, list[str]] = (0, [])
     for number, cells in islice(rows, HEADER_SEARCH_ROWS):
-        texts = [text for cell in cells[:MAXIMUM_COLUMNS] if (text := _text(cell))]
+        texts = [text for cell in cells[:MAXIMUM_COLUMNS] if (text := cell_text(cell))]
         if any(parse_number(text) or year_of_date(text) for text in texts):
             break
         seen = max(seen, (number, texts), key=lambda row: len(row[1]))
@@ -87,10 +87,10 @@ def match_header(row: Row, columns: Sequence[Column], years_across: str | None, 
     for position, cell in enumerate(cells):
         if is_blank(cell):
             continue
-        if isinstance(cell, Fault) and not _year(_text(cell)):
+        if isinstance(cell, Fault) and not _year(cell_text(cell)):
             problems.append(Problem(cell.message, cell.mend, file, number, column_letter(position)))
             continue
-        text = _text(cell) or column_letter(position)
+        text = cell_text(cell) or column_letter(position)
         name, year = names.get(name_key(text)), _year(text) if YEAR in names else None
         if name in header.named or year in header.years:
             problems.append(Problem(*TWICE, file, number, shown(text)))
@@ -160,14 +160,6 @@ def _years_across_fault(header: Header, absent: list[Column], years_across: str 
             message, f"Put the values of '{years_across}' under the years, as it has no column then."
         )
     return None
-
-
-def _text(cell: Cell) -> str:
-    if isinstance(cell, str):
-        return tidy_text(cell)
-    if isinstance(cell, Date):
-        return cell.text
-    return f"{cell:.15g}" if isinstance(cell, int | float) else ""
 
 
 def _year(text: str) -> int | None:

@@ -23,13 +23,11 @@ from nems_ethanol.files.tables.header import (
 from nems_ethanol.files.tables.layout import Layout, check_titles, lay_out, split_numbers
 from nems_ethanol.files.tables.numbers import decimal_mark
 from nems_ethanol.files.tables.stray_rows import stray_row
-from nems_ethanol.files.tables.workbook import read_sheets
+from nems_ethanol.files.tables.workbook import is_workbook, read_sheets
 from nems_ethanol.files.text import decode, read_bytes
 
 __all__ = ["Column", "Sheet", "normal_label", "read_table", "table_from_records"]
 
-_ZIP_START = b"PK\x03\x04"
-_OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
 _HEADER_SEARCH_CHARACTERS = 200_000
 _OTHER_KINDS = {
     rb'\{\s*["}]|\[\s*[\[{]': "a JSON file",
@@ -76,10 +74,7 @@ def _other_kind_of_file(path: Path, content: bytes, first: Problem) -> Problem |
 
 
 def _read(content: bytes, file: str, columns: Sequence[Column], years_across: str | None) -> Sheet:
-    if content.startswith(_OLD_OFFICE_START):
-        message = "This is an old .xls workbook, or one with a password."
-        raise InputError(Problem(message, "Save it as .xlsx with no password, or as CSV.", file))
-    if content.startswith(_ZIP_START):
+    if is_workbook(content, file):
         delimiter, rows = None, _table_sheet(read_sheets(content, file), columns, file)
     else:
         delimiter, rows = _text_rows(decode(content, file), columns, file)

@@ -22,9 +22,19 @@ from nems_ethanol.files.tables.grid import (
 
 MAXIMUM_UNPACKED_BYTES = 50_000_000
 LAST_SHEET_ROW = 1_048_576
+_ZIP_START = b"PK\x03\x04"
+_OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
 _NOT_CALCULATED = Fault(
     "The formula has no saved result.", "Open the workbook in a spreadsheet, recalculate, and save it."
 )
+
+
+def is_workbook(content: bytes, file: str) -> bool:
+    """Raises InputError for a kind of workbook that cannot be read."""
+    if content.startswith(_OLD_OFFICE_START):
+        message = "This is an old .xls workbook, or one with a password."
+        raise InputError(Problem(message, "Save it as .xlsx with no password, or as CSV.", file))
+    return content.startswith(_ZIP_START)
 
 
 def read_sheets(content: bytes, file: str) -> dict[str, list[Row]]:
