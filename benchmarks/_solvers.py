@@ -44,7 +44,7 @@ def pyomo_rebuilt(compiled: Compiled, programs: Sequence[Program]) -> list[float
     """Plain numbers in place of parameters, and each row straight from its coefficients."""
     costs = []
     for program in programs:
-        matrix = compiled.matrix(program.coefficients).tolil()
+        matrix = compiled.matrix(program.coefficients).to_scipy().tolil()
         rows = zip(matrix.rows, matrix.data, strict=True)
         model = pyo.ConcreteModel()
         bounds = list(zip(program.lower.tolist(), program.upper.tolist(), strict=True))
@@ -91,7 +91,7 @@ def with_linopy(compiled: Compiled, programs: Sequence[Program]) -> list[float]:
     costs = []
     with warnings.catch_warnings(action="ignore"):
         for program in programs:
-            rows = compiled.matrix(program.coefficients).tocsr()
+            rows = compiled.matrix(program.coefficients).to_scipy().tocsr()
             present = np.arange(np.diff(rows.indptr).max()) < np.diff(rows.indptr)[:, None]
             terms, coefficients = np.full(present.shape, -1), np.zeros(present.shape)
             terms[present], coefficients[present] = rows.indices, rows.data

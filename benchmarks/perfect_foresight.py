@@ -21,7 +21,7 @@ def measure(years: int) -> list[float]:
     compiling = time.perf_counter() - start
     alone = partial(highs_alone, projector.compiled, our_solves(projector)[:2])
     ours, floor = best_times([partial(project, case), alone], 3)
-    size = f"{years} years, {projector.compiled.fixed.shape[1]:,} variables"
+    size = f"{years} years, {projector.compiled.column_count:,} variables"
     print(f"{size}: ours {ours:.2f} s, HiGHS {floor:.2f} s, compiling {compiling:.1f} s")
     return [ours, floor]
 

@@ -56,7 +56,7 @@ def main() -> int:
         }
     found, met = {name: measure(case) for name, case in cases.items()}, True
     for name, figures in found.items():
-        print(f"{name}, {Projector(cases[name]).compiled.fixed.shape[1]:,} variables")
+        print(f"{name}, {Projector(cases[name]).compiled.column_count:,} variables")
         growth = [figure / base for figure, base in zip(figures, found["reference"], strict=True)]
         for at, unit in ((0, "s"), (2, "MB")):
             met &= (ok := growth[at] <= growth[at + 1])

@@ -73,5 +73,5 @@ class PeriodAnswer(Answer):
         self._place, self._weight, self._program, self._all_duals = place, weight, program, duals
 
     def worth(self, variable: str) -> Array:
-        worth = self.compiled.worth(self._all_duals, self._program.coefficients)
+        worth = self.compiled.matrix(self._program.coefficients).worth(self._all_duals)
         return self.compiled.columns[self._place][variable].of(worth) / self._weight

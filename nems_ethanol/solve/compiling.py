@@ -3,17 +3,17 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.core.expr import ExpressionReplacementVisitor
 from pyomo.repn import generate_standard_repn
-from scipy.sparse import csc_array
 
 from nems_ethanol.arrays import Floats, Integers
 from nems_ethanol.core.named_arrays import Array, Axes
+from nems_ethanol.solve.sparse import Matrix, Pattern
 from nems_ethanol.solve.statement import Source, StatedRows, Structure
 
 
@@ -55,7 +55,7 @@ class Affine(NamedTuple):
 class Compiled:
     """`columns`, `rows` and `numbers` have each period's spans. A sense is -1 for >=, 0 for == and 1 for <=.
 
-    The matrix is the `fixed` entries, and the `varying` ones at `varying_cells`, as rows and columns.
+    The matrix is `fixed`, but for the entries at `varying_entries`, whose values `varying` gives.
     """
 
     structure: Structure
@@ -65,59 +65,18 @@ class Compiled:
     number_count: int
     senses: Floats
     right: Affine
-    fixed: csc_array
+    fixed: Matrix
     varying: Affine
-    varying_cells: tuple[Integers, Integers]
+    varying_entries: Integers
 
-    def matrix(self, coefficients: Floats) -> csc_array:
-        return self.fixed + csc_array((coefficients, self.varying_cells), self.fixed.shape)
+    @property
+    def column_count(self) -> int:
+        return self.fixed.pattern.shape[1]
 
-    def worth(self, duals: Floats, coefficients: Floats) -> Floats:
-        """What a unit of each variable earns in the rows."""
-        rows, columns = self.varying_cells
-        return self._by_column @ duals + np.bincount(columns, coefficients * duals[rows], self.fixed.shape[1])
-
-    @cached_property
-    def _by_column(self) -> Any:
-        return self.fixed.T
-
-    @cached_property
-    def pattern(self) -> tuple[csc_array, Integers]:
-        """The matrix with a stored zero for each varying entry, and where those are in its `data`."""
-        fixed, count = self.fixed.tocoo(), len(self.varying_cells[0])
-        rows, columns = (np.concatenate(each) for each in zip(self.varying_cells, fixed.coords, strict=True))
-        order = np.lexsort((rows, columns))
-        starts = columns[order].searchsorted(np.arange(fixed.shape[1] + 1))
-        values = np.concatenate([np.zeros(count), fixed.data])[order]
-        matrix = csc_array((values, rows[order].astype(np.int32), starts.astype(np.int32)), fixed.shape)
-        return matrix, order.argsort()[:count]
-
-
-class Matrix:
-    """The compiled matrix with one LP's coefficients, which are changed in place."""
-
-    def __init__(self, compiled: Compiled) -> None:
-        pattern, self._varying = compiled.pattern
-        self._matrix = pattern.copy()
-        self._transposed = self._matrix.T  # It shares the entries.
-
-    def change(self, coefficients: Floats) -> None:
-        self._matrix.data[self._varying] = coefficients
-
-    def left_sides(self, flows: Floats) -> Floats:
-        return self._matrix @ flows
-
-    def worth(self, duals: Floats) -> Floats:
-        """What a unit of each variable earns in the rows."""
-        return self._transposed @ duals
-
-    def columns(self, chosen: Integers) -> tuple[Integers, Integers, Floats]:
-        """Where each starts, and their entries' rows and values. SciPy's indexing is several times slower."""
-        first = self._matrix.indptr[chosen]
-        counts = self._matrix.indptr[chosen + 1] - first
-        starts = counts.cumsum() - counts
-        cells = np.arange(counts.sum()) + (first - starts).repeat(counts)
-        return starts, self._matrix.indices[cells], self._matrix.data[cells]
+    def matrix(self, coefficients: Floats) -> Matrix:
+        values = self.fixed.values.copy()
+        values[self.varying_entries] = coefficients
+        return Matrix(self.fixed.pattern, values)
 
 
 @lru_cache(maxsize=16)
@@ -127,8 +86,11 @@ def compile_market(structure: Structure) -> Compiled:
     # A row's terms are all on its left, so those with no variable change sign on their way to the right.
     right = _affine([{n: -factor for n, factor in row.pop(None, {}).items()} for row in terms])
     entries = {(at, column): factors for at, row in enumerate(terms) for column, factors in row.items()}
-    fixed = {cell: factors[None] for cell, factors in entries.items() if factors.keys() == {None}}
-    varying = [cell for cell in entries if cell not in fixed]
+    rows, columns = _cells(entries)
+    order = np.lexsort((rows, columns))
+    values = np.array([each.get(None, 0.0) for each in entries.values()], dtype=float)
+    varying = {at: each for at, each in enumerate(entries.values()) if each.keys() != {None}}
+    pattern = Pattern((len(stated.rows), len(stated.columns)), rows[order], columns[order])
     return Compiled(
         structure,
         columns=_spans({name: each.axes for name, each in p.variables.items()} for p in stated.periods),
@@ -139,11 +101,9 @@ def compile_market(structure: Structure) -> Compiled:
         number_count=len(stated.numbers),
         senses=np.array([{">=": -1.0, "==": 0.0, "<=": 1.0}[sense] for _, sense, _ in stated.sides]),
         right=right,
-        fixed=csc_array(
-            (list(fixed.values()), _cells(fixed)), (len(stated.rows), len(stated.columns)), float
-        ),
-        varying=_affine([entries[cell] for cell in varying]),
-        varying_cells=_cells(varying),
+        fixed=Matrix(pattern, values[order]),
+        varying=_affine(list(varying.values())),
+        varying_entries=order.argsort()[list(varying)],
     )
 
 

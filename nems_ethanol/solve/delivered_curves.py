@@ -110,7 +110,7 @@ class _Sweep:
         upper, unmet = program.upper.copy(), np.zeros_like(program.cost)
         upper[columns["consumption"]], unmet[columns["consumption"]] = 0.0, -1.0
         # A mandate or floor on consumption is lifted, and whatever else meets it is paid its cleared price.
-        matrix = compiled.matrix(program.coefficients)
+        matrix = compiled.matrix(program.coefficients).to_scipy()
         lifted = (matrix @ unmet != 0) & (compiled.senses < 0)
         program = program._replace(right=np.where(lifted, -NO_BOUND, program.right))
         cost = program.cost - (cleared.answer.duals * lifted) @ matrix

@@ -45,7 +45,7 @@ class MagnifiedEngine(PyomoEngine):
         """
         binding = (self._compiled.senses != 0) & (np.abs(duals) > CLEAR_USD)
         settled = np.where(binding | (self._compiled.senses == 0), duals, 0.0)
-        cost = program.cost - self._compiled.worth(settled, program.coefficients)
+        cost = program.cost - self._compiled.matrix(program.coefficients).worth(settled)
         near = self._around(rough, program._replace(cost=cost.clip(-100 * CLEAR_USD, 100 * CLEAR_USD)))
         with self._as_equalities(binding.nonzero()[0].tolist()):
             return np.clip(rough + self.flows(near) / FLOW_FACTOR, program.lower, program.upper)
@@ -64,7 +64,7 @@ class MagnifiedEngine(PyomoEngine):
                 market.rows[place].set_value(relation)
 
     def _around(self, flows: Floats, program: Program) -> Program:
-        slack = program.right + program.nudge - self._compiled.matrix(program.coefficients) @ flows
+        slack = program.right + program.nudge - self._compiled.matrix(program.coefficients).left_sides(flows)
         return program._replace(
             cost=program.cost * COST_FACTOR,
             lower=(program.lower - flows) * FLOW_FACTOR,

@@ -9,7 +9,7 @@ import numpy as np
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.errors import SolverError
-from nems_ethanol.solve.compiling import Compiled, Matrix
+from nems_ethanol.solve.compiling import Compiled
 from nems_ethanol.solve.program import TOLERANCES, Program
 from nems_ethanol.solve.same_basis import SameBasis
 from nems_ethanol.solve.shortlist import Marks, Shortlist
@@ -43,9 +43,9 @@ class MatrixEngine:
     """
 
     def __init__(self, compiled: Compiled, weights: Sequence[float] = ()) -> None:
-        self._compiled, self._weights, self._matrix = compiled, weights, Matrix(compiled)
+        self._compiled, self._weights = compiled, weights
         self._columns = np.empty(0, dtype=np.intp)  # In HiGHS's order.
-        self._places = np.full(compiled.fixed.shape[1], -1, dtype=np.int32)  # Each one's place in that order.
+        self._places = np.full(compiled.column_count, -1, dtype=np.int32)  # Each one's place in that order.
         self._held = np.zeros(len(self._places))  # The values of the others.
         # A row's bounds are its right side plus these.
         self._below, self._above = (
@@ -152,7 +152,7 @@ class MatrixEngine:
         self._change_rows(program)
 
     def _load_first(self, program: Program) -> None:
-        self._matrix.change(program.coefficients)
+        self._matrix = self._compiled.matrix(program.coefficients)
         self._right = right = program.right + program.nudge
         self.highs.addRows(len(right), right + self._below, right + self._above, 0, [], [], [])
         self._add_variables(program, self._lacking(program))
@@ -168,10 +168,10 @@ class MatrixEngine:
         self.highs.changeRowsBounds(len(rows), rows, (right + self._below)[rows], (right + self._above)[rows])
 
     def _change_coefficients(self, program: Program, last: Program) -> None:
-        self._matrix.change(program.coefficients)
-        rows, columns = self._compiled.varying_cells
         changed = (program.coefficients != last.coefficients).nonzero()[0]
-        cells = rows[changed], self._places[columns[changed]], program.coefficients[changed]
+        entries, pattern = self._compiled.varying_entries[changed], self._matrix.pattern
+        self._matrix.values[entries] = values = program.coefficients[changed]
+        cells = pattern.rows[entries], self._places[pattern.columns[entries]], values
         for row, place, value in zip(*(each.tolist() for each in cells), strict=True):
             if place >= 0:
                 self.highs.changeCoeff(row, place, value)

@@ -19,7 +19,7 @@ def held_as_cleared(cleared: ClearedYear) -> Program:
     if len(compiled.columns) == 1 and not program.cost[_building(compiled)].any():
         return program
     rows, columns = whole(compiled.rows[0]), whole(compiled.columns[0])
-    held = abs(compiled.matrix(program.coefficients)[rows.stop :]).sum(axis=0) > 0
+    held = abs(compiled.matrix(program.coefficients).to_scipy()[rows.stop :]).sum(axis=0) > 0
     held[_building(compiled)] = True
     cost = program.cost.copy()
     cost[columns.stop :] = cost[_building(compiled)] = 0.0
@@ -37,7 +37,7 @@ def with_plants_on_offer(cleared: ClearedYear) -> tuple[Compiled, Program]:
     if program is cleared.program:
         return compiled, program
     rows, columns = whole(compiled.rows[0]), whole(compiled.columns[0])
-    matrix = compiled.matrix(program.coefficients)[rows, columns]
+    matrix = compiled.matrix(program.coefficients).corner(rows.stop, columns.stop)
     cost, upper = program.cost[columns].copy(), program.upper[columns].copy()
     upper[_building(compiled)] = np.inf
     added = compiled.columns[0]["added"].place
@@ -45,7 +45,7 @@ def with_plants_on_offer(cleared: ClearedYear) -> tuple[Compiled, Program]:
     duals = cleared.duals[rows].copy()
     if "plants_need_sites" in compiled.rows[0]:
         duals[compiled.rows[0]["plants_need_sites"].place] = 0.0
-    cost[added] = np.maximum(duals @ matrix, 0.0)[added]
+    cost[added] = np.maximum(matrix.worth(duals), 0.0)[added]
     nothing: Floats = np.empty(0)
     places = nothing.astype(np.intp)
     alone = replace(
@@ -53,7 +53,7 @@ def with_plants_on_offer(cleared: ClearedYear) -> tuple[Compiled, Program]:
         senses=compiled.senses[rows],
         fixed=matrix,
         varying=Affine(nothing, places, places, nothing),
-        varying_cells=(places, places),
+        varying_entries=places,
     )
     return alone, Program(
         cost, program.lower[columns], upper, nothing, program.right[rows], nothing, program.nudge[rows]

@@ -55,7 +55,7 @@ class Programs:
 
     def program(self, periods: Sequence[Period]) -> Program:
         compiled = self._compiled
-        offers = np.empty((len(Offer._fields), compiled.fixed.shape[1]))
+        offers = np.empty((len(Offer._fields), compiled.column_count))
         numbers = np.empty(compiled.number_count)
         for period, (layout, columns, used) in zip(periods, self._periods, strict=True):
             layout.write(period, offers[:, columns], numbers[used])

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.common.log import LoggingIntercept
+from pyomo.opt import check_optimal_termination
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.checks import year_spans
@@ -18,9 +19,12 @@ Customise = Callable[[Any, int], None]
 
 class PyomoEngine:
     def __init__(self, structure: Structure, solver: str, customise: Customise | None) -> None:
+        # This registers all of Pyomo's plug-ins, which the matrix engine can start without.
+        from pyomo.environ import SolverFactory
+
         self._structure, self._customise = structure, customise
         with LoggingIntercept(module="pyomo"):  # Pyomo logs a traceback for a solver that it cannot find.
-            self._solver = pyo.SolverFactory(solver)
+            self._solver = SolverFactory(solver)
             available = self._solver.available(exception_flag=False)
         if not available:
             mend = "Install it, or use highs, which comes with this package."
@@ -55,7 +59,7 @@ class PyomoEngine:
     def _solve(self, program: Program) -> None:
         self._market.load(program)
         results = self._solver.solve(self._market.model, load_solutions=False, options=dict(self._options))
-        if not pyo.check_optimal_termination(results):
+        if not check_optimal_termination(results):
             cause = " The model itself always has a solution, so check the added constraints." * bool(
                 self._customise
             )

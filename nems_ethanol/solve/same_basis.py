@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from nems_ethanol.arrays import Floats, Integers
-from nems_ethanol.solve.compiling import Matrix
 from nems_ethanol.solve.program import DUAL_TOLERANCE, PRIMAL_TOLERANCE, Program
+from nems_ethanol.solve.sparse import Matrix
 
 
 class SameBasis:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.core.expr import EqualityExpression, InequalityExpression
 from pyomo.core.expr.numvalue import is_potentially_variable
 

@@ -1,0 +1,62 @@
+"""The LP's sparse matrix, in NumPy alone.
+
+Once SciPy is imported, Pyomo imports `scipy.stats` too, which takes longer than two projections.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from nems_ethanol.arrays import Floats, Integers
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Where a matrix has entries, in order of column and then of row."""
+
+    shape: tuple[int, int]
+    rows: Integers
+    columns: Integers
+
+    @cached_property
+    def starts(self) -> Integers:
+        """Each column's first entry, and then the count of all."""
+        return self.columns.searchsorted(np.arange(self.shape[1] + 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    pattern: Pattern
+    values: Floats
+
+    def left_sides(self, flows: Floats) -> Floats:
+        pattern = self.pattern
+        return np.bincount(pattern.rows, self.values * flows.take(pattern.columns), pattern.shape[0])
+
+    def worth(self, duals: Floats) -> Floats:
+        """What a unit of each variable earns in the rows."""
+        pattern = self.pattern
+        return np.bincount(pattern.columns, self.values * duals.take(pattern.rows), pattern.shape[1])
+
+    def columns(self, chosen: Integers) -> tuple[Integers, Integers, Floats]:
+        """Where each starts, and their entries' rows and values."""
+        first = self.pattern.starts[chosen]
+        counts = self.pattern.starts[chosen + 1] - first
+        starts = counts.cumsum() - counts
+        entries = np.arange(counts.sum()) + (first - starts).repeat(counts)
+        return starts, self.pattern.rows[entries], self.values[entries]
+
+    def corner(self, row_count: int, column_count: int) -> "Matrix":
+        """The first rows of the first columns."""
+        rows, columns = self.pattern.rows, self.pattern.columns
+        kept = (rows < row_count) & (columns < column_count)
+        return Matrix(Pattern((row_count, column_count), rows[kept], columns[kept]), self.values[kept])
+
+    def to_scipy(self) -> Any:
+        from scipy.sparse import csc_array
+
+        kept = self.values != 0
+        cells = self.pattern.rows[kept], self.pattern.columns[kept]
+        return csc_array((self.values[kept], cells), self.pattern.shape)
