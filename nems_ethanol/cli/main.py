@@ -9,6 +9,7 @@ import typer
 from nems_ethanol.cli import cases, compare, ensemble, export, import_files, plant, run, trace, validate
 from nems_ethanol.cli.printing import escaping_streams, print_json, say
 from nems_ethanol.errors import InputError, SolverError
+from nems_ethanol.run.own_process import start_quickly
 
 app = typer.Typer(
     help="An open model of US ethanol supply. With no arguments it runs the reference case.",
@@ -33,6 +34,8 @@ app.add_typer(plant.app, name="plant")
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. The status is 0 for success, 2 for bad input and 1 for anything else."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["run"]
+    if arguments is None:
+        start_quickly(needs_dask=any(word.startswith("--scheduler") for word in words))
     try:
         app(words, prog_name="nems-ethanol")
     except SystemExit as stop:

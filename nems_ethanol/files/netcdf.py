@@ -11,6 +11,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import xarray as xr
 
@@ -36,16 +37,35 @@ def read_netcdf(path: Path) -> xr.Dataset:
     return dataset
 
 
+class _HeldWrites:
+    """Holds the values back until all variables are defined.
+
+    `to_netcdf` defines and fills each in turn, and the library goes through all earlier ones at each switch.
+    """
+
+    def __init__(self) -> None:
+        self._writes: list[tuple[Any, Any]] = []
+
+    def add(self, values: Any, variable: Any) -> None:
+        self._writes.append((values, variable))
+
+    def write(self) -> None:
+        for values, variable in self._writes:
+            variable[...] = values
+
+
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     """Write compressed. A failure, such as a full disk, is an OSError as it is for any other file."""
-    large = [name for name, each in dataset.data_vars.items() if each.dtype.kind == "f" and each.size > 1000]
+    large = [name for name, each in dataset.variables.items() if each.dtype.kind == "f" and each.size > 1000]
     texts = {name: escaped(text) for name, text in dataset.attrs.items() if isinstance(text, str)}
     target = path.resolve()
     with _LIBRARY, _ascii_stand_in(target) as opened:
         try:
-            dataset.assign_attrs(texts).to_netcdf(
-                opened, engine="netcdf4", encoding={name: {"zlib": True, "complevel": 1} for name in large}
-            )
+            with xr.backends.NetCDF4DataStore.open(opened, mode="w") as store:
+                held = _HeldWrites()
+                encoding = {name: {"zlib": True, "complevel": 1} for name in large}
+                dataset.assign_attrs(texts).dump_to_store(store, writer=held, encoding=encoding)
+                held.write()
         except RuntimeError as error:
             raise OSError(
                 f"{path.name} could not be written, perhaps because the disk is full ({error})"

@@ -132,7 +132,7 @@ def _layouts(results: xr.Dataset) -> dict[str, TableLayout]:
     layouts = {name: (dims, dict(columns)) for name, (dims, columns) in _RELEASED.items()}
     for name, output in OUTPUTS.items():
         if output.table and name in results:
-            dims = tuple(map(str, results[name].dims))
+            dims = tuple(map(str, results.variables[name].dims))
             layouts.setdefault(output.table, (dims, _key_columns(results, dims)))[1][name] = name
     return layouts
 
@@ -151,7 +151,7 @@ def _long_table(results: xr.Dataset, dims: Sequence[str], columns: Mapping[str, 
     sizes = {dim: results.sizes[dim] for dim in dims}
     names = {dim: dim for dim in dims if dim in _PLACE} | dict(columns)
     return pd.DataFrame(
-        {column: results[name].variable.set_dims(sizes).values.ravel() for column, name in names.items()}
+        {column: results.variables[name].set_dims(sizes).values.ravel() for column, name in names.items()}
     )
 
 

@@ -125,16 +125,19 @@ def _terms(stated: StatedRows) -> list[dict[int | None, Factors]]:
     swap, rows = ExpressionReplacementVisitor(swaps).walk_expression, []
     for row, (left, _, right) in zip(stated.rows, stated.sides, strict=True):
         form = generate_standard_repn(swap(left - right))
-        products = [((), form.constant), *zip(zip(form.linear_vars), form.linear_coefs, strict=True)]
-        terms: dict[int | None, Factors] = {}
-        for members, factor in (*products, *zip(form.quadratic_vars, form.quadratic_coefs, strict=True)):
-            columns, numbers = ([at[id(m)] for m in members if id(m) in at] for at in (column_at, number_at))
-            if form.nonlinear_expr is not None or len(columns) > 1 or len(numbers) > 1:
-                raise ValueError(
-                    f"In the row {row.name}, a term is more than one number times one variable. "
-                    "Work out a product or a ratio of numbers as a number of its own."
-                )
-            terms.setdefault(min(columns, default=None), {})[min(numbers, default=None)] = factor
+        pairs = [pair if id(pair[0]) in column_at else pair[::-1] for pair in form.quadratic_vars]
+        if form.nonlinear_expr is not None or not all(
+            id(column) in column_at and id(number) in number_at for column, number in pairs
+        ):
+            raise ValueError(
+                f"In the row {row.name}, a term is more than one number times one variable. "
+                "Work out a product or a ratio of numbers as a number of its own."
+            )
+        terms: dict[int | None, Factors] = {None: {None: form.constant}}
+        for member, factor in zip(form.linear_vars, form.linear_coefs, strict=True):
+            terms.setdefault(column_at.get(id(member)), {})[number_at.get(id(member))] = factor
+        for (column, number), factor in zip(pairs, form.quadratic_coefs, strict=True):
+            terms.setdefault(column_at[id(column)], {})[number_at[id(number)]] = factor
         rows.append(terms)
     return rows
 

@@ -8,9 +8,9 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
-import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import EqualityExpression, InequalityExpression
 from pyomo.core.expr.numvalue import is_potentially_variable
@@ -54,26 +54,38 @@ def _pyomo_indices(axes: Axes) -> list[Any]:
     return [index if len(index) > 1 else index[0] for index in indices(axes)]
 
 
+@lru_cache(maxsize=256)
+def _places(axes: Axes, keys: tuple[str, ...]) -> dict[tuple[Any, ...], list[int]]:
+    """For each combination of these keys' labels, where the members that have it lie in a flat list."""
+    columns = []
+    for key in keys:
+        holders = [axis for axis in axes if key in axis.keys]
+        if len(holders) != 1:
+            raise KeyError(f"A variable over {axes} cannot be summed by {key}.")
+        columns.append(noted(holders[0], key).over(axes).values.ravel().tolist())
+    places: dict[tuple[Any, ...], list[int]] = {}
+    for at, *labels in zip(range(math.prod(map(len, axes))), *columns, strict=True):
+        places.setdefault(tuple(labels), []).append(at)
+    return places
+
+
 class Family:
     """A variable or number of one period, as Pyomo's objects."""
 
     def __init__(self, component: Any, axes: Axes) -> None:
         self.axes, self.members = axes, [component[index] for index in _pyomo_indices(axes)]
-        self._grid = np.fromiter(self.members, object).reshape([len(axis) for axis in axes])
 
     def __getitem__(self, labels: Any) -> Expression:
         labels = labels if len(self.axes) > 1 else (labels,)
-        return self._grid[tuple(axis.position[label] for axis, label in zip(self.axes, labels, strict=True))]
+        at = 0
+        for axis, label in zip(self.axes, labels, strict=True):
+            at = at * len(axis.labels) + axis.position[label]
+        return self.members[at]
 
     def sum(self, **labels: Any) -> Expression:
         """The sum of the members that have these labels, among the keys and notes of any axis."""
-        places = [np.ones(len(axis), dtype=bool) for axis in self.axes]
-        for key, label in labels.items():
-            holders = [at for at, axis in enumerate(self.axes) if key in axis.keys]
-            if len(holders) != 1:
-                raise KeyError(f"A variable over {self.axes} cannot be summed by {key}.")
-            places[holders[0]] &= noted(self.axes[holders[0]], key).values == label
-        return sum(self._grid[np.ix_(*places)].flat)
+        places = _places(self.axes, tuple(labels)).get(tuple(labels.values()), ())
+        return sum([self.members[at] for at in places])
 
     def as_given(self) -> Any:
         """A national variable or number needs no index."""

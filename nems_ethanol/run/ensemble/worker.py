@@ -6,6 +6,8 @@ import signal
 import sys
 from contextlib import suppress
 
+from nems_ethanol.run.own_process import start_quickly
+
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends its workers.
@@ -13,6 +15,7 @@ def main() -> None:
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
+    start_quickly()
     from nems_ethanol.run.ensemble.job import run_batch
 
     # The pipes close however the parent ends, so no worker outlives it.
