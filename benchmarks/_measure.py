@@ -3,7 +3,7 @@
 import resource
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 PROGRAM = [sys.executable, str(Path(__file__).parents[1] / "run_model.py")]
@@ -32,3 +32,8 @@ def peak_megabytes(who: int = resource.RUSAGE_SELF) -> float:
 
 def verdict(met: bool) -> str:
     return "ok" if met else "MISS"
+
+
+def all_met(targets: Mapping[str, bool]) -> bool:
+    print(*(f"{name}: {verdict(met)}" for name, met in targets.items()), sep="\n")
+    return all(targets.values())

@@ -1,4 +1,4 @@
-"""Time a `reference` projection beside four other ways of solving its LPs, and then the whole command.
+"""Time a `reference` projection beside four other ways of solving its LPs, and the whole command.
 
 Ours is timed from the loaded case to labelled results, with its curves and its breaking of ties. The others
 are handed each year's numbers ready-made and solve once a year, so every ratio errs against us.
@@ -11,15 +11,15 @@ import tempfile
 from functools import partial
 
 import numpy as np
-from _measure import PROGRAM, best_time, best_times, peak_megabytes, verdict
+from _measure import PROGRAM, all_met, best_times, peak_megabytes
 from _solvers import highs_alone, our_solves, pyomo_persistent, pyomo_rebuilt, with_linopy
 
 from nems_ethanol import Case, load_case, project
 from nems_ethanol.solve.compiling import compile_market
 from nems_ethanol.solve.projection import Projector
 
-SPEED_UP, OVER_FLOOR = 10.0, 3.0
-SECONDS, MEGABYTES = 10.0, 500.0
+SPEED_UP, OVER_HIGHS, OVER_IMPORTS, MEGABYTES = 10.0, 2.0, 2.5, 500.0
+LIBRARIES = "import xarray, highspy, pyomo.environ"
 
 
 def with_compiling(case: Case) -> None:
@@ -47,32 +47,39 @@ def compare_solvers() -> bool:
         "HiGHS alone, for flows and for prices": partial(highs_alone, compiled, our_solves(projector)),
         **others,
     }
-    times = best_times(list(works.values()), 2)
+    times = best_times(list(works.values()), 3)
     _, ours, floor, rebuilt, _, linopy, _ = times
     for name, seconds in zip(works, times, strict=True):
         print(f"{name:36} {seconds:7.3f} s {seconds / ours:7.2f} times ours")
-    targets = {
-        f"{SPEED_UP:g} times faster than rebuilding": rebuilt / ours >= SPEED_UP,
-        "ahead of linopy": ours < linopy,
-    }
-    print(*(f"{name}: {verdict(met)}" for name, met in targets.items()), sep="\n")
-    print(f"{ours / floor:.1f} times HiGHS alone on the same solves; the aim is {OVER_FLOOR:g}")
-    return all(targets.values())
+    return all_met(
+        {
+            f"{SPEED_UP:g} times faster than rebuilding": rebuilt / ours >= SPEED_UP,
+            f"{SPEED_UP:g} times faster than linopy": linopy / ours >= SPEED_UP,
+            f"Within {OVER_HIGHS:g} times HiGHS on the same solves, at {ours / floor:.2f}": ours / floor
+            <= OVER_HIGHS,
+        }
+    )
 
 
 def time_commands() -> bool:
-    def command(*words: str) -> float:
-        return best_time(partial(subprocess.run, [*PROGRAM, *words], check=True, capture_output=True))
-
-    print(f"nems-ethanol --help: {command('--help'):.2f} s")
     with tempfile.TemporaryDirectory() as folder:
-        seconds, peak = command("run", "--out", f"{folder}/run"), peak_megabytes(resource.RUSAGE_CHILDREN)
-    met = seconds < SECONDS and peak < MEGABYTES
-    print(
-        f"nems-ethanol run: {seconds:.1f} s, {peak:.0f} MB; under {SECONDS:g} s and {MEGABYTES:g} MB: "
-        f"{verdict(met)}"
+        commands = {
+            "Importing xarray, highspy and Pyomo": [sys.executable, "-c", LIBRARIES],
+            "nems-ethanol run": [*PROGRAM, "run", "--out", f"{folder}/run"],
+            "nems-ethanol --help": [*PROGRAM, "--help"],
+        }
+        works = [partial(subprocess.run, each, check=True, capture_output=True) for each in commands.values()]
+        times = best_times(works, 5)
+    floor, whole, _ = times
+    for name, seconds in zip(commands, times, strict=True):
+        print(f"{name:36} {seconds:7.3f} s {seconds / floor:7.2f} times the imports")
+    peak = peak_megabytes(resource.RUSAGE_CHILDREN)
+    return all_met(
+        {
+            f"A run within {OVER_IMPORTS:g} times the imports": whole / floor <= OVER_IMPORTS,
+            f"A run within {MEGABYTES:g} MB, at {peak:.0f}": peak <= MEGABYTES,
+        }
     )
-    return met
 
 
 if __name__ == "__main__":

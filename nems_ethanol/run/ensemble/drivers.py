@@ -123,6 +123,8 @@ def _indices(measure: str, plan: Plan, draws: np.ndarray, outcome: Floats) -> di
     problem = salib_problem(list(plan.sample.values))
     # SALib takes a seed of 0 for none.
     options = {"num_resamples": _RESAMPLES, "seed": plan.seed + 1}
+    if measure == "own_share":
+        options["num_resamples"] = 2  # Its interval is not reported, and resampling takes most of the time.
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # A resample in which nothing varies leaves a blank interval.
         if plan.sample.chances is None:
