@@ -33,12 +33,12 @@ class Matrix:
 
     def left_sides(self, flows: Floats) -> Floats:
         pattern = self.pattern
-        return np.bincount(pattern.rows, self.values * flows.take(pattern.columns), pattern.shape[0])
+        return _totals(pattern.rows, self.values * flows.take(pattern.columns), pattern.shape[0])
 
     def worth(self, duals: Floats) -> Floats:
         """What a unit of each variable earns in the rows."""
         pattern = self.pattern
-        return np.bincount(pattern.columns, self.values * duals.take(pattern.rows), pattern.shape[1])
+        return _totals(pattern.columns, self.values * duals.take(pattern.rows), pattern.shape[1])
 
     def columns(self, chosen: Integers) -> tuple[Integers, Integers, Floats]:
         """Where each starts, and their entries' rows and values."""
@@ -60,3 +60,7 @@ class Matrix:
         kept = self.values != 0
         cells = self.pattern.rows[kept], self.pattern.columns[kept]
         return csc_array((self.values[kept], cells), self.pattern.shape)
+
+
+def _totals(places: Integers, values: Floats, count: int) -> Floats:
+    return np.bincount(places, values, count).astype(float, copy=False)

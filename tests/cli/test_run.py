@@ -119,3 +119,14 @@ def test_help_does_not_import_the_solver_stack():
     ).stdout
     assert "Usage" in imported
     assert not {"pyomo", "highspy", "numpy", "pandas", "xarray", "scipy"} & set(imported.split())
+
+
+def test_a_run_imports_none_of_the_slow_libraries_that_it_can_do_without(tmp_path):
+    script = (
+        "import sys; from nems_ethanol.cli.main import main; assert main() == 0; "
+        "print(*(name for name, module in sys.modules.items() if module))"
+    )
+    words = [sys.executable, "-c", script, "run", *SHORT, "--out", tmp_path / "run"]
+    imported = set(subprocess.run(words, capture_output=True, text=True, check=True).stdout.split())
+    assert "highspy" in imported
+    assert not {"scipy", "dask", "distributed", "pyomo.environ", "openpyxl"} & imported
