@@ -1,13 +1,15 @@
 """Charts over the years, for the place that the reader chooses."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.reports.page import COLOURS, View, chart, label
+from nems_ethanol.reports.page import COLOURS, Layout, View, chart_layout, label, merged, plotly_figure
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 INK = "#222222"
 # Lines differ in dash as well as in colour, so that they can be told apart in grey.
@@ -17,24 +19,30 @@ INDIGO, ROSE, GREEN, CYAN, SAND, WINE, TEAL, *_ = COLOURS
 Trace = Mapping[str, Any]
 
 
-def frame(title: str, x_title: str, y_title: str, height: int = 400) -> go.Figure:
-    """An empty chart with room for a subtitle, and its legend below."""
+def frame_layout(title: str, x_title: str, y_title: str, height: int = 400) -> Layout:
+    """With room for a subtitle, and the legend below."""
     legend = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "itemsizing": "constant"}
-    return chart(title, x_title, y_title).update_layout(
-        height=height,
-        margin={"t": 70, "b": 60},
-        showlegend=True,
-        legend=legend | {"traceorder": "normal", "font": {"size": 12}},
-        barmode="relative",
-        yaxis={"exponentformat": "none", "separatethousands": True},
-        xaxis={"exponentformat": "none"},
-        hoverlabel={"namelength": 60},
-    )
+    changes = {
+        "height": height,
+        "margin": {"t": 70, "b": 60},
+        "showlegend": True,
+        "legend": legend | {"traceorder": "normal", "font": {"size": 12}},
+        "barmode": "relative",
+        "yaxis": {"exponentformat": "none", "separatethousands": True},
+        "xaxis": {"exponentformat": "none"},
+        "hoverlabel": {"namelength": 60},
+    }
+    return merged(chart_layout(title, x_title, y_title), changes)
+
+
+def frame(title: str, x_title: str, y_title: str, height: int = 400) -> "go.Figure":
+    """An empty chart with `frame_layout`."""
+    return plotly_figure(frame_layout(title, x_title, y_title, height))
 
 
 def over_time(title: str, unit: str, traces: Sequence[Trace], height: int = 400) -> View:
-    figure = frame(title, "Year", unit, height).update_layout(hovermode="x unified", yaxis_rangemode="tozero")
-    return View("series", figure, traces)
+    changes = {"hovermode": "x unified", "yaxis": {"rangemode": "tozero"}}
+    return View("series", merged(frame_layout(title, "Year", unit, height), changes), traces)
 
 
 def line(name: str, values: Floats, position: int = 0, colour: str | None = None) -> Trace:

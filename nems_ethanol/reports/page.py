@@ -1,16 +1,25 @@
-"""Self-contained HTML pages: prose, tables and Plotly charts that work offline."""
+"""Self-contained HTML pages: prose, tables and Plotly charts that work offline.
 
+Importing Plotly and checking its layouts takes longer than a projection, so a `Panel` needs neither.
+"""
+
+import base64
 import html
 import json
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import jinja2
+import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
-from plotly.offline import get_plotlyjs
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+Layout: TypeAlias = dict[str, Any]
 
 # Paul Tol's muted scheme, which colour-blind readers can tell apart.
 COLOURS = ("#332288", "#CC6677", "#117733", "#88CCEE", "#DDCC77", "#882255", "#44AA99", "#999933", "#AA4499")
@@ -58,11 +67,22 @@ class Control:
 
 @dataclass(frozen=True)
 class View:
-    """An empty `chart`, which the function `kind` of templates/panels.js fills in the browser."""
+    """An empty chart, or its layout, which the function `kind` of templates/panels.js fills."""
 
     kind: str
-    frame: go.Figure
+    frame: "Layout | go.Figure"
     traces: Sequence[Mapping[str, Any]] = ()
+
+    @property
+    def layout(self) -> Layout:
+        return self.frame if isinstance(self.frame, dict) else self.frame.to_dict()["layout"]
+
+
+@dataclass(frozen=True)
+class Packed:
+    """A long column of a panel's data, good to seven digits. Writing numbers as text is far slower."""
+
+    values: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -75,7 +95,7 @@ class Panel:
     columns: int = 1
 
 
-Block: TypeAlias = str | pd.DataFrame | go.Figure | Notice | Tiles | TextTable | Panel
+Block: TypeAlias = Union[str, pd.DataFrame, "go.Figure", Notice, Tiles, TextTable, Panel]
 
 
 @dataclass(frozen=True)
@@ -91,29 +111,57 @@ def label(text: object) -> str:
     return html.escape(str(text), quote=False).replace("%{", "%&#123;")
 
 
-def chart(title: str, x_title: str, y_title: str) -> go.Figure:
-    """An empty chart in the project's style. Give each axis title its unit."""
+def chart_layout(title: str, x_title: str, y_title: str) -> Layout:
+    """The project's style. Give each axis title its unit."""
     axis = {"gridcolor": "#e6e6e6", "zerolinecolor": "#999999", "automargin": True}
-    return go.Figure(
-        layout={
-            "template": "none",
-            "colorway": COLOURS,
-            "title": {"text": label(title), "x": 0, "xref": "paper", "font": {"size": 15}},
-            "xaxis": {"title": {"text": label(x_title), "standoff": 8}, **axis},
-            "yaxis": {"title": {"text": label(y_title), "standoff": 8}, **axis},
-            "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#222222"},
-            "margin": {"l": 70, "r": 20, "t": 50, "b": 55},
-            "height": 400,
-        }
-    )
+    return {
+        "colorway": COLOURS,
+        "title": {"text": label(title), "x": 0, "xref": "paper", "font": {"size": 15}},
+        "xaxis": {"title": {"text": label(x_title), "standoff": 8}, **axis},
+        "yaxis": {"title": {"text": label(y_title), "standoff": 8}, **axis},
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": "#222222"},
+        "margin": {"l": 70, "r": 20, "t": 50, "b": 55},
+        "height": 400,
+    }
+
+
+def merged(layout: Mapping[str, Any], changes: Mapping[str, Any]) -> Layout:
+    """A copy with `changes`, in which a nested dictionary changes only the keys that it has."""
+    nested = {
+        key: merged(layout[key], value)
+        for key, value in changes.items()
+        if isinstance(value, dict) and key in layout
+    }
+    return {**layout, **changes, **nested}
+
+
+def plotly_figure(layout: Layout, traces: Sequence[Mapping[str, Any]] = ()) -> "go.Figure":
+    import plotly.graph_objects as go
+
+    return go.Figure(list(traces), {"template": "none"} | layout)
+
+
+def chart(title: str, x_title: str, y_title: str) -> "go.Figure":
+    """An empty chart with `chart_layout`."""
+    return plotly_figure(chart_layout(title, x_title, y_title))
 
 
 def write_page(path: Path, title: str, subtitle: str, sections: Sequence[Section]) -> None:
     """Write one HTML file that needs no network."""
     rendered = [(section.heading, [_block(block) for block in section.blocks]) for section in sections]
     template = TEMPLATES.get_template("page.html")
-    page = template.render(title=title, subtitle=subtitle, sections=rendered, plotly=get_plotlyjs())
-    path.write_text(page, encoding="utf-8", errors="backslashreplace")
+    page = template.render(title=title, subtitle=subtitle, sections=rendered)
+    # Users' text is escaped, so the first empty script is the template's own. Plotly is copied in as bytes.
+    head, _, rest = page.encode("utf-8", "backslashreplace").partition(b"<script></script>")
+    with path.open("wb") as file:
+        file.writelines((head, b"<script>", _plotly_script(), b"</script>", rest))
+
+
+def _plotly_script() -> bytes:
+    package = find_spec("plotly")
+    if package is None or package.origin is None:
+        raise ModuleNotFoundError("No module named 'plotly'", name="plotly")
+    return (Path(package.origin).parent / "package_data" / "plotly.min.js").read_bytes()
 
 
 def number(value: float, decimals: int, signed: bool = False) -> str:
@@ -141,16 +189,17 @@ def _block(block: Block) -> dict[str, object]:
             "marked": (),
         }
     if isinstance(block, Panel):
-        views = [
-            {"kind": view.kind, "layout": view.frame.to_dict()["layout"], "traces": view.traces}
-            for view in block.views
-        ]
+        views = [{"kind": view.kind, "layout": view.layout, "traces": view.traces} for view in block.views]
         content = {"views": views, "data": block.data}
-        text = json.dumps(
-            content, default=lambda array: array.tolist(), allow_nan=False, separators=(",", ":")
-        )
+        text = json.dumps(content, default=_array_as_json, allow_nan=False, separators=(",", ":"))
         return {"kind": "panel", "json": _inside_script(text), **vars(block)}
     return {"kind": "chart", "json": _inside_script(block.to_json())}
+
+
+def _array_as_json(array: np.ndarray | Packed) -> object:
+    if isinstance(array, Packed):
+        return {"float32": base64.b64encode(array.values.astype("<f4").tobytes()).decode()}
+    return array.tolist()
 
 
 def _inside_script(text: str) -> str:

@@ -8,8 +8,8 @@ from nems_ethanol.core.part import VOLUME
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.model.supply.curves import CREDIT_TERMS
 from nems_ethanol.reports import charts
-from nems_ethanol.reports.charts import INK, bars, compact, frame, line, over_time
-from nems_ethanol.reports.page import COLOURS, Control, Panel, View, label
+from nems_ethanol.reports.charts import INK, bars, compact, frame_layout, line, over_time
+from nems_ethanol.reports.page import COLOURS, Control, Packed, Panel, View, label
 from nems_ethanol.results.figures import FIGURES, of_each_step, place_names, summed
 from nems_ethanol.results.names import STEP_TECHNOLOGY
 
@@ -57,14 +57,14 @@ def curves_panel(results: xr.Dataset, figures: dict[str, Floats]) -> Panel:
             Control("Year", results["year"].values[rows].tolist()),
         ],
         [
-            View("curve", frame("Supply curve and clearing point", quantity, f"Price ({unit})")),
-            View("stack", frame("Cost stack of the same steps", quantity, f"Cost ({unit})"), terms),
+            View("curve", frame_layout("Supply curve and clearing point", quantity, f"Price ({unit})")),
+            View("stack", frame_layout("Cost stack of the same steps", quantity, f"Cost ({unit})"), terms),
         ],
         data,
     )
 
 
-def _steps(results: xr.Dataset, row: int, premium: Floats) -> dict[str, object]:
+def _steps(results: xr.Dataset, row: int, premium: Floats) -> dict[str, Packed]:
     """Columns of the steps that have a width, in the order in which a rising price calls on them."""
 
     def values(name: str) -> Floats:
@@ -75,15 +75,16 @@ def _steps(results: xr.Dataset, row: int, premium: Floats) -> dict[str, object]:
     unused = 1 - values("production_mgal")[division, step] / values("quantity_mgal")[division, step]
     order = np.lexsort((unused, bid[division, step].round(8)))
     steps = division[order], step[order]
-    technology = results[STEP_TECHNOLOGY].values[:, None] == results["technology"].values
-    return {
+    technology = results.variables[STEP_TECHNOLOGY].values[:, None] == results.variables["technology"].values
+    columns = {
         "place": steps[0] + 1,
         "technology": technology.argmax(axis=1)[steps[1]],
-        "quantity": compact(values("quantity_mgal")[steps]),
-        "production": compact(values("production_mgal")[steps]),
-        "price": compact(values("price")[steps]),
-        **{term: compact(_sign(term) * values(term)[steps]) for term in TERMS},
+        "quantity": values("quantity_mgal")[steps],
+        "production": values("production_mgal")[steps].round(4),
+        "price": values("price")[steps],
+        **{term: _sign(term) * values(term)[steps] for term in TERMS},
     }
+    return {name: Packed(column) for name, column in columns.items()}
 
 
 def trends_panel(results: xr.Dataset, figures: dict[str, Floats]) -> Panel:
@@ -107,7 +108,7 @@ def trends_panel(results: xr.Dataset, figures: dict[str, Floats]) -> Panel:
         bars(
             name,
             _sign(term)
-            * summed((results[f"step_{term}"].values * running).sum(axis=2))
+            * summed((results.variables[f"step_{term}"].values * running).sum(axis=2))
             / np.maximum(made, 1e-9),
             colour,
         )
@@ -150,8 +151,8 @@ def flows_panel(results: xr.Dataset) -> Panel:
         },
     }
     title = f"Shipments between divisions ({VOLUME})"
-    figure = frame(title, "Longitude (degrees east)", "Latitude (degrees north)", 540)
-    for axis, values in ((figure.layout.xaxis, longitude), (figure.layout.yaxis, latitude)):
+    figure = frame_layout(title, "Longitude (degrees east)", "Latitude (degrees north)", 540)
+    for axis, values in ((figure["xaxis"], longitude), (figure["yaxis"], latitude)):
         axis.update(range=[np.min(values) - 4, np.max(values) + 4], zeroline=False, gridcolor="#f2f2f2")
     return Panel([Control("Year", results["year"].values.tolist())], [View("flows", figure)], data)
 

@@ -142,8 +142,12 @@ function flows(data, [yearAt], _, layout) {
   return traces;
 }
 
+// A Packed column of page.py.
+const unpacked = (_, value) =>
+  value?.float32 === undefined ? value : new Float32Array(Uint8Array.from(atob(value.float32), (byte) => byte.charCodeAt(0)).buffer);
+
 for (const panel of document.querySelectorAll(".panel")) {
-  const { views, data } = JSON.parse(panel.querySelector("script").textContent);
+  const { views, data } = JSON.parse(panel.querySelector("script").textContent, unpacked);
   const controls = [...panel.querySelectorAll("select")], places = panel.querySelectorAll(".view");
   const draw = () => views.forEach((view, position) => {
     const layout = structuredClone(view.layout), chosen = controls.map((control) => control.selectedIndex);
