@@ -42,10 +42,10 @@ _BACKDROP = (
 )
 
 
-def write_report(comparison: Comparison, path: Path) -> None:
+def comparison_sections(comparison: Comparison) -> list[Section]:
     warnings = comparison.warnings()
     notices = [Notice("Before you quote these figures", warnings)] if warnings else []
-    sections = [
+    return [
         Section("What differed in the inputs", [*notices, *_inputs(comparison)]),
         Section(
             "Volumes",
@@ -71,6 +71,10 @@ def write_report(comparison: Comparison, path: Path) -> None:
         Section("Where the treasury's money goes", _incidence(comparison)),
         Section("Cost per tonne avoided", _cost_per_tonne(comparison)),
     ]
+
+
+def write_report(comparison: Comparison, path: Path) -> None:
+    sections = comparison_sections(comparison)
     others = (
         comparison.scenarios[0].run.name
         if len(comparison.scenarios) == 1
