@@ -12,6 +12,7 @@ from nems_ethanol.arrays import Floats
 from nems_ethanol.core.digest import digest_of
 from nems_ethanol.core.schema import Label, TableSpec
 from nems_ethanol.core.settings import CaseSettings
+from nems_ethanol.core.synopsis import Synopsis
 from nems_ethanol.errors import Problem
 
 Item = tuple[Label, ...]
@@ -136,7 +137,23 @@ class Case:
     reconvert: Callable[[Mapping[int, float]], Mapping[str, Table]] | None = None
 
     def __repr__(self) -> str:
-        return f"<Case {' + '.join((self.name, *self.scenarios))}, {self.years[0]} to {self.years[-1]}>"
+        return self._synopsis().text()
+
+    def _repr_html_(self) -> str:
+        return self._synopsis().html()
+
+    def _synopsis(self) -> Synopsis:
+        settings = self.settings
+        lines = [
+            settings.description,
+            f"Changes: {', '.join(self.overrides)}" if self.overrides else "",
+            f"Dollar year: {settings.dollar_year}. Foresight: {settings.foresight}. "
+            f"Divisions: {len(self.divisions)}. Tables: {len(self.tables)}.",
+            f"Technologies: {', '.join(settings.technologies)}",
+            f"Warnings: {len(self.warnings)}, listed in .warnings" if self.warnings else "",
+        ]
+        heading = f"Case {' + '.join((self.name, *self.scenarios))}, {self.years[0]} to {self.years[-1]}"
+        return Synopsis(heading, list(filter(None, lines)))
 
     def __getitem__(self, table: str) -> Table:
         return self.tables[table]

@@ -13,6 +13,7 @@ from nems_ethanol.core.axes import Axis
 from nems_ethanol.core.market import Solution
 from nems_ethanol.results.migrations import RUN_FORMAT
 from nems_ethanol.results.names import coordinate_of, dimension_of
+from nems_ethanol.results.notebook import for_notebooks
 from nems_ethanol.results.stored_case import Coordinates, Variables, stored_inputs
 
 # The keys and notes that are coordinates, where they are not simply an axis's keys.
@@ -35,7 +36,7 @@ def to_dataset(run: Solution, engine: str, solver: str) -> xr.Dataset:
         "inputs": described,
         "limit_titles": json.dumps({limit.name: limit.title for limit in run.limits}),
     }
-    return results
+    return for_notebooks(results)
 
 
 def _outputs(run: Solution) -> tuple[Variables, Coordinates]:

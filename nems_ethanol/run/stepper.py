@@ -5,6 +5,8 @@ from collections.abc import Mapping
 import xarray as xr
 
 from nems_ethanol.core.case import Case
+from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.synopsis import Synopsis
 from nems_ethanol.run.host_inputs import ByDivision, with_host_inputs
 from nems_ethanol.run.project import results_of
 from nems_ethanol.solve.projection import ClearedYear, EngineChoice, Projector, refuse_perfect_foresight
@@ -26,6 +28,23 @@ class Stepper:
         self._projector = Projector(case, EngineChoice(engine, solver, customise))
         self._committed: list[ClearedYear] = []
         self._pending: tuple[Projector, ClearedYear] | None = None
+
+    def __repr__(self) -> str:
+        return self._synopsis().text()
+
+    def _repr_html_(self) -> str:
+        return self._synopsis().html()
+
+    def _synopsis(self) -> Synopsis:
+        case = self._projector.case
+        if self.year is None:
+            state = "Every year is committed, and results() gives them."
+        elif self._pending:
+            state = f"{self.year} is solved. Call commit() to keep it, or solve() again."
+        else:
+            state = f"{self.year} is next. Call solve()."
+        committed = f"Committed: {year_spans(case.years[: len(self._committed)]) or 'no year yet'}."
+        return Synopsis(f"Stepper of {case.title}, {year_spans(case.years)}", [committed, state])
 
     @property
     def year(self) -> int | None:

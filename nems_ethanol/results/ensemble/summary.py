@@ -7,8 +7,14 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.part import PRICE
+from nems_ethanol.core.synopsis import Synopsis
 from nems_ethanol.errors import Problem
-from nems_ethanol.results.ensemble.dataset import FAILED
+from nems_ethanol.results.division_names import accept_division_names
+from nems_ethanol.results.ensemble.dataset import BASE, EFFECT, FAILED
+from nems_ethanol.results.ensemble.tables import mean_over_years
+from nems_ethanol.results.ensemble.variables import HEADLINE, VARIABLES
 
 _NUMBER = re.compile(r"(?<![\w.])-?\d[\d.]*(e[+-]?\d+)?")
 
@@ -30,8 +36,32 @@ class Ensemble:
     drivers: Drivers
     warnings: tuple[Problem, ...]
 
+    def __post_init__(self) -> None:
+        accept_division_names(self.results)
+
     def __repr__(self) -> str:
-        return f"<Ensemble {self.results.attrs['title']}, {self.results.sizes['draw']:,} draws>"
+        return self._synopsis().text()
+
+    def _repr_html_(self) -> str:
+        return self._synopsis().html()
+
+    def _synopsis(self) -> Synopsis:
+        results, about, record = self.results, self.results.attrs, ensemble_record(self)
+        of = EFFECT if EFFECT in self.quantiles else BASE
+        rows = [[f"National yearly mean, {year_spans(results['year'].values)}", "5%", "Median", "95%"]]
+        for name in HEADLINE:
+            title, unit, _ = VARIABLES[name]
+            levels = mean_over_years(results, name, of).quantile([0.05, 0.5, 0.95])
+            decimals = 3 if unit == PRICE else 1 if levels.abs().max() < 100 else 0
+            heading = f"{title} ({unit.replace('USD', str(about['dollar_year']) + ' USD')})"
+            rows.append([heading, *(f"{value:z,.{decimals}f}" for value in levels)])
+        lines = [
+            f"Failed draws: {record['failed_draws']:,}. "
+            f"Draws with a shortage: {record['shortage_draws']:,}. Warnings: {len(self.warnings)}."
+        ]
+        if of == EFFECT:
+            lines.append(f"The figures are effects: {about['compared_title']} less {about['title']}.")
+        return Synopsis(f"Ensemble {about['title']}, {results.sizes['draw']:,} draws", lines, rows)
 
 
 def common_texts(texts: xr.DataArray) -> pd.DataFrame:
