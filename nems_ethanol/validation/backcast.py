@@ -44,6 +44,7 @@ class Backcast:
     years: pd.DataFrame
     divisions: pd.DataFrame
     checks: list[Check]
+    division_names: dict[int, str]
 
 
 def model_outcomes(case: Case, results: xr.Dataset) -> Outcomes:
@@ -87,7 +88,8 @@ def backcast(case: Case | None = None) -> Backcast:
         }
     ).dropna()
     checks = [*_in_sample(errors), *_turning_points(years), *_out_of_sample(years), *_yardsticks(years)]
-    return Backcast(years.reset_index(), divisions.reset_index(), checks)
+    names = {division.number: division.name for division in case.divisions}
+    return Backcast(years.reset_index(), divisions.reset_index(), checks, names)
 
 
 def _shares(production: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The folder that `validate --out` writes: CSV tables and a page of plots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -8,12 +8,15 @@ import plotly.graph_objects as go
 
 from nems_ethanol.files.output import output_folder
 from nems_ethanol.files.spreadsheet import write_csv
+from nems_ethanol.reports.fans import LEGEND_BELOW
 from nems_ethanol.reports.page import COLOURS, Section, chart, label, write_page
 from nems_ethanol.validation.backcast import LAST_CALIBRATION_YEAR, SOURCE, Backcast
 from nems_ethanol.validation.check import Check
 from nems_ethanol.validation.gather import CHECK_COLUMNS, SUMMARY_COLUMNS, Validation, check_rows
+from nems_ethanol.validation.story import validation_story
 
 VALIDATION = "validation"
+_VERDICT_NAMES = {"ok": "Match", "MISS": "Miss", "no target": "No target"}
 _VERDICT_MARKERS = {
     "ok": {"color": COLOURS[0], "symbol": "circle"},
     "MISS": {"color": COLOURS[1], "symbol": "x"},
@@ -24,6 +27,7 @@ _VERDICT_MARKERS = {
 def write_validation(validation: Validation, folder: Path) -> None:
     studies = validation.by_study()
     sections = [
+        Section("In brief", validation_story(validation)),
         Section("Summary", [validation.summary().set_axis(SUMMARY_COLUMNS, axis=1)]),
         Section(SOURCE, [*_backcast_blocks(validation.backcast), *_table(studies.pop(SOURCE))]),
         *(Section(study, [_error_chart(checks), *_table(checks)]) for study, checks in studies.items()),
@@ -62,7 +66,7 @@ def _backcast_blocks(backcast: Backcast) -> list[str | go.Figure]:
             "Million gallons",
             [epa_volume],
         ),
-        _share_chart(backcast.divisions),
+        _share_chart(backcast.divisions, backcast.division_names),
         "The errors in the table are mean absolute errors, so their source value is zero.",
     ]
 
@@ -85,12 +89,12 @@ def _history(
     return figure.update_layout(legend={"orientation": "h", "y": -0.2}, hovermode="x unified")
 
 
-def _share_chart(divisions: pd.DataFrame) -> go.Figure:
+def _share_chart(divisions: pd.DataFrame, names: Mapping[int, str]) -> go.Figure:
     figure = chart("Share of national production, model less observed", "Year", "Percentage points")
     for division, rows in divisions.groupby("division"):
         errors = rows["share_error_points"].tolist()
-        figure.add_scatter(x=rows["year"].tolist(), y=errors, name=f"Division {division}", mode="lines")
-    return figure
+        figure.add_scatter(x=rows["year"].tolist(), y=errors, name=label(names[division]), mode="lines")
+    return figure.update_layout(legend=LEGEND_BELOW)
 
 
 def _error_chart(checks: list[Check]) -> go.Figure:
@@ -112,6 +116,8 @@ def _error_chart(checks: list[Check]) -> go.Figure:
         if points:
             x, y, names = zip(*points, strict=True)
             text = [label(name) for name in names]
-            figure.add_scatter(x=x, y=y, text=text, name=verdict, mode="markers", marker=marker)
+            figure.add_scatter(
+                x=x, y=y, text=text, name=_VERDICT_NAMES[verdict], mode="markers", marker=marker
+            )
     # Without a least range, rounding noise would fill the chart.
     return figure.update_yaxes(autorangeoptions={"include": [-1, 1]}).update_layout(showlegend=True)

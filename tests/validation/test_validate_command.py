@@ -43,7 +43,9 @@ def test_every_study_is_recomputed_and_written(command, tmp_path):
     assert pd.read_csv(folder / "backcast.csv")["year"].tolist() == list(range(2005, 2026))
     assert len(pd.read_csv(folder / "backcast_divisions.csv")) == 14 * 9
     assert content["backcast"][-1]["observed_plant_price"] is None
-    assert "Iowa plant price" in (folder / "validation.html").read_text(encoding="utf-8")
+    page = (folder / "validation.html").read_text(encoding="utf-8")
+    assert "Iowa plant price" in page and "West North Central" in page
+    assert f"it matches {(checks['verdict'] == 'ok').sum()} and misses {missed.sum()}." in page
 
 
 def test_a_miss_is_printed_plainly_and_the_status_is_zero(command, one_study):
