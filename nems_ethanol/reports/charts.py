@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.reports.page import COLOURS, Layout, View, chart_layout, label, merged, plotly_figure
+from nems_ethanol.reports.page import (
+    COLOURS,
+    Layout,
+    View,
+    chart_layout,
+    label,
+    merged,
+    number,
+    plotly_figure,
+)
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -57,3 +66,8 @@ def bars(name: str, values: Floats, colour: str) -> Trace:
 
 def compact(values: Floats) -> Floats:
     return np.round(values, 4) + 0.0
+
+
+def volume_text(mgal: float) -> str:
+    """As `volume` of templates/panels.js."""
+    return number(mgal, 1).removesuffix(".0") if abs(mgal) < 10 else number(mgal, 0)

@@ -24,12 +24,17 @@ Layout: TypeAlias = dict[str, Any]
 # Paul Tol's muted scheme, which colour-blind readers can tell apart.
 COLOURS = ("#332288", "#CC6677", "#117733", "#88CCEE", "#DDCC77", "#882255", "#44AA99", "#999933", "#AA4499")
 
+_FOLDER = Path(__file__).parent / "templates"
 TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+    loader=jinja2.FileSystemLoader(_FOLDER),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
+)
+# A short cell stays on one line, and a longer one is kept from being squeezed to a word a line.
+TEMPLATES.filters["width_class"] = lambda cell: (
+    "short" if (size := len(str(cell))) <= 22 else "long" if size <= 90 else "passage"
 )
 
 
@@ -150,7 +155,8 @@ def write_page(path: Path, title: str, subtitle: str, sections: Sequence[Section
     """Write one HTML file that needs no network."""
     rendered = [(section.heading, [_block(block) for block in section.blocks]) for section in sections]
     template = TEMPLATES.get_template("page.html")
-    page = template.render(title=title, subtitle=subtitle, sections=rendered)
+    scripts = {name: (_FOLDER / name).read_text(encoding="utf-8") for name in ("fitting.js", "panels.js")}
+    page = template.render(title=title, subtitle=subtitle, sections=rendered, scripts=scripts)
     # Users' text is escaped, so the first empty script is the template's own. Plotly is copied in as bytes.
     head, _, rest = page.encode("utf-8", "backslashreplace").partition(b"<script></script>")
     with path.open("wb") as file:

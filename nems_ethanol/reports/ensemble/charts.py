@@ -4,6 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from nems_ethanol.reports.fans import LEGEND_BELOW
+from nems_ethanol.reports.names import readable
 from nems_ethanol.reports.page import COLOURS, chart, label
 from nems_ethanol.results.ensemble.tables import national_band
 from nems_ethanol.results.ensemble.variables import CURVE_POINTS, VARIABLES, curve_price
@@ -33,12 +34,12 @@ def driver_chart(title: str, rows: pd.DataFrame, x_title: str) -> go.Figure:
         if len(part):
             figure.add_bar(
                 x=part["value"].tolist(),
-                y=[label(each) for each in part["input"]],
+                y=[label(readable(each)) for each in part["input"]],
                 error_x={"array": part["confidence"].fillna(0).tolist(), "color": "#888888", "width": 0},
                 orientation="h",
                 name=name,
                 marker_color=COLOURS[colour],
             )
-    order = [label(each) for each in rows["input"]][::-1]
+    order = [label(readable(each)) for each in rows["input"]][::-1]
     figure.update_layout(barmode="overlay")
     return figure.update_yaxes(type="category", categoryorder="array", categoryarray=order, ticksuffix=" ")

@@ -1,4 +1,4 @@
-"""An ensemble's page: what went wrong first, then the bands, the drivers and the design."""
+"""An ensemble's page: a summary and what went wrong, then the bands, the drivers and the design."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,7 +9,9 @@ import plotly.graph_objects as go
 from nems_ethanol.case.design import DesignFile, Input, PlantInput
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports.ensemble.charts import curve_band, driver_chart, unit_of
+from nems_ethanol.reports.ensemble.story import ensemble_story
 from nems_ethanol.reports.fans import fan_chart
+from nems_ethanol.reports.names import in_sentence, readable, with_readable_keys
 from nems_ethanol.reports.page import Section, write_page
 from nems_ethanol.results.ensemble.dataset import BASE, COMPARED, EFFECT, OK, variable_names
 from nems_ethanol.results.ensemble.summary import Ensemble, common_texts
@@ -22,20 +24,28 @@ _SPREAD = {"5%": 0.05, "Median": 0.5, "95%": 0.95}
 _DRIVERS_CHARTED = ("plant_gate_price", "rin_price", "production_mgal")
 
 
+def ensemble_sections(
+    ensemble: Ensemble, design: DesignFile | None = None, year: int | None = None
+) -> list[Section]:
+    """The supply curves are those of `year`, or else of the last year. Only tables need the `design`."""
+    parts: dict[str, Blocks] = {
+        "In brief": iter(ensemble_story(ensemble)),
+        "Failed draws and shortages": _troubles(ensemble),
+        "Effect": _effect(ensemble) if EFFECT in ensemble.quantiles else iter(()),
+        "Ranges": _ranges(ensemble),
+        "Drivers": _drivers(ensemble),
+        "By grid value": _by_grid_value(ensemble, design) if design else iter(()),
+        "Supply curves": _curves(ensemble, year or int(ensemble.results["year"][-1])),
+        "Divisions": _divisions(ensemble),
+        "Design": _design(ensemble, design) if design else iter(()),
+    }
+    return [Section(heading, blocks) for heading, part in parts.items() if (blocks := list(part))]
+
+
 def write_report(ensemble: Ensemble, design: DesignFile, path: Path) -> None:
     about, count = ensemble.results.attrs, ensemble.results.sizes["draw"]
     compared = EFFECT in ensemble.quantiles
-    parts = {
-        "Failed draws and shortages": _troubles(ensemble),
-        "Effect": _effect(ensemble) if compared else iter(()),
-        "Ranges": _ranges(ensemble),
-        "Drivers": _drivers(ensemble),
-        "By grid value": _by_grid_value(ensemble, design),
-        "Supply curves": _curves(ensemble),
-        "Divisions": _divisions(ensemble),
-        "Design": _design(ensemble, design),
-    }
-    sections = [Section(heading, blocks) for heading, part in parts.items() if (blocks := list(part))]
+    sections = ensemble_sections(ensemble, design)
     title = f"{about['compared_title']} against {about['title']}" if compared else about["title"]
     subtitle = (
         f"{count:,} draws of the design '{about['design']}', seed {about['seed']}. "
@@ -82,6 +92,8 @@ def _troubles(ensemble: Ensemble) -> Blocks:
             else none
         )
         if len(common):
+            if name == "shortage":  # The cause of a failure may name a key that is to be mended.
+                common["example"] = common["example"].map(with_readable_keys)
             yield common.head(ROWS_SHOWN).set_axis(["Draws", "First draw", f"Its {name}"], axis=1)
     yield from (f"Warning: {warning}" for warning in ensemble.warnings)
 
@@ -138,7 +150,11 @@ def _drivers(ensemble: Ensemble) -> Blocks:
         titles = {name: "Effect: " * (of == EFFECT) + VARIABLES[name].title for name in rows["variable"]}
         grid = rows.pivot(index="variable", columns="input", values="value").loc[list(titles)]
         leading = rows.groupby("input")["rank"].mean().sort_values(kind="stable").index[:ROWS_SHOWN]
-        yield grid[leading].rename(index=titles).reset_index(names="Figure", allow_duplicates=True)
+        yield (
+            grid[leading]
+            .rename(index=titles, columns=readable)
+            .reset_index(names="Figure", allow_duplicates=True)
+        )
         for name in (each for each in _DRIVERS_CHARTED if each in titles):
             chosen = rows[rows["variable"] == name]
             x_title = {
@@ -158,12 +174,13 @@ def _by_grid_value(ensemble: Ensemble, design: DesignFile) -> Blocks:
     )
     for name in (name for name, grid in design.grids.items() if len(grid) > 1):
         values = results["input_value"].sel(input=name).values[results["status"].values == OK]
-        yield f"The median {'effect on the ' * (of == EFFECT)}national yearly mean at each value of {name}."
+        figure = f"{'effect on the ' * (of == EFFECT)}national yearly mean"
+        yield f"The median {figure} at each value of {in_sentence(name)}."
         yield means.groupby(values).median().rename(index="{:g}".format).reset_index(names="Value")
 
 
-def _curves(ensemble: Ensemble) -> Blocks:
-    year, titles = int(ensemble.results["year"][-1]), _titles(ensemble)
+def _curves(ensemble: Ensemble, year: int) -> Blocks:
+    titles = _titles(ensemble)
     yield (
         f"The national curves of {year}, as the price at shares of all that is offered. "
         "quantiles.csv has every year and division."
@@ -173,7 +190,7 @@ def _curves(ensemble: Ensemble) -> Blocks:
         if not (bands := {title: band for title, band in bands.items() if len(band)}):
             continue
         offered = national_band(ensemble.quantiles[BASE], curve_quantity(feedstock)).loc[year]
-        title, unit = f"{feedstock.capitalize()} ethanol supply, {year}", _unit(ensemble, "plant_gate_price")
+        title, unit = f"{readable(feedstock)} ethanol supply, {year}", _unit(ensemble, "plant_gate_price")
         yield fan_chart(title, unit, bands, "Percent of the quantity offered")
         yield (
             f"In {titles[BASE]} the median quantity offered is {offered[0.5]:,.0f} million gallons "
@@ -197,11 +214,11 @@ def _divisions(ensemble: Ensemble) -> Blocks:
 def _design(ensemble: Ensemble, design: DesignFile) -> Blocks:
     drawn = ensemble.results["input_value"].to_pandas()
     yield (
-        f"{design.description or 'The design'}. Sampled by the {design.method} method; design.toml is the "
-        "file. An input is drawn once for each projection, and holds in all the years that it covers."
+        f"{design.description or 'The design'}. Sampled by the {readable(design.method)} method; design.toml "
+        "is the file. An input is drawn once for each projection, and holds in all the years that it covers."
     )
     yield pd.DataFrame(
-        {"Input": name, "Change": _change(entry)}
+        {"Input": readable(name), "Change": _change(entry)}
         | {heading: drawn[name].quantile(level) for heading, level in _SPREAD.items()}
         | {"Source": entry.source or "Not stated"}
         for name, entry in design.entries.items()
@@ -209,12 +226,17 @@ def _design(ensemble: Ensemble, design: DesignFile) -> Blocks:
     varying = [name for name in design.distributions if drawn[name].nunique() > 1]
     if 1 < len(varying) <= ROWS_SHOWN:
         yield "Rank correlations of the inputs as they were drawn."
-        yield drawn[varying].corr("spearman").reset_index(names="Input", allow_duplicates=True)
+        yield (
+            drawn[varying]
+            .rename(columns=readable)
+            .corr("spearman")
+            .reset_index(names="Input", allow_duplicates=True)
+        )
 
 
 def _change(entry: Input | PlantInput) -> str:
     if isinstance(entry, PlantInput):
-        return f"{entry.technology} is {entry.plant}, at this percentile of cost"
+        return f"{readable(entry.technology)} is {entry.plant}, at this percentile of cost"
     targets = (
         " ".join([each.table, *filter(None, [each.column]), *map(str, each.where.values())])
         for each in (entry, *entry.also)

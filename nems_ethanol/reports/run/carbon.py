@@ -6,6 +6,7 @@ import xarray as xr
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports.charts import Trace, bars, compact, line, over_time
+from nems_ethanol.reports.names import readable
 from nems_ethanol.reports.page import COLOURS, Block, Control, Panel, TextTable, number
 from nems_ethanol.results.figures import CARBON_CREDITS, FIGURES, place_names
 from nems_ethanol.results.headline import milestone_years
@@ -55,7 +56,7 @@ def carbon_blocks(results: xr.Dataset, figures: dict[str, Floats]) -> list[Block
 def _states(results: xr.Dataset) -> list[Block]:
     if "programme_premium" not in results:
         return []
-    names = [name.replace("_", " ").title() for name in results["clean_fuel_standards_programme"].values]
+    names = [readable(name) for name in results["clean_fuel_standards_programme"].values]
     sold = results["programme_ethanol_mgal"].values > 1e-6
 
     def lines(variable: str) -> list[Trace]:

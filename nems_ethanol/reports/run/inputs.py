@@ -7,6 +7,7 @@ import numpy as np
 from nems_ethanol.case.consistency import left_out_tables
 from nems_ethanol.core.case import Case
 from nems_ethanol.model.parts import TABLES
+from nems_ethanol.reports.names import readable
 from nems_ethanol.reports.page import Block, TextTable, number
 from nems_ethanol.results.headline import milestone_years
 
@@ -43,7 +44,7 @@ def _drivers(case: Case) -> TextTable:
     for at, (name, scope) in enumerate(case.settings.mandate_scopes.items()):
         if scope.counts == "consumption":
             drivers += [
-                (scope.title or name, "million gal/yr", case["mandates"]["volume_mgal"][:, at], 0),
+                (scope.title or readable(name), "million gal/yr", case["mandates"]["volume_mgal"][:, at], 0),
                 ("Met by other fuels", "million gal/yr", case["mandates"]["other_fuels_mgal"][:, at], 0),
                 ("Buy-out price", f"{dollars}/gal", case["mandates"]["buyout_usd_per_gal"][:, at], 2),
             ]

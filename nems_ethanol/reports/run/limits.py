@@ -11,6 +11,8 @@ import xarray as xr
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.checks import year_spans
+from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
+from nems_ethanol.reports.names import in_sentence, readable, with_readable_keys
 from nems_ethanol.reports.page import Block, Notice, TextTable, number
 from nems_ethanol.results.names import NATIONAL_LIMIT, REGIONAL_LIMIT
 from nems_ethanol.results.tables import shortages
@@ -31,9 +33,9 @@ class LimitInPlace(NamedTuple):
 
 
 def shortage_blocks(results: xr.Dataset, case: Case) -> list[Block]:
-    unmet = shortages(results)
-    if unmet.empty:
+    if not (results.variables["unmet_mgal"].values > SMALLEST_SHORTAGE_MGAL).any():
         return []
+    unmet = shortages(results)
     lines = [
         f"{number(unmet['unmet_mgal'].sum(), 1)} million gallons of demand go unmet in "
         f"{year_spans(sorted(set(unmet['year'])))}.",
@@ -43,7 +45,12 @@ def shortage_blocks(results: xr.Dataset, case: Case) -> list[Block]:
     names = {division.number: division.name for division in case.divisions}
     groups = sorted(unmet.groupby(["division", "cause"]), key=lambda group: -group[1]["unmet_mgal"].sum())
     rows = [
-        [names[division], year_spans(group["year"]), cause, number(group["unmet_mgal"].sum(), 1)]
+        [
+            names[division],
+            year_spans(group["year"]),
+            with_readable_keys(cause),
+            number(group["unmet_mgal"].sum(), 1),
+        ]
         for (division, cause), group in groups
     ]
     table = TextTable(["Division", "Years", "Cause", "Unmet in all (million gal)"], rows[:10], left=3)
@@ -52,7 +59,7 @@ def shortage_blocks(results: xr.Dataset, case: Case) -> list[Block]:
 
 
 def limit_blocks(results: xr.Dataset, case: Case) -> list[Block]:
-    years, rows = results["year"].values, []
+    years, rows = results.variables["year"].values, []
     limits = [*_limits(results), *_links(results, case)]
     binding = [limit for limit in limits if limit.price.max() > SMALLEST_SHADOW_PRICE]
     binding.sort(key=lambda limit: (limit.place != _NATION, -limit.price.max()))
@@ -85,8 +92,9 @@ def limit_blocks(results: xr.Dataset, case: Case) -> list[Block]:
 
 def buyout_notes(results: xr.Dataset) -> list[str]:
     """Says in which years a limit's price is an input, not a result."""
+    years = results.variables["year"].values
     return [
-        f"{limit.title}, {limit.place}: partly bought out in {year_spans(results['year'].values[bought])}, "
+        f"{limit.title}, {limit.place}: partly bought out in {year_spans(years[bought])}, "
         "so its price then equals the assumed buy-out price."
         for limit in _limits(results)
         if (bought := limit.buyout > 1e-6).any()
@@ -94,14 +102,22 @@ def buyout_notes(results: xr.Dataset) -> list[str]:
 
 
 def _columns(results: xr.Dataset, *names: str) -> Iterator[tuple[Floats, ...]]:
-    return zip(*(results[name].values.reshape(results.sizes["year"], -1).T for name in names), strict=True)
+    return zip(
+        *(results.variables[name].values.reshape(results.sizes["year"], -1).T for name in names), strict=True
+    )
 
 
 def _limits(results: xr.Dataset) -> Iterator[LimitInPlace]:
-    titles = json.loads(results.attrs["limit_titles"])
+    titles = {
+        name: with_readable_keys(text) for name, text in json.loads(results.attrs["limit_titles"]).items()
+    }
     for scope, places, names in (
-        ("policy", [_NATION], results[NATIONAL_LIMIT].values),
-        ("regional", results["division_name"].values.tolist(), results[REGIONAL_LIMIT].values),
+        ("policy", [_NATION], results.variables[NATIONAL_LIMIT].values),
+        (
+            "regional",
+            results.variables["division_name"].values.tolist(),
+            results.variables[REGIONAL_LIMIT].values,
+        ),
     ):
         arrays = _columns(results, *(f"{scope}_{name}" for name in ("limit_mgal", "price", "buyout_mgal")))
         for (place, name), figures in zip(itertools.product(places, names), arrays, strict=True):
@@ -114,12 +130,12 @@ def _links(results: xr.Dataset, case: Case) -> Iterator[LimitInPlace]:
     arrays = _columns(results, "link_volume_mgal", "link_shadow_price")
     for (origin, destination, mode), (volume, price) in zip(case["links"].items, arrays, strict=True):
         place = f"{names[int(origin)]} to {names[int(destination)]}"
-        yield LimitInPlace(f"Link by {mode}", place, volume, price, np.zeros_like(volume))
+        yield LimitInPlace(f"Link by {in_sentence(mode)}", place, volume, price, np.zeros_like(volume))
 
 
 def _blend_limits(results: xr.Dataset, case: Case) -> list[Block]:
     """Blend limits are bounds, not rows, so the results hold no shadow price for them."""
-    fuel, ethanol = results["fuel_mgal"].values, results["ethanol_mgal"].values
+    fuel, ethanol = results.variables["fuel_mgal"].values, results.variables["ethanol_mgal"].values
     heat = case.constants
     energy = ethanol * heat["ethanol_mmbtu_per_gal"] + (fuel - ethanol) * heat["blendstock_mmbtu_per_gal"]
     share = energy / np.maximum(energy.sum(axis=2, keepdims=True), 1e-12)
@@ -129,10 +145,9 @@ def _blend_limits(results: xr.Dataset, case: Case) -> list[Block]:
         at_limit = np.isclose(share, limit, rtol=1e-6, atol=0) & (limit > 0) & (limit < 1)
         for blend, cells in zip(case.labels["blend"], at_limit.transpose(2, 0, 1), strict=True):
             if cells.any():
-                reached.append(
-                    f"{blend} is at its {word} share in {cells.any(axis=0).sum()} of {len(case.divisions)} "
-                    f"divisions ({year_spans(results['year'].values[cells.any(axis=1)])})"
-                )
+                where = f"{cells.any(axis=0).sum()} of {len(case.divisions)} divisions"
+                when = year_spans(results.variables["year"].values[cells.any(axis=1)])
+                reached.append(f"{readable(blend)} is at its {word} share in {where} ({when})")
     return [f"Blend limits, for which no shadow price is reported: {'; '.join(reached)}."] * bool(reached)
 
 

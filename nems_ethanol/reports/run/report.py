@@ -9,12 +9,16 @@ from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
+from nems_ethanol.reports.names import in_sentence, readable
 from nems_ethanol.reports.page import Block, Notice, Section, TextTable, Tiles, number, write_page
+from nems_ethanol.reports.prose import listed
 from nems_ethanol.reports.run.carbon import carbon_blocks
+from nems_ethanol.reports.run.flow_map import flow_blocks
 from nems_ethanol.reports.run.inputs import input_blocks
 from nems_ethanol.reports.run.limits import buyout_notes, limit_blocks, shortage_blocks
-from nems_ethanol.reports.run.market_panels import curve_rows, curves_panel, flows_panel, trends_panel
+from nems_ethanol.reports.run.market_panels import curve_rows, curves_panel, trends_panel
 from nems_ethanol.reports.run.rins import rin_blocks
+from nems_ethanol.reports.run.story import run_story
 from nems_ethanol.results.figures import FIGURES, RIN_MARKET, figures_of
 from nems_ethanol.results.headline import milestone_years
 from nems_ethanol.results.stored_case import case_of
@@ -50,25 +54,26 @@ NET_OF_CREDITS = (
 )
 
 
-def write_report(results: xr.Dataset, path: Path) -> None:
-    case, figures = case_of(results), figures_of(results)
-    sections = [
-        Section("Headline", [*shortage_blocks(results, case), *_headline(results, case, figures)]),
-        Section("Supply curves and cost stack", [*_curve_notes(results), curves_panel(results, figures)]),
+def run_sections(results: xr.Dataset, year: int | None = None, case: Case | None = None) -> list[Section]:
+    """With a `year`, only its supply curves are drawn."""
+    case, figures = case or case_of(results), figures_of(results)
+    curves = curves_panel(results, figures, year)
+    return [
+        Section("In brief", [*shortage_blocks(results, case), *run_story(results, case, figures)]),
+        Section("Headline", _headline(results, case, figures)),
+        Section("Supply curves and cost stack", [*_curve_notes(results), curves]),
         Section("Prices and production", [trends_panel(results, figures)]),
         *([Section("RINs", rins)] if (rins := rin_blocks(results, figures)) else []),
         Section("Carbon", carbon_blocks(results, figures)),
-        Section(
-            "Flows",
-            [
-                "Each division is drawn at its centroid. Arrows point to the buyer and widen with volume, "
-                "all modes together; the area of a circle is in proportion to its volume.",
-                flows_panel(results),
-            ],
-        ),
+        Section("Flows", flow_blocks(results)),
         Section("Binding limits", limit_blocks(results, case)),
         Section("Inputs and sources", input_blocks(case)),
     ]
+
+
+def write_report(results: xr.Dataset, path: Path) -> None:
+    case = case_of(results)
+    sections = run_sections(results, case=case)
     facts = (
         f"Case: {case.settings.description.rstrip('.')}" if case.settings.description else "",
         f"{year_spans(case.years)}, in {case.settings.dollar_year} dollars",
@@ -123,8 +128,9 @@ def _curve_notes(results: xr.Dataset) -> list[Block]:
     )
     if earners := results["feedstock"].values[results["feedstock_premium"].values.any(axis=0)].tolist():
         text += (
-            f" {' and '.join(earners).capitalize()} steps earn a mandate's premium on top of the plant-gate "
-            "price, so they can run above it, and are placed by their price less the premium."
+            f" {listed([readable(earners[0]), *map(in_sentence, earners[1:])])} steps earn a mandate's "
+            "premium on top of the plant-gate price, so they can run above it, and are placed by their "
+            "price less the premium."
         )
     if (count := len(curve_rows(results))) < results.sizes["year"]:
         text += f" This case is large, so {count} years are drawn; supply_curves.csv has them all."

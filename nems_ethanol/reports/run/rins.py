@@ -6,6 +6,7 @@ import xarray as xr
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports.charts import INK, Trace, bars, line, over_time
+from nems_ethanol.reports.names import readable
 from nems_ethanol.reports.page import COLOURS, Block, Panel
 from nems_ethanol.results.figures import FIGURES
 
@@ -14,23 +15,36 @@ def rin_blocks(results: xr.Dataset, figures: dict[str, Floats]) -> list[Block]:
     """None for a case whose mandates have no categories."""
     if "category_price" not in results:
         return []
-    categories, dollar_year = results["category"].values.tolist(), results.attrs["dollar_year"]
+    categories, dollar_year = (
+        list(map(readable, results.variables["category"].values)),
+        results.attrs["dollar_year"],
+    )
 
     def stacked(values: Floats) -> list[Trace]:
         return [bars(name, values[:, at], COLOURS[at % len(COLOURS)]) for at, name in enumerate(categories)]
 
-    prices = [line(name, results["category_price"].values[:, at], at) for at, name in enumerate(categories)]
-    required = line("Largest obligation", np.max(results["rins_required_million"].values, axis=1), colour=INK)
+    prices = [
+        line(name, results.variables["category_price"].values[:, at], at)
+        for at, name in enumerate(categories)
+    ]
+    required = line(
+        "Largest obligation", np.max(results.variables["rins_required_million"].values, axis=1), colour=INK
+    )
     cost = FIGURES["compliance_cost_musd"]
     views = [
         over_time("RIN prices", f"Price ({dollar_year} USD/RIN)", prices),
         over_time(
-            "RINs generated", "RINs (million)", [*stacked(results["rins_generated_million"].values), required]
+            "RINs generated",
+            "RINs (million)",
+            [*stacked(results.variables["rins_generated_million"].values), required],
         ),
         over_time(
             "The bank at the year's end, less deficits",
             "RINs (million)",
-            stacked(results["rins_banked_million"].values - results["rins_owed_million"].values),
+            stacked(
+                results.variables["rins_banked_million"].values
+                - results.variables["rins_owed_million"].values
+            ),
         ),
         over_time(
             cost.title,
@@ -43,5 +57,5 @@ def rin_blocks(results: xr.Dataset, figures: dict[str, Floats]) -> list[Block]:
         "an inner mandate is slack, and their lines then overlap. The compliance cost is the value of the "
         "RINs that refiners hand in. Most of it is paid back to those who blend biofuel, so it is not the "
         "cost to drivers.",
-        Panel([], views, {"years": results["year"].values}, 2),
+        Panel([], views, {"years": results.variables["year"].values}, 2),
     ]

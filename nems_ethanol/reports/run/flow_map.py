@@ -1,0 +1,175 @@
+"""The map of shipments between divisions."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from nems_ethanol.arrays import Floats
+from nems_ethanol.core.part import VOLUME
+from nems_ethanol.reports.charts import GREEN, INDIGO, ROSE, Trace, frame_layout, volume_text
+from nems_ethanol.reports.page import Block, Control, Layout, Panel, View, label, merged
+
+OUTLINES = Path(__file__).with_name("division_outlines.json")
+SMALLEST_FLOW_MGAL = 0.05
+# Past this many, labels would hide the map, and are left to the hover text.
+LABELLED = 20
+# How far along a flow its line's points lie, then its arrow's two, and then its label.
+_SHARES = np.array([*np.linspace(0, 1, 7), 0.64, 0.65, 0.45])
+_NOTE = {"showarrow": False, "bgcolor": "#ffffffcc"}
+
+
+def flow_blocks(results: xr.Dataset) -> list[Block]:
+    places = np.column_stack([results.variables[name].values for name in ("longitude", "latitude")])
+    names = results.variables["division_name"].values.tolist()
+    outlines = _outlines(places)
+    text = (
+        "Each division is drawn at its centroid. Arrows point to the buyer and widen with volume, "
+        "all modes together; the area of a circle is in proportion to its volume."
+    )
+    if outlines:
+        text += (
+            " The outlines are those of the Census Divisions without Alaska and Hawaii, simplified from the "
+            "US Census Bureau's cartographic boundaries of 2017."
+        )
+        if set(names) != set(outlines):
+            text += " This case has regions of its own, so the outlines are only there to place them."
+    rings = [np.array(ring) for division in outlines.values() for ring in division]
+    land = {
+        "mode": "lines",
+        "fill": "toself",
+        "fillcolor": "#f4f3ee",
+        "line": {"color": "#b5b5b5", "width": 1},
+    }
+    backdrop = [
+        {"x": ring[:, 0], "y": ring[:, 1], **land, "hoverinfo": "skip", "showlegend": False} for ring in rings
+    ]
+    view = View("frames", _layout(places, rings), backdrop)
+    frames = _frames(results, places, [label(name) for name in names])
+    years = Control("Year", results.variables["year"].values.tolist())
+    return [text, Panel([years], [view], {"frames": frames})]
+
+
+def _outlines(places: Floats) -> dict[str, list[list[list[float]]]]:
+    """By division. A case with no region in or near the 48 states has no use for them."""
+    rings = json.loads(OUTLINES.read_text(encoding="utf-8"))["rings"]
+    points = np.concatenate([ring for division in rings.values() for ring in division])
+    return (
+        rings if ((places >= points.min(axis=0)) & (places <= points.max(axis=0))).all(axis=1).any() else {}
+    )
+
+
+def _layout(places: Floats, rings: list[Floats]) -> Layout:
+    """With no outlines, the axes say where the places are."""
+    points = np.vstack([places - 4, places + 4, *rings])
+    (west, south), (east, north) = (points.min(axis=0) - 0.5).tolist(), (points.max(axis=0) + 0.5).tolist()
+    axis = {"visible": not rings, "zeroline": False, "gridcolor": "#f2f2f2", "constrain": "domain"}
+    # A degree of longitude shortens away from the equator.
+    stretch = 1 / max(float(np.cos(np.radians((south + north) / 2))), 0.2)
+    changes = {
+        "xaxis": {**axis, "range": [west, east]},
+        "yaxis": {**axis, "range": [south, north], "scaleanchor": "x", "scaleratio": stretch},
+        "margin": {"l": 20, "b": 40},
+    }
+    titles = f"Shipments between divisions ({VOLUME})", "Longitude (degrees east)", "Latitude (degrees north)"
+    return merged(frame_layout(*titles, 620), changes)
+
+
+def _frames(results: xr.Dataset, places: Floats, names: list[str]) -> list[dict[str, Any]]:
+    """Each year's traces and labels. The scales are the same in all, so that years can be compared by eye."""
+    divisions = results.variables["division"].values
+    ends = [
+        np.searchsorted(divisions, results.variables[f"link_{end}"].values)
+        for end in ("origin", "destination")
+    ]
+    pairs, pair_of_link = np.unique(np.column_stack(ends), axis=0, return_inverse=True)
+    volumes = results.variables["link_volume_mgal"].values
+    flows = np.array([np.bincount(pair_of_link.ravel(), year, len(pairs)) for year in volumes])
+    flows = flows * (pairs[:, 0] != pairs[:, 1])
+    made, used, imports, exports = (
+        results.variables[f"{name}_mgal"].values
+        for name in ("production", "consumption", "imports", "exports")
+    )
+    few = len(names) <= LABELLED
+    widths = (1 + (9 if few else 4) * flows / flows.max(initial=1)).round(1)
+    both = np.maximum([made, used], 0)
+    sizes = ((64 if few else 24) * np.sqrt(both / both.max(initial=1))).round(1)
+    paths, frames = _paths(places[pairs[:, 0]], places[pairs[:, 1]]), []
+    for row, year in enumerate(flows):
+        traces: list[Trace] = []
+        notes = []
+        for rank, pair in enumerate(np.argsort(-year)[: (year >= SMALLEST_FLOW_MGAL).sum()].tolist()):
+            (x, y), amount = paths[pair].tolist(), volume_text(year[pair])
+            hover = f"{names[pairs[pair, 0]]} to {names[pairs[pair, 1]]}<br>{amount} million gallons"
+            traces += _arrow(x, y, float(widths[row, pair]), hover, in_legend=rank == 0)
+            font = {"color": INDIGO, "size": 12}
+            notes.append({"x": x[-1], "y": y[-1], "text": f"<b>{amount}</b>", "font": font, **_NOTE})
+        trade = list(map(_trade_text, imports[row], exports[row]))
+        hovers = [
+            f"{name}<br>makes {volume_text(made[row, at])}<br>uses {volume_text(used[row, at])}{trade[at]}"
+            for at, name in enumerate(names)
+        ]
+        traces += _circles(places, sizes[:, row], hovers)
+        captions = [name + text for name, text in zip(names, trade, strict=True)]
+        labels = _place_labels(places, captions, sizes[:, row].max(axis=0)) if few else []
+        frames.append({"traces": traces, "annotations": notes[:LABELLED] + labels})
+    return frames
+
+
+def _paths(origins: Floats, destinations: Floats) -> Floats:
+    """By pair, coordinate and share. Each flow bows to its own right, so that two on one line both show."""
+    ahead = (destinations - origins)[..., None]
+    right = ahead[:, ::-1] * [[1], [-1]]
+    return (origins[..., None] + _SHARES * ahead + 0.4 * _SHARES * (1 - _SHARES) * right).round(3)
+
+
+def _arrow(x: list[float], y: list[float], width: float, hover: str, in_legend: bool) -> list[Trace]:
+    line = {"color": INDIGO, "width": width, "shape": "spline"}
+    head = {"symbol": "arrow", "angleref": "previous", "color": INDIGO, "size": [0, round(10 + 1.4 * width)]}
+    return [
+        {"x": x[:-3], "y": y[:-3], "mode": "lines", "line": line, "opacity": 0.45, "hoverinfo": "skip"}
+        | {"name": "Shipments", "showlegend": in_legend},
+        {"x": x[-3:-1], "y": y[-3:-1], "mode": "markers", "marker": head, "showlegend": False}
+        | {"hoverinfo": "text", "hovertext": hover},
+    ]
+
+
+def _circles(places: Floats, sizes: Floats, hovers: list[str]) -> list[Trace]:
+    styles: dict[str, dict[str, Any]] = {
+        "Production": {"color": GREEN, "opacity": 0.55},
+        "Consumption": {"symbol": "circle-open", "color": ROSE, "opacity": 1, "line": {"width": 2}},
+    }
+    shared = {
+        "x": places[:, 0],
+        "y": places[:, 1],
+        "mode": "markers",
+        "hoverinfo": "text",
+        "hovertext": hovers,
+    }
+    return [
+        {**shared, "name": name, "marker": {**style, "size": size}}
+        for (name, style), size in zip(styles.items(), sizes, strict=True)
+    ]
+
+
+def _trade_text(imports: float, exports: float) -> str:
+    amounts = {"imports": imports, "exports": exports}
+    return "".join(
+        f"<br>{name} {volume_text(each)}" for name, each in amounts.items() if each >= SMALLEST_FLOW_MGAL
+    )
+
+
+def _place_labels(places: Floats, captions: list[str], sizes: Floats) -> list[dict[str, Any]]:
+    """Above the northern circles and below the southern ones, since the flows run between them."""
+    sides = np.where(places[:, 1] > places[:, 1].mean(), 1, -1)
+    east, north = (places[:, None] - places).transpose(2, 0, 1)
+    # A label moves east, out of the way of a close neighbour's on its west.
+    crowded = ((east > 0) & (east < 6) & (np.abs(north) < 2.5)).any(axis=1)
+    return [
+        {"x": x, "y": y, "text": captions[at], "font": {"size": 12}, **_NOTE}
+        | {"yanchor": "bottom" if sides[at] > 0 else "top", "yshift": float(sides[at] * (2 + sizes[at] / 2))}
+        | {"xanchor": "left" if crowded[at] else "center"}
+        for at, (x, y) in enumerate(places.tolist())
+    ]
