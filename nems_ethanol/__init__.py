@@ -14,6 +14,7 @@ _HOMES = {
     "InputError": "errors",
     "SolverError": "errors",
     "Stepper": "run.stepper",
+    "charts": "reports.chart_set",
     "compare": "results.compare.comparison",
     "export_results": "results.exports.export",
     "load_case": "case.load",

@@ -24,7 +24,7 @@ class Synopsis:
         def row(cells: Sequence[str], tag: str) -> str:
             sides = ["left", *["right"] * (len(cells) - 1)]
             marked = (
-                f'<{tag} style="text-align: {side}">{escape(cell)}</{tag}>'
+                f'<{tag} style="text-align: {side}; padding: 0 .5em">{escape(cell)}</{tag}>'
                 for side, cell in zip(sides, cells, strict=True)
             )
             return f"<tr>{''.join(marked)}</tr>"

@@ -1,10 +1,20 @@
 """The reports, in a real browser with no network."""
 
+import numpy as np
 import pytest
 from browser import chromium, opened
 from markets import COARSE, case, changed, run
 
-from nems_ethanol import compare, load_case, project, run_ensemble, trace, write_comparison, write_results
+from nems_ethanol import (
+    charts,
+    compare,
+    load_case,
+    project,
+    run_ensemble,
+    trace,
+    write_comparison,
+    write_results,
+)
 
 MARKUP = "<img src=x onerror=alert(1)></script><b>Coast</b>"
 CHARTS = """() => [...document.querySelectorAll('.chart, .view')].map(chart => ({
@@ -12,6 +22,26 @@ CHARTS = """() => [...document.querySelectorAll('.chart, .view')].map(chart => (
     titles: [chart.layout.xaxis.title.text, chart.layout.yaxis.title.text],
     fits: chart.getBoundingClientRect().right <= window.innerWidth,
 }))"""
+DRAWN = """() => [...document.querySelectorAll('.view')].map(view => ({
+    title: view.layout.title.text,
+    notes: (view.layout.annotations ?? []).map(note => note.text),
+    traces: view.data,
+}))"""
+# A word that is on two lines has two boxes at different heights.
+BROKEN_WORDS = r"""() => [...document.querySelectorAll('h1, h2, th, td, .tile, nav')].flatMap(holder => {
+    const texts = document.createTreeWalker(holder, NodeFilter.SHOW_TEXT), range = new Range(), broken = [];
+    while (texts.nextNode()) for (const word of texts.currentNode.data.matchAll(/\S+/g)) {
+        range.setStart(texts.currentNode, word.index);
+        range.setEnd(texts.currentNode, word.index + word[0].length);
+        const lines = new Set([...range.getClientRects()].map(box => box.top));
+        if (word[0].length <= 28 && lines.size > 1) broken.push(word[0]);
+    }
+    return broken;
+})"""
+TABLES = """() => [...document.querySelectorAll('.table')].map(table => [
+    table.querySelector('table').offsetWidth > table.offsetWidth + 1,
+    table.querySelector('.hint').checkVisibility(),
+])"""
 
 
 @pytest.fixture(scope="module")
@@ -22,11 +52,32 @@ def browser():
 
 def assert_sound(visit, least_charts):
     visit.page.wait_for_function("[...document.querySelectorAll('.chart, .view')].every(c => c.layout)")
-    charts = visit.page.evaluate(CHARTS)
-    assert len(charts) >= least_charts
-    assert all(chart["marks"] and chart["titles"][0] and chart["fits"] for chart in charts), charts
+    drawn = visit.page.evaluate(CHARTS)
+    assert len(drawn) >= least_charts
+    assert all(chart["marks"] and chart["titles"][0] and chart["fits"] for chart in drawn), drawn
     assert (visit.errors, visit.requests) == ([], [])
-    return charts
+    return drawn
+
+
+def assert_same_charts(page, figures):
+    """Hover texts are left out, since a browser may round a half the other way."""
+    drawn = page.evaluate(DRAWN)
+    assert [view["title"] for view in drawn] == list(figures)
+    for view, figure in zip(drawn, figures.values(), strict=True):
+        assert view["notes"] == [note.text for note in figure.layout.annotations]
+        for theirs, ours in zip(view["traces"], figure.data, strict=True):
+            assert (theirs.get("name"), theirs.get("type", "scatter")) == (ours.name, ours.type)
+            for key in {"x", "y", "width"} & set(theirs):
+                found, expected = np.array(ours[key], float), np.array(theirs[key], float)
+                np.testing.assert_allclose(found, expected, rtol=1e-5, atol=1e-6)
+
+
+def assert_readable(page, some_scroll):
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    tables = page.evaluate(TABLES)
+    assert all(wide == hinted for wide, hinted in tables)
+    assert any(wide for wide, _ in tables) == some_scroll
+    assert page.evaluate(BROKEN_WORDS) == []
 
 
 def use_every_control(page):
@@ -38,8 +89,8 @@ def test_the_run_report_draws_and_its_controls_show_the_runs_figures(browser, tm
     results = run("reference", "cellulosic-mandate")
     write_results(results, tmp_path / "run")
     with opened(tmp_path / "run/report.html", browser) as visit:
-        charts = assert_sound(visit, least_charts=7)
-        assert all(title == "Year" or "(" in title for chart in charts for title in chart["titles"])
+        drawn = assert_sound(visit, least_charts=7)
+        assert all(title == "Year" or "(" in title for chart in drawn for title in chart["titles"])
         curves = visit.page.locator(".panel").first
         curves.get_by_label("Division").select_option("East North Central")
         curves.get_by_label("Year").select_option("2040")
@@ -49,16 +100,24 @@ def test_the_run_report_draws_and_its_controls_show_the_runs_figures(browser, tm
         assert "Cellulosic mandate (premium)" in visit.page.inner_text("body")
         use_every_control(visit.page)
         assert_sound(visit, least_charts=7)
+        assert_same_charts(visit.page, charts(results, year=2050, division="Pacific"))
+        assert not any("_" in text for text in visit.page.locator(".view text").all_text_contents())
+        assert_readable(visit.page, some_scroll=False)
         assert visit.page.pdf().startswith(b"%PDF")
 
 
-def test_a_shortage_comes_before_any_figure(browser, tmp_path):
+def test_a_shortage_comes_first_and_the_page_fits_a_phone(browser, tmp_path):
     shut = changed(case(last_year=2025), {"links.destination:1.capacity_mgal": 0})
-    write_results(project(shut), tmp_path / "run")
+    results = project(shut)
+    write_results(results, tmp_path / "run")
     with opened(tmp_path / "run/report.html", browser) as visit:
         first = visit.page.locator("section > h2 + *").first.inner_text()
         assert first.startswith("Shortage") and "2024-2025" in first
         assert_sound(visit, least_charts=7)
+        assert_same_charts(visit.page, charts(results))
+    with opened(tmp_path / "run/report.html", browser, {"width": 360, "height": 700}) as visit:
+        assert_readable(visit.page, some_scroll=True)
+        assert visit.page.evaluate("document.documentElement.scrollWidth") == 360
 
 
 def test_users_names_stay_text_on_every_page(browser, own_case, tmp_path):

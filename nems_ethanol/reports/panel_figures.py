@@ -1,0 +1,124 @@
+"""A panel's views as Plotly figures, for one choice of its controls.
+
+Data, layouts and styles are the page's own. Only the picking of steps and years is done again here, as
+templates/panels.js does it in the browser. A test holds the two to the same traces.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nems_ethanol.arrays import Floats
+from nems_ethanol.reports.charts import Trace, volume_text
+from nems_ethanol.reports.page import Layout, Panel, View, label, plotly_figure
+from nems_ethanol.reports.prose import usd
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+PanelData = Mapping[str, Any]
+StepColumns = dict[str, Floats]
+
+
+def view_figure(panel: Panel, view: View, chosen: Sequence[int]) -> "go.Figure":
+    """`chosen` has a position for each control."""
+    layout = deepcopy(view.layout)
+    choice = ", ".join(label(control.options[at]) for control, at in zip(panel.controls, chosen, strict=True))
+    layout["title"]["subtitle"] = {"text": choice, "font": {"size": 12, "color": "#555555"}}
+    traces = _KINDS[view.kind](panel.data, chosen, view.traces, layout)
+    return plotly_figure(layout, traces)
+
+
+def _series(data: PanelData, chosen: Sequence[int], traces: Sequence[Trace], layout: Layout) -> list[Trace]:
+    years = np.asarray(data["years"])
+    span = years[-1] - years[0]
+    layout["xaxis"] |= {"tickformat": "d", "range": [years[0] - 0.7, years[-1] + 0.7]}
+    if span < 8:
+        layout["xaxis"]["dtick"] = 1
+    mode = {"mode": "lines+markers" if span < 2 else "lines"}
+    return [
+        {
+            **({} if each.get("type") == "bar" else mode),
+            **each,
+            "x": years,
+            "y": np.asarray(each["y"])[*chosen],
+        }
+        for each in traces
+    ]
+
+
+def _frames(data: PanelData, chosen: Sequence[int], traces: Sequence[Trace], layout: Layout) -> list[Trace]:
+    frame = data["frames"][chosen[0]]
+    layout["annotations"] = frame["annotations"]
+    return [*traces, *frame["traces"]]
+
+
+def _chosen_steps(data: PanelData, chosen: Sequence[int], layout: Layout) -> tuple[StepColumns, float]:
+    """With the quantity at which they end, to which the layout is fitted."""
+    place, year = chosen
+    columns = {name: column.values for name, column in data["steps"][year].items()}
+    steps = _where(columns, (columns["place"] == place) | (place == 0))
+    end = float(steps["quantity"].sum()) or 1.0
+    layout["xaxis"]["range"] = [0, end * 1.01]
+    layout["annotations"] = [] if len(steps["quantity"]) else [data["no_supply"]]
+    return steps | {"start": steps["quantity"].cumsum() - steps["quantity"]}, end
+
+
+def _where(steps: StepColumns, kept: np.ndarray) -> StepColumns:
+    return {name: values[kept] for name, values in steps.items()}
+
+
+def _bars(steps: StepColumns, width: str, height: str, style: Trace) -> dict[str, Any]:
+    return {**style, "x": steps["start"], "width": steps[width], "y": steps[height]}
+
+
+def _curve(data: PanelData, chosen: Sequence[int], styles: Sequence[Trace], layout: Layout) -> list[Trace]:
+    (place, year), (steps, end) = chosen, _chosen_steps(data, chosen, layout)
+    traces: list[Trace] = []
+    for technology, style in enumerate(styles):
+        own = _where(steps, steps["technology"] == technology)
+        hovers = [
+            f"{data['places'][at]}, {style['running']['name']}<br>{usd(price)} a gallon<br>"
+            f"{volume_text(made)} of {volume_text(quantity)} million gallons run"
+            for at, price, made, quantity in zip(
+                own["place"], own["price"], own["production"], own["quantity"], strict=True
+            )
+        ]
+        traces.append(_bars(own, "quantity", "price", style["unused"]) | {"hovertext": hovers})
+        traces.append(_bars(_where(own, own["production"] > 0), "production", "price", style["running"]))
+
+    # A shortage's price would flatten the curve, so it is pinned to the top of the chart.
+    price, made, premium = data["price"][place][year], data["production"][place][year], data["premium"][year]
+    dearest, marks = steps["price"].max(initial=0.1), data["marks"]
+    off_scale = len(steps["price"]) > 0 and price > 3 * dearest
+    shown = 1.2 * dearest if off_scale else price
+    if not off_scale:
+        traces.append({**marks["price" if place else "mean_price"], "x": [0, end], "y": [price] * 2})
+    if not off_scale and premium > 0:
+        traces.append({**marks["premium"], "x": [0, end], "y": [price + premium] * 2})
+    traces.append({**marks["off_scale" if off_scale else "point"], "x": [made], "y": [shown]})
+    text = f"{volume_text(made)} million gallons at {usd(price)}{' (off the scale)' * bool(off_scale)}"
+    anchor = "right" if made > end / 2 else "left"
+    layout["annotations"].append({**marks["note"], "x": made, "y": shown, "xanchor": anchor, "text": text})
+    return [trace for trace in traces if len(trace["x"])]
+
+
+def _stack(data: PanelData, chosen: Sequence[int], terms: Sequence[Trace], layout: Layout) -> list[Trace]:
+    steps, _ = _chosen_steps(data, chosen, layout)
+    traces: list[Trace] = [
+        _bars(steps, "quantity", each["term"], each["style"])
+        | {"hovertext": [f"{each['style']['name']}: {usd(value)}" for value in steps[each["term"]]]}
+        for each in terms
+    ]
+    edges = np.column_stack([steps["start"], steps["start"] + steps["quantity"]]).ravel()
+    return [*traces, {**data["marks"]["step_price"], "x": edges, "y": steps["price"].repeat(2)}]
+
+
+_KINDS: dict[str, Callable[[PanelData, Sequence[int], Sequence[Trace], Layout], list[Trace]]] = {
+    "series": _series,
+    "frames": _frames,
+    "curve": _curve,
+    "stack": _stack,
+}
