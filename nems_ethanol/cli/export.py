@@ -17,6 +17,13 @@ def export(
     year: Annotated[
         int | None, typer.Option(metavar="Y", help="For lp: the year. By default, the run's first.")
     ] = None,
+    dollars: Annotated[
+        str | None,
+        typer.Option(
+            metavar="nominal|YEAR",
+            help="For iamc and xlsx. By default, iamc is in 2010 dollars and xlsx in the case's.",
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Write a run as one file for another model or a spreadsheet."""
@@ -26,7 +33,7 @@ def export(
 
     results = read_results(run)
     protect_run(run, out, results)
-    facts = export_results(results, out, file_format, year=year)
+    facts = export_results(results, out, file_format, year=year, dollars=dollars)
     unmet = shortages(results)
     if as_json:
         print_json({"ok": True, "file": out, **facts, "shortages": unmet.to_dict("records")})

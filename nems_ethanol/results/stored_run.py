@@ -10,6 +10,7 @@ import xarray as xr
 
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.netcdf import read_netcdf
+from nems_ethanol.results.dollars import CASE_DOLLAR_YEAR, parsed_dollars
 from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.notebook import for_notebooks
 
@@ -19,12 +20,13 @@ SOLVER_WARNING = "solver_warning"
 
 
 def run_record(results: xr.Dataset) -> dict[str, Any]:
-    """What `run.json` holds."""
+    """What `run.json` holds. `dollar_year` is that of the tables and the report."""
     attributes, inputs = results.attrs, json.loads(results.attrs["inputs"])
     texts = ("package_version", "engine", "solver", "highs_version", "pyomo_version", "input_hash")
     return {
         "format_version": int(attributes["format_version"]),
-        "dollar_year": int(attributes["dollar_year"]),
+        "dollar_year": parsed_dollars(attributes["dollar_year"]),
+        **({CASE_DOLLAR_YEAR: attributes[CASE_DOLLAR_YEAR]} if CASE_DOLLAR_YEAR in attributes else {}),
         "case": attributes["case"],
         "scenarios": inputs["scenarios"],
         "overrides": inputs["overrides"],

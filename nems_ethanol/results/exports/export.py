@@ -6,8 +6,10 @@ from typing import Any
 
 import xarray as xr
 
+from nems_ethanol.core.schema import NEMS_DOLLAR_YEAR
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.output import MANIFEST, output_file
+from nems_ethanol.results.dollars import DollarYear, parsed_dollars
 from nems_ethanol.results.exports.iamc import write_iamc
 from nems_ethanol.results.exports.lp import write_lp
 from nems_ethanol.results.exports.nems import write_nems
@@ -16,23 +18,47 @@ from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.stored_run import DATASET_FILE
 from nems_ethanol.results.tables import result_tables
 
-_ALL_YEARS = {"iamc": write_iamc, "xlsx": write_xlsx, "nems": write_nems}
-FORMATS = (*_ALL_YEARS, "lp")
+_ANY_DOLLARS = {"iamc": write_iamc, "xlsx": write_xlsx}
+FORMATS = (*_ANY_DOLLARS, "nems", "lp")
 
 
 def export_results(
-    results: xr.Dataset, path: str | Path, format: str, *, year: int | None = None
+    results: xr.Dataset,
+    path: str | Path,
+    format: str,
+    *,
+    year: int | None = None,
+    dollars: int | str | None = None,
 ) -> dict[str, Any]:
-    """Write `results` as iamc, xlsx, nems or lp, and give a few facts about the file. `year` is for lp."""
+    """Write `results` as iamc, xlsx, nems or lp, and give a few facts about the file.
+
+    `year` is for lp. `dollars`, a year or "nominal", is for iamc and xlsx.
+    """
     results, target, kind = upgraded(results), Path(path), format.lower()
     if kind not in FORMATS:
         raise InputError(Problem(f"There is no format '{format}'.", suggest(format, FORMATS), "--format"))
-    if kind in _ALL_YEARS and year is not None:
+    if kind != "lp" and year is not None:
         raise InputError(Problem(f"The {kind} format holds every year.", "Leave out the year.", "--year"))
+    if dollars is not None:
+        _refuse_other_dollars(kind, parsed_dollars(dollars), int(results.attrs["dollar_year"]))
     with output_file(target) as scratch:
         protect_run(target.resolve().parent, target, results)
-        facts = write_lp(results, scratch, year) if kind == "lp" else _ALL_YEARS[kind](results, scratch)
+        if kind in _ANY_DOLLARS:
+            facts = _ANY_DOLLARS[kind](results, scratch, dollars)
+        else:
+            facts = write_lp(results, scratch, year) if kind == "lp" else write_nems(results, scratch)
     return {"format": kind, **facts}
+
+
+def _refuse_other_dollars(kind: str, wanted: DollarYear, case_dollar_year: int) -> None:
+    if kind == "nems" and wanted != NEMS_DOLLAR_YEAR:
+        message = f"The nems format is always in {NEMS_DOLLAR_YEAR} dollars, as NEMS's own prices are."
+        mend = f"Leave out --dollars, or use --format xlsx for the curves in {wanted} dollars."
+        raise InputError(Problem(message, mend, "--dollars"))
+    if kind == "lp" and wanted != case_dollar_year:
+        message = f"The lp format is the market as it was solved, in the case's {case_dollar_year} dollars."
+        mend = "Leave out --dollars, or run the case again with --set dollar_year=YEAR."
+        raise InputError(Problem(message, mend, "--dollars"))
 
 
 def protect_run(run: Path, target: Path, results: xr.Dataset) -> None:

@@ -12,6 +12,7 @@ from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.spreadsheet import write_csv
+from nems_ethanol.results.dollars import in_dollars
 from nems_ethanol.results.exports.names import distinct_names
 from nems_ethanol.results.figures import averaged
 from nems_ethanol.results.stored_case import case_of
@@ -23,11 +24,14 @@ ETHANOL = "Liquids|Biomass|Ethanol"
 PRODUCTION, CONSUMPTION = f"Secondary Energy|{ETHANOL}", f"Final Energy|Transportation|{ETHANOL}"
 
 
-def write_iamc(results: xr.Dataset, path: Path) -> dict[str, Any]:
+def write_iamc(results: xr.Dataset, path: Path, dollars: int | str | None = None) -> dict[str, Any]:
     case = case_of(results)
-    if IAMC_DOLLAR_YEAR not in case.price_index:
+    if dollars is None and IAMC_DOLLAR_YEAR not in case.price_index:
         message = f"The run's price index has no {IAMC_DOLLAR_YEAR}, which is the IAMC format's dollar year."
-        raise InputError(Problem(message, "Add that year's row, and run the case again.", "macro.csv"))
+        mend = "Add that year's row and run the case again, or choose another year with --dollars."
+        raise InputError(Problem(message, mend, "macro.csv"))
+    results = in_dollars(results, IAMC_DOLLAR_YEAR if dollars is None else dollars)
+    dollar_year = results.attrs["dollar_year"]
     gj_per_gallon = case.constants["ethanol_mmbtu_per_gal"] * GJ_PER_MMBTU
     # A bar would start another level of regions.
     names = distinct_names((each.name for each in case.divisions), lambda name: name.replace("|", "/"))
@@ -44,8 +48,9 @@ def write_iamc(results: xr.Dataset, path: Path) -> dict[str, Any]:
     table.insert(1, "Scenario", results.attrs["title"])
     write_csv(table, path)
     return {
-        "description": f"Energy is at the higher heating value, {1000 * gj_per_gallon:.2f} MJ a gallon.",
-        "dollar_year": IAMC_DOLLAR_YEAR,
+        "description": f"Energy is at the higher heating value, {1000 * gj_per_gallon:.2f} MJ a gallon. "
+        f"Prices are in {dollar_year} dollars.",
+        "dollar_year": dollar_year,
         "higher_heating_value_mj_per_gal": 1000 * gj_per_gallon,
         "rows": len(table),
     }
@@ -78,5 +83,4 @@ def _variables(results: xr.Dataset, case: Case, gj_per_gallon: float) -> Iterato
         (CONSUMPTION, "delivered_price", "consumption_mgal"),
     ):
         per_gallon = averaged(results[price].values, results[weight].values).T
-        per_gigajoule = per_gallon / case.dollar_factor(IAMC_DOLLAR_YEAR) / gj_per_gallon
-        yield f"Price|{name}", f"USD_{IAMC_DOLLAR_YEAR}/GJ", per_gigajoule
+        yield f"Price|{name}", f"USD_{results.attrs['dollar_year']}/GJ", per_gallon / gj_per_gallon

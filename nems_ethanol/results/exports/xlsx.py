@@ -13,6 +13,7 @@ from openpyxl.utils import get_column_letter
 
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.escapes import escaped
+from nems_ethanol.results.dollars import in_dollars
 from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.stored_run import run_record
 from nems_ethanol.results.tables import result_tables
@@ -21,7 +22,8 @@ MAXIMUM_ROWS = 1_048_575  # Excel's limit, less the header.
 WIDEST_COLUMN = 110
 
 
-def write_xlsx(results: xr.Dataset, path: Path) -> dict[str, Any]:
+def write_xlsx(results: xr.Dataset, path: Path, dollars: int | str | None = None) -> dict[str, Any]:
+    results = in_dollars(results, dollars)
     record = run_record(results)
     units = (
         f"Prices and costs are in {record['dollar_year']} dollars a gallon unless a column's name says "
