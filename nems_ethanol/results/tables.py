@@ -11,6 +11,7 @@ from nems_ethanol.model.demand.trade import WORLD
 from nems_ethanol.model.parts import OUTPUTS, TABLES
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
 from nems_ethanol.model.supply.curves import COST_TERMS, CREDIT_TERMS
+from nems_ethanol.results.dollars import in_dollars
 from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.names import NATIONAL_LIMIT, REGIONAL_LIMIT, STEP, coordinate_of, dimension_of
 
@@ -88,9 +89,9 @@ _BY_ROW = {
 }
 
 
-def result_tables(results: xr.Dataset) -> dict[str, pd.DataFrame]:
-    """Each CSV file of a run, by its name without the ending."""
-    results = upgraded(results)
+def result_tables(results: xr.Dataset, *, dollars: int | str | None = None) -> dict[str, pd.DataFrame]:
+    """Each CSV file of a run, by its name without the ending. `dollars` is a year or "nominal"."""
+    results = in_dollars(upgraded(results), dollars)
     tables = {name: _long_table(results, *layout) for name, layout in _layouts(results).items()}
     tables["limits"] = tables["limits"].sort_values([*_PLACE, "limit"], ignore_index=True)
     if "trade" in tables and "market" not in tables["trade"]:
