@@ -1,5 +1,6 @@
 """The figures that reports show and comparisons difference, for the nation and for each division."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import xarray as xr
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.part import MONEY, PRICE, VOLUME
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.model.emissions import INTENSITY
 from nems_ethanol.model.policy.rins import RIN_PRICE, RINS
 from nems_ethanol.results.names import STEP_FEEDSTOCK
@@ -21,7 +23,8 @@ class Figure(NamedTuple):
     unit: str = VOLUME
     decimals: int = 0
 
-    def unit_in(self, dollar_year: int) -> str:
+    def unit_in(self, dollar_year: int | str) -> str:
+        """`dollar_year` is a year, or "nominal"."""
         return self.unit.replace("USD", f"{dollar_year} USD")
 
 
@@ -76,6 +79,7 @@ FIGURES = {
     "jet_credits_musd": Figure("Other credits on jet fuel", MONEY),
     "jet_surplus_musd": Figure("Jet fuel plants' surplus", MONEY),
     "state_credits_musd": Figure("States' credits bought for gasoline", MONEY),
+    "gasoline_pool_price": Figure("Finished gasoline at wholesale", PRICE, 4),
 }
 # Only a case whose mandates have categories has these.
 RIN_MARKET = (
@@ -111,18 +115,41 @@ def figures_of(results: xr.Dataset) -> dict[str, Floats]:
     national = {name: results[name].values for name in FIGURES if name in results and results[name].ndim == 1}
     regional = results["regional_buyout_mgal"].values.sum(axis=(1, 2))
     national["buyout_mgal"] = results["policy_buyout_mgal"].values.sum(axis=1) + regional
-    pool = np.maximum(summed(results["fuel_mgal"].values.sum(axis=2)), 1e-9)
+    sold = results["fuel_mgal"].values.sum(axis=2)
+    pool = np.maximum(summed(sold), 1e-9)
     found = {
         **{name: values[None] for name, values in national.items()},
         **{
             price: averaged(results[price].values, results[volume].values)
             for price, volume in (PRICE_WEIGHTS | _AT_THE_PLANT).items()
         },
+        "gasoline_pool_price": averaged(results["gasoline_pool_price"].values, sold),
         "capacity_mgal": summed(results["capacity_mgal"].values.sum(axis=2)),
         "ethanol_percent": 100 * summed(results["ethanol_mgal"].values.sum(axis=2)) / pool,
         "net_cost_musd": summed(np.sum([sign * results[name].values for name, sign in NET_COST.items()], 0)),
     }
     return {name: found[name] if name in found else summed(results[name].values) for name in FIGURES}
+
+
+def market_size(figures: Mapping[str, Floats], name: str) -> float:
+    """The size of the ethanol market in a figure's unit, so that changes in unlike figures can be ranked.
+
+    It is a typical year's use for a volume, the delivered price for a price, and their product for money.
+    """
+
+    def typical(figure: str) -> float:
+        return abs(float(np.median(figures[figure][NATION])))
+
+    unit, price, share = FIGURES[name].unit, typical("delivered_price"), typical("ethanol_percent") / 100
+    volume = max(typical("consumption_mgal"), typical("production_mgal"))
+    sizes = {VOLUME: volume, RINS: volume, PRICE: price, RIN_PRICE: price, MONEY: volume * price}
+    if name == "gasoline_pool_price":
+        size = share * price
+    elif unit.startswith("million t"):
+        size = share * typical("emissions_mt")
+    else:
+        size = sizes[unit] if unit in sizes else typical(name)
+    return max(size, 10.0 ** -FIGURES[name].decimals)
 
 
 def summed(values: Floats) -> Floats:
