@@ -9,7 +9,7 @@ from nems_ethanol.reports.charts import Trace, bars, compact, line, over_time
 from nems_ethanol.reports.names import readable
 from nems_ethanol.reports.page import COLOURS, Block, Control, Panel, TextTable, number
 from nems_ethanol.results.figures import CARBON_CREDITS, FIGURES, place_names
-from nems_ethanol.results.headline import milestone_years
+from nems_ethanol.results.headline import headline_years
 
 _TABLE = ("intensity_kg_per_mmbtu", "captured_mt", "kernel_fibre_mgal", "jet_mgal", *CARBON_CREDITS)
 
@@ -32,8 +32,8 @@ def carbon_blocks(results: xr.Dataset, figures: dict[str, Floats]) -> list[Block
     if costs:
         unit = FIGURES[CARBON_CREDITS[0]].unit_in(dollar_year)
         views.append(over_time("The cost of each credit", f"Cost ({unit})", costs))
-    shown = np.isin(years, milestone_years(years.tolist()))
-    # 45Z lasts five years, so the milestones alone could pass over its cost.
+    shown = np.isin(years, headline_years(years.tolist(), figures))
+    # 45Z lasts five years, so those years alone could pass over its cost.
     shown[np.argmax(sum(figures[name][NATION] for name in CARBON_CREDITS))] = True
     rows = [
         [

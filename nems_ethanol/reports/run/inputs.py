@@ -4,17 +4,19 @@ from collections import Counter
 
 import numpy as np
 
+from nems_ethanol.arrays import Floats
 from nems_ethanol.case.consistency import left_out_tables
 from nems_ethanol.core.case import Case
 from nems_ethanol.model.parts import TABLES
 from nems_ethanol.reports.names import readable
 from nems_ethanol.reports.page import Block, TextTable, number
-from nems_ethanol.results.headline import milestone_years
+from nems_ethanol.results.dollars import DollarYear, dollar_factors
+from nems_ethanol.results.headline import headline_years
 
 _UNSOURCED = ("assumed", "unstated")
 
 
-def input_blocks(case: Case) -> list[Block]:
+def input_blocks(case: Case, dollar_year: DollarYear, figures: dict[str, Floats]) -> list[Block]:
     counts = Counter(source.kind for source in case.sources)
     sources = sorted(
         case.sources, key=lambda source: (not source.reference.startswith("Changed by"), source.table)
@@ -24,7 +26,7 @@ def input_blocks(case: Case) -> list[Block]:
     left_out = left_out_tables(case)
     return [
         "The main drivers follow. Means over the divisions are unweighted; results.nc holds every input.",
-        _drivers(case),
+        _drivers(case, dollar_year, headline_years(case.years, figures)),
         *[f"The case leaves out these optional tables: {', '.join(left_out)}."] * bool(left_out),
         f"Of the {len(rows)} entries below, {', '.join(f'{n} {kind}' for kind, n in counts.most_common())}. "
         "Shaded rows are assumptions or give no source: do not cite them as data.",
@@ -32,8 +34,8 @@ def input_blocks(case: Case) -> list[Block]:
     ]
 
 
-def _drivers(case: Case) -> TextTable:
-    dollars, fuels = f"{case.settings.dollar_year} USD", case.labels["fuel"]
+def _drivers(case: Case, dollar_year: DollarYear, years: list[int]) -> TextTable:
+    dollars, fuels = f"{dollar_year} USD", case.labels["fuel"]
     gas = case["energy_prices"]["usd_per_mmbtu"][:, :, fuels.index("natural_gas")]
     drivers = [
         ("Gasoline demand", "million gal/yr", case["gasoline_demand"]["demand_mgal"].sum(axis=1), 0),
@@ -50,10 +52,14 @@ def _drivers(case: Case) -> TextTable:
             ]
     carbon_price = case.table_or_default(TABLES["carbon_price"])["usd_per_tonne"]
     drivers.append(("Carbon price", f"{dollars}/t CO2e", carbon_price.mean(axis=1), 0))
-    years = milestone_years(list(case.years))
+    factors = dollar_factors(case, dollar_year)  # A case's tables are always in its own dollars.
     shown = np.isin(case.years, years)
     rows = [
-        [name, unit, *(number(value, decimals) for value in values[shown])]
+        [
+            name,
+            unit,
+            *(number(value, decimals) for value in (values * factors if dollars in unit else values)[shown]),
+        ]
         for name, unit, values, decimals in drivers
     ]
     return TextTable(["Input", "Unit", *map(str, years)], rows, left=2)

@@ -40,7 +40,8 @@ def shortage_blocks(results: xr.Dataset, case: Case) -> list[Block]:
         f"{number(unmet['unmet_mgal'].sum(), 1)} million gallons of demand go unmet in "
         f"{year_spans(sorted(set(unmet['year'])))}.",
         f"Where supply runs out, prices reflect the penalty of ${case.settings.shortage_usd_per_gal:g} a "
-        "gallon and are no forecast. Neither are the fuel bill and producer surplus worked from them.",
+        f"gallon, in {case.settings.dollar_year} dollars, and are no forecast. Neither are the fuel bill and "
+        "producer surplus worked from them.",
     ]
     names = {division.number: division.name for division in case.divisions}
     groups = sorted(unmet.groupby(["division", "cause"]), key=lambda group: -group[1]["unmet_mgal"].sum())
@@ -67,7 +68,7 @@ def limit_blocks(results: xr.Dataset, case: Case) -> list[Block]:
         binds = price > SMALLEST_SHADOW_PRICE
         figures = _span(level[binds], 0), number(price[binds].mean(), 3), number(price.max(), 3)
         rows.append([title, place, year_spans(years[binds]), *figures])
-    unit = f"({case.settings.dollar_year} USD/gal)"
+    unit = f"({results.attrs['dollar_year']} USD/gal)"
     columns = [
         "Limit",
         "Where",

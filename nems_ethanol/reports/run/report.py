@@ -20,7 +20,7 @@ from nems_ethanol.reports.run.market_panels import curve_rows, curves_panel, tre
 from nems_ethanol.reports.run.rins import rin_blocks
 from nems_ethanol.reports.run.story import run_story
 from nems_ethanol.results.figures import FIGURES, RIN_MARKET, figures_of
-from nems_ethanol.results.headline import milestone_years
+from nems_ethanol.results.headline import headline_years, not_all_zero
 from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.stored_run import SOLVER_WARNING
 
@@ -40,10 +40,12 @@ _TABLE = (
         "consumption_mgal",
         "imports_mgal",
         "exports_mgal",
+        "jet_mgal",
+        "unmet_mgal",
         "capacity_mgal",
     ),
     *("plant_gate_price", "delivered_price", "rin_price", "buyout_mgal", "corn_use_million_bu", "corn_price"),
-    *("market_price", "plant_margin", "gasoline_displaced_mgal", "emissions_mt"),
+    *("market_price", "plant_margin", "gasoline_displaced_mgal", "emissions_mt", "captured_mt"),
     *("treasury_cost_musd", "plant_surplus_musd", "feedstock_surplus_musd", "consumer_fuel_bill_musd"),
 )
 
@@ -67,7 +69,7 @@ def run_sections(results: xr.Dataset, year: int | None = None, case: Case | None
         Section("Carbon", carbon_blocks(results, figures)),
         Section("Flows", flow_blocks(results)),
         Section("Binding limits", limit_blocks(results, case)),
-        Section("Inputs and sources", input_blocks(case)),
+        Section("Inputs and sources", input_blocks(case, results.attrs["dollar_year"], figures)),
     ]
 
 
@@ -76,7 +78,7 @@ def write_report(results: xr.Dataset, path: Path) -> None:
     sections = run_sections(results, case=case)
     facts = (
         f"Case: {case.settings.description.rstrip('.')}" if case.settings.description else "",
-        f"{year_spans(case.years)}, in {case.settings.dollar_year} dollars",
+        f"{year_spans(case.years)}, in {results.attrs['dollar_year']} dollars",
         f"nems-ethanol {results.attrs['package_version']}, inputs {results.attrs['input_hash'][:12]}",
     )
     write_page(
@@ -85,23 +87,23 @@ def write_report(results: xr.Dataset, path: Path) -> None:
 
 
 def _headline(results: xr.Dataset, case: Case, figures: dict[str, Floats]) -> list[Block]:
-    years, dollar_year = list(case.years), case.settings.dollar_year
+    years, dollar_year = list(case.years), results.attrs["dollar_year"]
     tiles = []
     for name in _TILES:
         figure = FIGURES[name]
         first, last = (number(value, min(figure.decimals, 2)) for value in figures[name][NATION, [0, -1]])
         start = f", from {first} in {years[0]}" if len(years) > 1 else ""
         tiles.append((f"{figure.title}, {years[-1]}", last, figure.unit_in(dollar_year) + start))
-    shown = np.isin(years, milestone_years(years))
+    shown = np.isin(years, chosen := headline_years(years, figures))
     rows = [
         [
             FIGURES[name].title,
             FIGURES[name].unit_in(dollar_year),
             *(number(value, FIGURES[name].decimals) for value in figures[name][NATION, shown]),
         ]
-        for name in (*_TABLE, *(RIN_MARKET if "category_price" in results else ()))
+        for name in not_all_zero(figures, (*_TABLE, *RIN_MARKET))
     ]
-    table = TextTable(["United States", "Unit", *map(str, milestone_years(years))], rows, left=2)
+    table = TextTable(["United States", "Unit", *map(str, chosen)], rows, left=2)
     doubts = (
         [Notice("Warning about the solver", [text])] if (text := results.attrs.get(SOLVER_WARNING)) else []
     )
