@@ -2,6 +2,7 @@
 
 import io
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -20,6 +21,13 @@ SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one input. May be repeated.")
 ]
 OutOption = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Folder for the output files.")]
+DollarsOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="nominal|YEAR", help="Show money in each year's own dollars, or in those of one year."
+    ),
+]
+LINE_WIDTH = 80
 
 
 @contextmanager
@@ -45,13 +53,20 @@ def say(text: str, stderr: bool = False) -> None:
     console(stderr).print(text, soft_wrap=True)
 
 
+def say_wrapped(text: str, stderr: bool = False) -> None:
+    """A paragraph, broken between words so that it fits a narrow terminal."""
+    say(textwrap.fill(text, LINE_WIDTH, break_on_hyphens=False), stderr)
+
+
 def print_json(content: Mapping[str, Any]) -> None:
     print(json_text(content))
 
 
-def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
+def print_table(
+    title: str, columns: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1, tight: bool = False
+) -> None:
     """Print formatted cells, with the first `left` columns flush left and the rest flush right."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=tight)
     encoding = console().encoding  # Escapes are made first, so that the columns allow for their width.
     for position, name in enumerate(columns):
         table.add_column(

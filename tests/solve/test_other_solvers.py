@@ -64,7 +64,7 @@ def test_a_solver_that_differs_is_reported_wherever_the_run_is_shown(
     contrary, one_year, command, monkeypatch
 ):
     written = []
-    monkeypatch.setattr(folder, "write_results", lambda results, _: written.append(results))
+    monkeypatch.setattr(folder, "write_results", lambda results, _, **_options: written.append(results))
     words = "run", "nems2006", "--set", "last_year=2006", "--solver", contrary
     assert command(*words).err.count("Warning: --solver: The solver 'contrary' differs from HiGHS") == 1
     outcome = command(*words, "--json")
