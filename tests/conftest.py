@@ -15,7 +15,13 @@ UNCHANGING = (INPUTS.resolve(), Path(__file__).resolve().parent / "stored")
 # These begin first, so that neither worker is left waiting for one of them at the end.
 SLOW_FILES = ("test_manual", "test_contributing", "test_validate_command", "test_equilibrium")
 # These read `markets.run` for most of the shipped scenarios, so one worker takes them all.
-SCENARIO_FILES = ("test_equilibrium", "test_scenarios", "test_low_carbon_reference", "test_compare")
+SCENARIO_FILES = (
+    "test_equilibrium",
+    "test_scenarios",
+    "test_low_carbon_reference",
+    "test_compare",
+    "test_compare_answers",
+)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]

@@ -33,4 +33,5 @@ def comparison_record(comparison: Comparison) -> dict[str, Any]:
         "base_input_hash": comparison.base.results.attrs["input_hash"],
         "scenarios": comparison.summary(),
         "warnings": comparison.warnings(),
+        "totals": comparison.totals(),
     }

@@ -9,12 +9,29 @@ from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports import charts
 from nems_ethanol.reports.charts import INK, bars, line, over_time
+from nems_ethanol.reports.comparison.change_tables import (
+    PUMP,
+    PUMP_NOTE,
+    input_amount,
+    peaks_table,
+    title_of,
+    totals_rows,
+    unit_of,
+    yearly_names,
+    yearly_rows,
+)
+from nems_ethanol.reports.comparison.story import comparison_story, tonne_cost_text
+from nems_ethanol.reports.names import readable, with_readable_keys
 from nems_ethanol.reports.page import Block, Control, Notice, Panel, Section, TextTable, number, write_page
 from nems_ethanol.reports.run.limits import buyout_notes
 from nems_ethanol.reports.run.report import NET_OF_CREDITS
-from nems_ethanol.results.compare.comparison import ComparedRun, Comparison
+from nems_ethanol.results.compare.abatement import tonne_cost
+from nems_ethanol.results.compare.comparison import Comparison
 from nems_ethanol.results.compare.incidence import PARTIES
+from nems_ethanol.results.compare.input_topics import topic_of
+from nems_ethanol.results.compare.peaks import SMALLEST_MOVE
 from nems_ethanol.results.compare.price_parts import PARTS
+from nems_ethanol.results.compare.runs import ComparedRun
 from nems_ethanol.results.figures import (
     CARBON_CREDITS,
     FIGURES,
@@ -31,22 +48,19 @@ _VOLUMES = (
 _EMISSIONS = ("emissions_mt", "gasoline_displaced_mgal", "intensity_kg_per_mmbtu", "captured_mt")
 _RINS_CHARTED = ("d4_rin_price", "biomass_diesel_mgal", "rin_bank_million")
 _PART_COLOURS = (charts.SAND, charts.ROSE, charts.INDIGO, charts.WINE, charts.CYAN, charts.GREEN, charts.TEAL)
-# When these differ, the runs' costs differ for reasons that are no policy's doing.
-_BACKDROP = (
-    "gasoline_demand.",
-    "gasoline_prices.",
-    "energy_prices.",
-    "corn_market.",
-    "macro.",
-    "soybean_oil.",
-)
 
 
 def comparison_sections(comparison: Comparison) -> list[Section]:
     warnings = comparison.warnings()
     notices = [Notice("Before you quote these figures", warnings)] if warnings else []
+    told = [comparison_story(comparison, each) for each in comparison.scenarios]
+    # With several runs each has one paragraph, so that no sentence can be taken for another run's.
+    stories = told[0] if len(told) == 1 else [" ".join(paragraphs) for paragraphs in told]
     return [
-        Section("What differed in the inputs", [*notices, *_inputs(comparison)]),
+        Section("In brief", [*notices, *stories]),
+        Section("What differed in the inputs", _inputs(comparison)),
+        *([Section("Largest changes", moved)] if (moved := _largest_changes(comparison)) else []),
+        *([Section("Totals and years", totals)] if (totals := _totals(comparison)) else []),
         Section(
             "Volumes",
             [
@@ -86,11 +100,6 @@ def write_report(comparison: Comparison, path: Path) -> None:
 
 
 def _inputs(comparison: Comparison) -> list[Block]:
-    def amount(value: object) -> str:
-        if isinstance(value, float):
-            return number(value, 0) if abs(value) >= 1000 else f"{value:.4g}"
-        return str(value)
-
     blocks: list[Block] = []
     for scenario in comparison.scenarios:
         if not scenario.inputs:
@@ -98,18 +107,60 @@ def _inputs(comparison: Comparison) -> list[Block]:
             continue
         rows = [
             [
+                _capitalised(topic_of(each.input).phrase),
                 each.input,
-                each.where,
+                with_readable_keys(each.where),
                 each.years,
-                each.example,
+                with_readable_keys(each.example),
                 each.unit,
-                amount(each.base),
-                amount(each.value),
+                input_amount(each.base),
+                input_amount(each.value),
             ]
             for each in scenario.inputs
         ]
-        columns = ["Input", "Where", "Years", "Largest change", "Unit", "Base", "This run"]
-        blocks += [f"{scenario.run.name}:", TextTable(columns, rows, left=5)]
+        columns = ["Input", "Its key", "Where", "Years", "Largest change", "Unit", "Base", "This run"]
+        blocks += [f"{scenario.run.name}:", TextTable(columns, rows, left=6)]
+    return blocks
+
+
+def _capitalised(phrase: str) -> str:
+    phrase = phrase.removeprefix("the ")
+    return phrase[:1].upper() + phrase[1:]
+
+
+def _largest_changes(comparison: Comparison) -> list[Block]:
+    blocks: list[Block] = []
+    for scenario in comparison.scenarios:
+        if (table := peaks_table(comparison, scenario)).rows:
+            blocks += [f"{scenario.run.name}:", table]
+    note = (
+        "A mean can hide a short, sharp change, so these tables give each national figure in the year when "
+        f"it changes most. One that never changes by {SMALLEST_MOVE:.1%} of the market's size is left out."
+    )
+    return [f"{note} {PUMP_NOTE}", *blocks] if blocks else []
+
+
+def _totals(comparison: Comparison) -> list[Block]:
+    if not (rows := totals_rows(comparison)):
+        return []
+    years = comparison.years
+    blocks: list[Block] = [
+        f"The base's total over {year_spans(years)}, then each run's change from it. Prices are not summed. "
+        f"{comparison.terms.discounting} totals.csv and yearly_changes.csv have every figure.",
+        _table(comparison, ["Total", "Unit", "Base"], rows),
+    ]
+    for scenario in comparison.scenarios:
+        if names := yearly_names(scenario):
+            columns = [
+                f"{title_of(name)} ({unit_of(name, comparison).removesuffix('/yr')})" for name in names
+            ]
+            rows = yearly_rows(
+                comparison,
+                scenario,
+                years,
+                f"Present\N{NO-BREAK SPACE}value ({comparison.terms.present_value_dollar_year} USD)",
+            )
+            blocks += [f"{scenario.run.name}, the change year by year:", TextTable(["Year", *columns], rows)]
     return blocks
 
 
@@ -158,13 +209,13 @@ def _prices(comparison: Comparison) -> list[Block]:
     rows: list[Sequence[str]] = []
     for price in PRICE_WEIGHTS:
         parts = np.array([each.price_parts[price] for each in scenarios])
-        traces = [bars(part.capitalize(), parts[..., at], _PART_COLOURS[at]) for at, part in enumerate(PARTS)]
+        traces = [bars(readable(part), parts[..., at], _PART_COLOURS[at]) for at, part in enumerate(PARTS)]
         traces.append(line("Whole change", np.array([each.changes[price] for each in scenarios]), colour=INK))
         views.append(over_time(f"{FIGURES[price].title}: why it changes", f"Change ({unit})", traces))
         rows += _means(comparison, [price]).rows
         rows += [
             [
-                f"\N{EM SPACE}{part}",
+                f"\N{EM SPACE}{readable(part)}",
                 "",
                 "",
                 *(number(mean, 3, signed=True) for mean in parts[:, NATION, :, at].mean(axis=1)),
@@ -182,7 +233,19 @@ def _prices(comparison: Comparison) -> list[Block]:
         "fill up.",
         _table(comparison, ["Mean a year", "Unit", "Base"], rows),
         Panel(controls, views, {"years": comparison.years}, columns=2),
+        _at_the_pump(comparison),
     ]
+
+
+def _at_the_pump(comparison: Comparison) -> Panel:
+    traces = [
+        line(each.run.name, 100 * each.changes[PUMP], at) for at, each in enumerate(comparison.scenarios)
+    ]
+    unit = f"Change ({unit_of(PUMP, comparison)})"
+    view = over_time(f"{title_of(PUMP)}: change", unit, traces, _height(comparison))
+    return Panel(
+        [Control("Division", place_names(comparison.base.results))], [view], {"years": comparison.years}
+    )
 
 
 def _run_control(comparison: Comparison) -> Control:
@@ -272,41 +335,33 @@ def _incidence(comparison: Comparison) -> list[Block]:
 
 
 def _cost_per_tonne(comparison: Comparison) -> list[Block]:
-    count, dollars = len(comparison.years), f"{comparison.dollar_year} USD"
-
-    def cost(scenario: ComparedRun, buyouts: bool) -> str:
-        value = comparison.cost_per_tonne(scenario, buyouts)
-        return "undefined: emissions do not fall" if value is None else number(value, 0)
-
-    rows = [
-        [
-            each.run.name,
-            number(-count * each.mean_change("emissions_mt"), 1),
-            number(count * each.mean_change("net_cost_musd"), 0),
-            cost(each, buyouts=True),
-            cost(each, buyouts=False),
-        ]
-        for each in comparison.scenarios
-    ]
+    dollars = f"{comparison.dollar_year} USD"
+    rows, notes = [], []
+    for each in comparison.scenarios:
+        costs = [tonne_cost(comparison.base, each, buyouts) for buyouts in (True, False)]
+        rows.append(
+            [
+                each.run.name,
+                number(-each.total_change("emissions_mt"), 1),
+                number(each.total_change("net_cost_musd"), 0),
+                *("not given" if cost.value is None else number(cost.value, 0) for cost in costs),
+            ]
+        )
+        notes.append(f"{each.run.name}: {tonne_cost_text(costs[0])}")
+        if costs[0].value is not None and costs[1].value is None:
+            notes.append(f"Without buy-outs: {tonne_cost_text(costs[1])}")
     columns = [
         "Run",
         "Avoided (million t CO2e)",
         f"Net cost (million {dollars})",
         f"Cost per tonne ({dollars}/t)",
     ]
-    mixed = [
-        each.run.name
-        for each in comparison.scenarios
-        if any(change.input.startswith(_BACKDROP) for change in each.inputs)
-    ]
-    caution = "Demand, market prices or the economy differ too, so this is not the cost of a policy alone: "
     return [
         f"The net cost over the emissions avoided, both summed over {year_spans(comparison.years)} without "
-        "discounting. A negative figure is a saving. To price a policy that a run repeals, make that run "
-        "the base.",
+        "discounting. It is given only where it measures what a policy pays to cut emissions.",
         TextTable([*columns, f"Without buy-outs ({dollars}/t)"], rows),
+        *notes,
         "Buy-outs are waiver credits, and the RINs and states' credits of fuels outside the model, such as "
         "biogas. Their cost is counted, but the emissions of those fuels are not, so the last column "
         "leaves their cost out as well.",
-        *[f"{caution}{'; '.join(mixed)}."] * bool(mixed),
     ]

@@ -1,4 +1,4 @@
-"""Runs set against a base, in its dollars and in the years that they all share."""
+"""Runs set against a base, in the same dollars and the same years."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,58 +12,62 @@ from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
+from nems_ethanol.core.synopsis import Synopsis
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.escapes import escaped
-from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
-from nems_ethanol.results.compare.incidence import SMALLEST_COST_MUSD, incidence
+from nems_ethanol.results.compare.abatement import tonne_cost
+from nems_ethanol.results.compare.incidence import incidence
 from nems_ethanol.results.compare.input_changes import InputChange, input_changes
+from nems_ethanol.results.compare.peaks import peak_of, peaks
 from nems_ethanol.results.compare.price_parts import PARTS, price_parts
+from nems_ethanol.results.compare.runs import ComparedRun, Run
+from nems_ethanol.results.compare.terms import ComparisonTerms, Window, terms_of, to_base_dollars
+from nems_ethanol.results.compare.totals import totals_record, totals_table, yearly_table
+from nems_ethanol.results.dollars import DollarYear, is_money
 from nems_ethanol.results.figures import FIGURES, figures_of
 from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.stored_run import SOLVER_WARNING
 
 MAXIMUM_RUNS = 25
-# A smaller fall, as a share of the base's emissions, is rounding error and gives no cost per tonne.
-SMALLEST_ABATEMENT = 1e-6
+# A lower discount rate, in percent, is more likely to be a fraction.
+_LOWEST_USUAL_RATE = 0.2
+_SYNOPSIS = {
+    "production_mgal": "Production",
+    "emissions_mt": "Emissions",
+    "treasury_cost_musd": "Treasury",
+    "net_cost_musd": "Net cost",
+}
 
 
-@dataclass(frozen=True)
-class Run:
-    """`results` holds the shared years, in its own dollars. `figures` are in the base's dollars."""
-
-    name: str
-    results: xr.Dataset
-    case: Case
-    to_base_dollars: float
-    figures: dict[str, Floats]
-
-
-@dataclass(frozen=True)
-class ComparedRun:
-    """A run and how it differs from the base. Arrays are by place and year, with the nation first."""
-
-    run: Run
-    changes: dict[str, Floats]
-    price_parts: dict[str, Floats]  # With a last axis of PARTS.
-    inputs: list[InputChange]
-    gains: dict[str, Floats]  # Of each party, by year alone.
-
-    def mean_change(self, figure: str) -> float:
-        return float(self.changes[figure][NATION].mean())
-
-    @property
-    def shares_of_treasury_cost(self) -> dict[str, float] | None:
-        """How the change in that cost divides over all years. It is None if the cost hardly changes."""
-        if abs(cost := self.mean_change("treasury_cost_musd")) < SMALLEST_COST_MUSD:
-            return None
-        return {party: float(gain.mean()) / cost + 0.0 for party, gain in self.gains.items()}
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Comparison:
     base: Run
     scenarios: list[ComparedRun]
+    terms: ComparisonTerms
+
+    def __repr__(self) -> str:
+        return self._synopsis().text()
+
+    def _repr_html_(self) -> str:
+        return self._synopsis().html()
+
+    def _synopsis(self) -> Synopsis:
+        def row(scenario: ComparedRun) -> list[str]:
+            totals = (round(scenario.total_change(name), FIGURES[name].decimals) + 0.0 for name in _SYNOPSIS)
+            peak = peak_of(self.base, scenario, "gasoline_pool_price")
+            pump = f"{100 * peak.change:+.2f} in {peak.year}" if round(peak.change, 4) else "0"
+            return [scenario.run.name, *(f"{total:+,.10g}" if total else "0" for total in totals), pump]
+
+        count = len(self.warnings())
+        lines = [
+            "Total changes, in million gallons, million t CO2e and million dollars.",
+            "The last column is the largest change at the pump, in cents a gallon.",
+            *[f"Read the {count} warning{'s' * (count > 1)} in .warnings()."] * bool(count),
+            "See .summary(), .totals() and .tables().",
+        ]
+        heading = f"Comparison with {self.base.name}, {year_spans(self.years)}, {self.dollar_year} dollars"
+        return Synopsis(heading, lines, [["Run", *_SYNOPSIS.values(), "Pump"], *map(row, self.scenarios)])
 
     @property
     def runs(self) -> list[Run]:
@@ -71,28 +75,25 @@ class Comparison:
 
     @property
     def years(self) -> list[int]:
-        return self.base.results["year"].values.tolist()
+        return list(self.terms.years)
 
     @property
-    def dollar_year(self) -> int:
-        return self.base.case.settings.dollar_year
+    def dollar_year(self) -> DollarYear:
+        """The dollars of every figure: a year, or "nominal"."""
+        return self.terms.dollar_year
 
     def cost_per_tonne(self, scenario: ComparedRun, buyouts: bool = True) -> float | None:
-        """Net cost over emissions avoided, both undiscounted. It is None unless emissions fall."""
-        avoided = -scenario.mean_change("emissions_mt")
-        if avoided <= SMALLEST_ABATEMENT * abs(self.base.figures["emissions_mt"][NATION].mean()):
-            return None
-        # Biomass-based diesel's emissions are counted, so its cost stays in. A surplus is no cost.
-        paid = sum(map(scenario.mean_change, ("buyout_cost_musd", "diesel_fuel_bill_musd")))
-        kept_in = sum(map(scenario.mean_change, ("biomass_diesel_cost_musd", "other_fuels_surplus_musd")))
-        left_out = 0.0 if buyouts else paid - kept_in
-        return (scenario.mean_change("net_cost_musd") - left_out) / avoided
+        """Net cost over emissions avoided, both undiscounted. `summary` says why it is None, if it is."""
+        return tonne_cost(self.base, scenario, buyouts).value
 
     def warnings(self) -> list[str]:
         """What a reader must know before quoting the figures."""
         found, names = [], self.base.results["division_name"].values.tolist()
+        shared, base_year = self.terms.shared_years, self.base.case.settings.dollar_year
+        if self.terms.rate_was_given and 0 < (rate := self.terms.discount_rate_percent) < _LOWEST_USUAL_RATE:
+            found.append(f"The discount rate is {rate:g}% a year. For {100 * rate:g}%, give {100 * rate:g}.")
         for run in self.runs:
-            if len(run.case.years) > len(self.years):
+            if len(run.case.years) > len(shared) == len(self.years):
                 found.append(
                     f"{run.name} covers {year_spans(run.case.years)}; only {year_spans(self.years)} is "
                     "compared."
@@ -106,16 +107,20 @@ class Comparison:
                     f"Only one of {self.base.name} and {run.name} has perfect foresight, under which a new "
                     "plant's capital is a cost in every year. Otherwise it is one only in the first."
                 )
-            if (own := run.case.settings.dollar_year) != self.dollar_year:
+            if (own := run.case.settings.dollar_year) != base_year and self.dollar_year != "nominal":
                 found.append(
                     f"{run.name} is converted from {own} to {self.dollar_year} dollars, "
-                    f"by a factor of {run.to_base_dollars:.4f}."
+                    f"by a factor of {run.to_shown_dollars[0]:.4f}."
                 )
-            if (short := run.figures["unmet_mgal"][NATION] > SMALLEST_SHORTAGE_MGAL).any():
+            if not np.allclose(run.to_shown_dollars, run.to_base_dollars * self.base.to_shown_dollars):
                 found.append(
-                    f"{run.name} has a shortage in {year_spans(np.array(self.years)[short])}. Its prices "
-                    "there reflect the shortage penalty, and its net cost leaves out the demand that goes "
-                    "unmet."
+                    f"{run.name} has a price index of its own, so its changes in nominal dollars include the "
+                    "difference in inflation. Its present values do not."
+                )
+            if run.shortage_years:
+                found.append(
+                    f"{run.name} has a shortage in {year_spans(run.shortage_years)}. Its prices there "
+                    "reflect the shortage penalty, and its net cost leaves out the demand that goes unmet."
                 )
             if run.case.warnings:
                 first, *others = run.case.warnings
@@ -124,7 +129,7 @@ class Comparison:
         return found
 
     def summary(self) -> list[dict[str, Any]]:
-        """For each scenario, the national changes as means over the years, and the cost per tonne."""
+        """For each scenario, the national changes as means and at their peaks, and the cost per tonne."""
         return [
             {
                 "scenario": scenario.run.name,
@@ -133,9 +138,18 @@ class Comparison:
                 "cost_per_tonne": self.cost_per_tonne(scenario),
                 "cost_per_tonne_without_buyouts": self.cost_per_tonne(scenario, buyouts=False),
                 "shares_of_treasury_cost": scenario.shares_of_treasury_cost,
+                "cost_per_tonne_note": tonne_cost(self.base, scenario).note,
+                "peaks": {
+                    peak.figure: {"year": peak.year, "difference": peak.change, "years_over_half": peak.years}
+                    for peak in peaks(self.base, scenario)
+                },
             }
             for scenario in self.scenarios
         ]
+
+    def totals(self) -> dict[str, Any]:
+        """The nation's volumes, emissions and money summed over the years, with present values."""
+        return totals_record(self.base, self.scenarios, self.terms)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Each CSV file of a comparison, by its name without the ending."""
@@ -171,6 +185,8 @@ class Comparison:
             "price_changes": pd.concat(prices, ignore_index=True),
             "input_changes": pd.DataFrame(inputs, columns=["scenario", *InputChange._fields]),
             "incidence": pd.DataFrame(gains, columns=["scenario", "party", "year", "gain_musd"]),
+            "totals": totals_table(self.base, self.scenarios, self.terms),
+            "yearly_changes": yearly_table(self.scenarios, self.terms),
         }
 
     def _rows(self, scenario: ComparedRun, variable: str, columns: Mapping[str, Floats]) -> pd.DataFrame:
@@ -186,30 +202,24 @@ class Comparison:
         )
 
 
-def compare(runs: Mapping[str, xr.Dataset]) -> Comparison:
-    """Set each run's results against the first's. The keys name the runs."""
+def compare(
+    runs: Mapping[str, xr.Dataset],
+    *,
+    years: Window | None = None,
+    dollars: int | str | None = None,
+    discount_rate_percent: float | None = None,
+) -> Comparison:
+    """Set each run's results against the first's. The keys name the runs.
+
+    `years` is a window such as (2026, 2035), and `dollars` a year or "nominal". By default they are all the
+    years that the runs share, and the base's dollars. The discount rate is real, and by default the base's.
+    """
     check_run_count(len(runs))
     runs = {escaped(name): upgraded(results, name) for name, results in runs.items()}
     cases = {name: case_of(results) for name, results in runs.items()}
-    base_case = next(iter(cases.values()))
-    years = sorted(set.intersection(*(set(case.years) for case in cases.values())))
-    problems = [problem for name, case in cases.items() for problem in _mismatches(name, case, base_case)]
-    if not years:
-        spans = "; ".join(f"{name} covers {year_spans(case.years)}" for name, case in cases.items())
-        problems.append(Problem(f"The runs share no year: {spans}.", "Compare runs whose years overlap."))
-    if problems:
-        raise InputError(*problems)
-
-    converted = []
-    for name, case in cases.items():
-        results, factor = runs[name].sel(year=slice(years[0], years[-1])), _dollar_factor(case, base_case)
-        figures = {
-            figure: values * (factor if "USD" in FIGURES[figure].unit else 1.0)
-            for figure, values in figures_of(results).items()
-        }
-        converted.append(Run(name, results, case, factor, figures))
-    base, *others = converted
-    return Comparison(base, [_scenario(base, run, years) for run in others])
+    terms = terms_of(cases, years, dollars, discount_rate_percent)
+    base, *others = (_run(name, runs[name], case, terms) for name, case in cases.items())
+    return Comparison(base, [_scenario(base, run, terms) for run in others], terms)
 
 
 def check_run_count(count: int) -> None:
@@ -218,41 +228,38 @@ def check_run_count(count: int) -> None:
         raise InputError(Problem(message, "Name the base run first, then the runs to set against it."))
 
 
-def _scenario(base: Run, run: Run, years: list[int]) -> ComparedRun:
-    # Converting dollars leaves errors in the last digits, which would read as a change.
-    changes = {
-        name: np.where(
-            np.isclose(values, base.figures[name], rtol=1e-10, atol=1e-10), 0.0, values - base.figures[name]
-        )
-        for name, values in run.figures.items()
-    }
-    parts = price_parts((base.results, run.results), (base.case, run.case), run.to_base_dollars)
-    parts = {price: np.where(np.abs(values) < 1e-10, 0.0, values) for price, values in parts.items()}
-    inputs = input_changes(base.case, run.case, years, run.to_base_dollars)
-    return ComparedRun(
-        run, changes, parts, inputs, incidence(changes, base.results, run.results, run.to_base_dollars)
+def _run(name: str, results: xr.Dataset, case: Case, terms: ComparisonTerms) -> Run:
+    results = results.sel(year=slice(terms.years[0], terms.years[-1]))
+    own, to_base, to_shown = (
+        figures_of(results),
+        to_base_dollars(case, terms.base),
+        terms.to_shown_dollars(case),
     )
+    shown, real = (
+        {
+            figure: values * (factor if is_money(FIGURES[figure].unit) else 1.0)
+            for figure, values in own.items()
+        }
+        for factor in (to_shown, to_base)
+    )
+    return Run(name, results, case, to_base, shown, real, to_shown)
 
 
-def _dollar_factor(case: Case, base: Case) -> float:
-    """By the run's own price index, which gave it its dollars, or else by the base's. NaN if neither can."""
-    own, wanted = case.settings.dollar_year, base.settings.dollar_year
-    for index in (case.price_index, base.price_index):
-        if own in index and wanted in index:
-            return index[wanted] / index[own]
-    return np.nan
+def _scenario(base: Run, run: Run, terms: ComparisonTerms) -> ComparedRun:
+    results, factors = (base.results, run.results), (base.to_shown_dollars, run.to_shown_dollars)
+    changes, real_changes = _changes(base.figures, run.figures), _changes(base.real_figures, run.real_figures)
+    parts = price_parts(results, (base.case, run.case), factors)
+    parts = {price: np.where(np.abs(values) < 1e-10, 0.0, values) for price, values in parts.items()}
+    # An input that differs outside the window can still be the cause of what happens within it.
+    inputs = input_changes(base.case, run.case, terms.shared_years, run.to_base_dollars, terms.dollar_year)
+    gains = incidence(changes, results, factors)
+    real_gains = incidence(real_changes, results, (1.0, run.to_base_dollars))
+    return ComparedRun(run, changes, parts, inputs, gains, real_changes, real_gains)
 
 
-def _mismatches(name: str, case: Case, base: Case) -> list[Problem]:
-    problems = []
-    own, wanted = (year_spans(each.number for each in run.divisions) for run in (case, base))
-    if own != wanted:
-        message = f"Its divisions ({own}) are not those of the base ({wanted})."
-        problems.append(Problem(message, "Compare runs of the same divisions.", name))
-    if np.isnan(_dollar_factor(case, base)):
-        years = f"{case.settings.dollar_year} and {base.settings.dollar_year}"
-        message = f"Neither run's price index has both dollar years, {years}."
-        problems.append(
-            Problem(message, "Add the missing year to a macro table, and run that case again.", name)
-        )
-    return problems
+def _changes(before: Mapping[str, Floats], after: Mapping[str, Floats]) -> dict[str, Floats]:
+    # Converting dollars leaves errors in the last digits, which would read as a change.
+    return {
+        name: np.where(np.isclose(values, before[name], rtol=1e-10, atol=1e-10), 0.0, values - before[name])
+        for name, values in after.items()
+    }

@@ -24,11 +24,17 @@ SMALLEST_COST_MUSD = 10.0
 
 
 def incidence(
-    changes: Mapping[str, Floats], base: xr.Dataset, run: xr.Dataset, to_base_dollars: float
+    changes: Mapping[str, Floats],
+    runs: tuple[xr.Dataset, xr.Dataset],
+    factors: tuple[Floats | float, Floats | float],
 ) -> dict[str, Floats]:
-    """Each party's gain by year. With the added costs, they sum to the change in the treasury's cost."""
+    """Each party's gain by year. With the added costs, they sum to the change in the treasury's cost.
+
+    `factors` take the base and the run to the dollars of `changes`.
+    """
+    base, run = runs
     change = {name: values[NATION] for name, values in changes.items()}
-    fall = _export_price(base) - to_base_dollars * _export_price(run)
+    fall = (factors[0] * _export_price(base).T - factors[1] * _export_price(run).T).T
     abroad = (fall * (base["exports_mgal"].values + run["exports_mgal"].values) / 2).sum(axis=1)
     gains = {
         "plants": change["plant_surplus_musd"] - change["jet_surplus_musd"],

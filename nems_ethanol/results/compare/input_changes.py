@@ -10,6 +10,7 @@ from nems_ethanol.core.case import Case, Item, Table
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import TableSpec, Value
 from nems_ethanol.files.settings import dotted_keys
+from nems_ethanol.results.dollars import DollarYear, dollar_factors
 
 LABELS_NAMED = 6
 # None of these changes a result in the years that both runs hold.
@@ -28,7 +29,9 @@ class InputChange(NamedTuple):
     unit: str
 
 
-def input_changes(base: Case, other: Case, years: Sequence[int], to_base_dollars: float) -> list[InputChange]:
+def input_changes(
+    base: Case, other: Case, years: Sequence[int], to_base_dollars: float, dollar_year: DollarYear
+) -> list[InputChange]:
     before, after = _setting_texts(base), _setting_texts(other)
     changes = [
         InputChange(key, "case.toml", "", "", before.get(key, "not set"), after.get(key, "not set"), "")
@@ -58,15 +61,22 @@ def input_changes(base: Case, other: Case, years: Sequence[int], to_base_dollars
             size = np.abs(np.subtract(new, old, out=np.zeros(old.shape), where=differs))
             row, item = divmod(int(size.argmax()), size.shape[1])
             dated = table.spec.years != "none"
+            # An amount with no year of its own has no nominal value, so it stays in the base's dollars.
+            dollars = dollar_year if dated or dollar_year != "nominal" else base.settings.dollar_year
+            factors = [1.0, 1.0]
+            if value.money == "real":
+                factors = [dollar_factors(base, dollars)[rows[0]][row]] * 2
+                if dollars == "nominal":
+                    factors[1] = dollar_factors(other, dollars)[rows[1]][row] / to_base_dollars
             changes.append(
                 InputChange(
                     input=f"{name}.{value.name}",
                     where=_where(table, [shared[at] for at in np.flatnonzero(differs.any(axis=0))], shared),
                     years=year_spans(np.array(years)[differs.any(axis=1)]) if dated else "",
                     example=", ".join(filter(None, [str(years[row]) * dated, _item(table, shared[item])])),
-                    base=_amount(old[row, item]),
-                    value=_amount(new[row, item]),
-                    unit=_unit(value, base.settings.dollar_year),
+                    base=_amount(old[row, item] * factors[0]),
+                    value=_amount(new[row, item] * factors[1]),
+                    unit=_unit(value, dollars),
                 )
             )
     return changes
@@ -110,5 +120,5 @@ def _amount(value: float) -> float | str:
     return float(f"{value:.12g}") if np.isfinite(value) else "unlimited"
 
 
-def _unit(value: Value, dollar_year: int) -> str:
+def _unit(value: Value, dollar_year: DollarYear) -> str:
     return value.unit.replace("$", "nominal USD" if value.money == "nominal" else f"{dollar_year} USD")

@@ -18,11 +18,17 @@ TOLERANCE = 1e-6
 
 
 def price_parts(
-    runs: tuple[xr.Dataset, xr.Dataset], cases: tuple[Case, Case], to_base_dollars: float
+    runs: tuple[xr.Dataset, xr.Dataset], cases: tuple[Case, Case], factors: tuple[Floats, Floats]
 ) -> dict[str, Floats]:
-    """For each of the two prices, its change by place, year and part. The runs hold the same years."""
+    """For each of the two prices, its change by place, year and part.
+
+    The runs hold the same years, and `factors` take each of them to the dollars shown, year by year.
+    """
     before, after = map(_levels, runs, cases, _typical_mixes(runs, cases))
-    return {price: to_base_dollars * after[price] - before[price] for price in PRICE_WEIGHTS}
+    return {
+        price: factors[1][:, None] * after[price] - factors[0][:, None] * before[price]
+        for price in PRICE_WEIGHTS
+    }
 
 
 def _typical_mixes(runs: tuple[xr.Dataset, ...], cases: tuple[Case, ...]) -> list[xr.DataArray]:

@@ -1,0 +1,220 @@
+"""A few plain sentences on what a run changed and why, made from the comparison's numbers."""
+
+from collections.abc import Mapping
+
+from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.schema import NATION
+from nems_ethanol.reports.comparison.change_tables import input_amount
+from nems_ethanol.reports.names import with_readable_keys
+from nems_ethanol.reports.page import number
+from nems_ethanol.reports.prose import listed, usd, usd_millions, years_text
+from nems_ethanol.results.compare.abatement import TonneCost
+from nems_ethanol.results.compare.comparison import Comparison
+from nems_ethanol.results.compare.input_changes import InputChange
+from nems_ethanol.results.compare.input_topics import topic_of
+from nems_ethanol.results.compare.peaks import SMALLEST_MOVE, Peak, has_moved, peak_of, peaks
+from nems_ethanol.results.compare.price_parts import PARTS
+from nems_ethanol.results.compare.runs import ComparedRun
+
+INPUTS_NAMED, EFFECTS_NAMED, PARTIES_NAMED = 4, 3, 3
+# A lesser part, party or reversal is named only if it is this share of the largest.
+_WORTH_NAMING = 0.25
+_SMALLEST_PARTY, _SMALLEST_MUSD = 0.05, 0.5
+_GALLONS = "million gallons"
+# Each figure's subject and verb, and the unit that follows its amount. A price's unit begins with "a".
+_EFFECTS = {
+    "production_mgal": ("Production is", _GALLONS),
+    "consumption_mgal": ("US use of ethanol is", _GALLONS),
+    "exports_mgal": ("Exports are", _GALLONS),
+    "imports_mgal": ("Imports are", _GALLONS),
+    "cellulosic_mgal": ("Cellulosic production is", _GALLONS),
+    "jet_mgal": ("The ethanol made into jet fuel is", _GALLONS),
+    "unmet_mgal": ("Unmet demand is", _GALLONS),
+    "buyout_mgal": ("Buy-outs of mandates are", _GALLONS),
+    "biomass_diesel_mgal": ("The use of biomass-based diesel is", _GALLONS),
+    "rin_price": ("The D6 RIN price is", "a gallon"),
+    "cellulosic_premium": ("The cellulosic premium is", "a gallon"),
+    "corn_price": ("The corn price is", "a bushel"),
+    "captured_mt": ("The CO2 captured is", "million tonnes"),
+    "treasury_cost_musd": ("The cost to the treasury is", ""),
+}
+_PARTS = {
+    "feedstock": "the cost of feedstock",
+    "energy": "the cost of energy",
+    "capital": "capital and operating costs",
+    "incentive": "credits and taxes",
+    "freight": "freight",
+    "scarcity": "the scarcity of supply",
+    "margin": "plants' margin",
+}
+_PARTIES = {
+    "treasury": "the treasury",
+    "plants": "ethanol plants",
+    "growers": "growers",
+    "drivers": "drivers",
+    "foreign_buyers": "foreign buyers",
+    "jet_plants": "jet fuel plants",
+    "diesel_buyers": "diesel buyers",
+    "other_biofuels": "makers of other biofuels",
+    "importers_and_carriers": "importers and carriers",
+}
+
+
+def comparison_story(comparison: Comparison, scenario: ComparedRun) -> list[str]:
+    """Paragraphs on the inputs and the largest effects, on prices, and on who pays."""
+    opening = _inputs(comparison, scenario)
+    period = _period(comparison)
+    if not any(values[NATION].round(4).any() for values in scenario.changes.values()):
+        return [f"{opening} No national figure differs {period}."]
+    if not peaks(comparison.base, scenario):
+        least = f"{SMALLEST_MOVE:.1%} of the market's size"
+        return [f"{opening} No headline figure changes by as much as {least} {period}."]
+    paragraphs = (
+        (opening, _effects(comparison, scenario)),
+        (_shortage(comparison, scenario), _price(comparison, scenario), _pump(comparison, scenario)),
+        (_totals(comparison, scenario), _who_pays(scenario)),
+    )
+    return [text for sentences in paragraphs if (text := " ".join(filter(None, sentences)))]
+
+
+def tonne_cost_text(cost: TonneCost) -> str:
+    if cost.value is None:
+        return f"No cost per tonne is given. {cost.note}"
+    return f"The net cost is {usd(cost.value, 0)} for each tonne avoided. {cost.note}".strip()
+
+
+def _period(comparison: Comparison) -> str:
+    return f"{'over' if len(comparison.years) > 1 else 'in'} {year_spans(comparison.years)}"
+
+
+def _inputs(comparison: Comparison, scenario: ComparedRun) -> str:
+    names = f"The run \N{LEFT DOUBLE QUOTATION MARK}{scenario.run.name}\N{RIGHT DOUBLE QUOTATION MARK}"
+    if not scenario.inputs:
+        return f"{names} has the same inputs as the base."
+    topics: dict[str, list[InputChange]] = {}
+    for change in scenario.inputs:
+        topics.setdefault(topic_of(change.input).phrase, []).append(change)
+    named = []
+    for phrase, changes in topics.items():
+        spans = {change.years for change in changes}
+        dated = len(spans) == 1 and spans.isdisjoint({"", year_spans(comparison.terms.shared_years)})
+        named.append(
+            f"{phrase} ({changes[0].years})" if dated and changes[0].years.count(",") < 2 else phrase
+        )
+    if len(named) > INPUTS_NAMED + 1:
+        named[INPUTS_NAMED:] = [f"{len(named) - INPUTS_NAMED} other inputs"]
+    text, (first, *others) = f"{names} differs from the base in {listed(named)}.", scenario.inputs
+    if others or not first.unit or not isinstance(first.base, float) or not isinstance(first.value, float):
+        return text
+    amounts = f"from {input_amount(first.base)} to {input_amount(first.value)}"
+    where = f" ({with_readable_keys(first.example)})" if first.example else ""
+    return f"{text} Where it differs most{where}, that input goes {amounts} ({first.unit})."
+
+
+def _price_text(dollars: float) -> str:
+    """The size of a change in a price, to two figures at least."""
+    if (cents := abs(100 * dollars)) >= 99.5:
+        return usd(abs(dollars))
+    return f"{number(cents, 0 if cents >= 9.95 else 1 if cents >= 0.995 else 2)} cents"
+
+
+def _difference(change: float, unit: str) -> str:
+    if unit.startswith("a "):
+        amount = f"{_price_text(change)} {unit}"
+    elif unit:
+        amount = f"{number(abs(change), 0 if abs(change) >= 10 else 1)} {unit}"
+    else:
+        amount = usd_millions(abs(change))
+    return f"{amount} {'higher' if change > 0 else 'lower'}"
+
+
+def _at_its_peak(comparison: Comparison, scenario: ComparedRun, peak: Peak, unit: str) -> str:
+    """As in "up to 48 cents a gallon higher (in 2028)", with any large change the other way."""
+    if len(comparison.years) == 1:
+        return f"{_difference(peak.change, unit)} in {peak.year}"
+    reversal = peak_of(comparison.base, scenario, peak.figure, -1 if peak.change > 0 else 1)
+    both = [peak, *[reversal] * (has_moved(reversal) and reversal.size >= _WORTH_NAMING * peak.size)]
+    return " and ".join(f"up to {_difference(each.change, unit)} (in {each.year})" for each in both)
+
+
+def _effects(comparison: Comparison, scenario: ComparedRun) -> str:
+    moved = [peak for peak in peaks(comparison.base, scenario) if peak.figure in _EFFECTS]
+    sentences = []
+    for peak in sorted(moved, key=lambda peak: -peak.size)[:EFFECTS_NAMED]:
+        subject, unit = _EFFECTS[peak.figure]
+        sentences.append(f"{subject} {_at_its_peak(comparison, scenario, peak, unit)}.")
+    return " ".join(sentences)
+
+
+def _shortage(comparison: Comparison, scenario: ComparedRun) -> str:
+    short = [
+        f"in {name} in {years_text(run.shortage_years)}"
+        for name, run in (("the base", comparison.base), ("this run", scenario.run))
+        if run.shortage_years
+    ]
+    caution = "so prices and costs there reflect the shortage penalty and are no forecast"
+    return f"Demand goes unmet {', and '.join(short)}, {caution}." if short else ""
+
+
+def _price(comparison: Comparison, scenario: ComparedRun) -> str:
+    peak = peak_of(comparison.base, scenario, "delivered_price")
+    if not has_moved(peak):
+        return "The delivered price of ethanol hardly changes."
+    sign, at = 1 if peak.change > 0 else -1, comparison.years.index(peak.year)
+    parts = dict(zip(PARTS, scenario.price_parts["delivered_price"][NATION, at], strict=True))
+    against, *_, main = sorted(parts, key=lambda part: sign * parts[part])
+
+    def effect(part: str) -> str:
+        return f"{_PARTS[part]} ({'plus' if parts[part] > 0 else 'minus'} {_price_text(parts[part])})"
+
+    text = f"The delivered price of ethanol is {_at_its_peak(comparison, scenario, peak, 'a gallon')}"
+    if len(peak.years) == peak.years[-1] - peak.years[0] + 1 > 1:
+        text += f". The change is at least half that of {peak.year} throughout {year_spans(peak.years)}"
+    text += f". The main part of the change in {peak.year} is {effect(main)}"
+    if -sign * parts[against] >= _WORTH_NAMING * abs(parts[main]):
+        text += f", partly offset by {effect(against)}"
+    return f"{text}."
+
+
+def _pump(comparison: Comparison, scenario: ComparedRun) -> str:
+    peak = peak_of(comparison.base, scenario, "gasoline_pool_price")
+    if not has_moved(peak):
+        return "The price at the pump hardly changes."
+    text = f"At the pump, gasoline is {_at_its_peak(comparison, scenario, peak, 'a gallon')}"
+    if len(comparison.years) == 1:
+        return f"{text}."
+    mean = scenario.mean_pump_cents_per_gal / 100
+    average = _difference(mean, "a gallon") if round(mean, 4) else "unchanged"
+    return f"{text}. On average {_period(comparison)} it is {average}."
+
+
+def _totals(comparison: Comparison, scenario: ComparedRun) -> str:
+    cost, emissions = map(scenario.total_change, ("net_cost_musd", "emissions_mt"))
+    costs = _difference(cost, "") if abs(cost) >= _SMALLEST_MUSD else "unchanged"
+    tonnes = _difference(emissions, "million tonnes of CO2e") if round(emissions, 1) else "about the same"
+    opening = _period(comparison).capitalize() + " as a whole" * (len(comparison.years) > 1)
+    costs += f" in {comparison.dollar_year} dollars," * (abs(cost) >= _SMALLEST_MUSD)
+    return f"{opening}, the net cost to the US is {costs} and emissions are {tonnes}."
+
+
+def _who_pays(scenario: ComparedRun) -> str:
+    gains = {party: float(gain.sum()) for party, gain in scenario.gains.items() if party in _PARTIES}
+    gains["treasury"] = -scenario.total_change("treasury_cost_musd")
+    least = max(_SMALLEST_PARTY * max(map(abs, gains.values())), _SMALLEST_MUSD)
+    sentences = [
+        f"{opening} {named}."
+        for opening, sign in (("The largest losses fall on", -1), ("The largest gains go to", 1))
+        if (named := _largest({party: sign * gain for party, gain in gains.items()}, least))
+    ]
+    if any(change.input.startswith("gasoline_demand") for change in scenario.inputs):
+        sentences.append("Drivers buy a different amount of fuel, whose worth to them is not counted.")
+    return " ".join(sentences)
+
+
+def _largest(amounts: Mapping[str, float], least: float) -> str:
+    parties = sorted(
+        (party for party in amounts if amounts[party] >= least), key=lambda party: -amounts[party]
+    )
+    return listed(
+        [f"{_PARTIES[party]} ({usd_millions(amounts[party])})" for party in parties[:PARTIES_NAMED]]
+    )
