@@ -104,6 +104,12 @@ def test_a_bad_window_or_rate_is_refused(options, words):
         compare({"a": run(), "b": run()}, **options)
 
 
+def test_an_inputs_largest_change_is_found_in_the_dollars_shown():
+    # The credit is the same in real terms each year, so in nominal dollars it is largest in its last.
+    (change,) = against("no-45z", years=2028, dollars="nominal").scenarios[0].inputs
+    assert change.example.startswith("2029") and change.unit == "nominal USD/gal"
+
+
 def test_a_window_keeps_a_cause_that_lies_before_it():
     comparison = against("drought", years=range(2030, 2033))
     assert comparison.years == [2030, 2031, 2032] and not comparison.warnings()

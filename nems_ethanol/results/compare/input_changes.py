@@ -58,24 +58,24 @@ def input_changes(
             differs = ~np.isclose(old, new, rtol=1e-9, atol=1e-12)
             if not differs.any():
                 continue
-            size = np.abs(np.subtract(new, old, out=np.zeros(old.shape), where=differs))
-            row, item = divmod(int(size.argmax()), size.shape[1])
             dated = table.spec.years != "none"
             # An amount with no year of its own has no nominal value, so it stays in the base's dollars.
             dollars = dollar_year if dated or dollar_year != "nominal" else base.settings.dollar_year
-            factors = [1.0, 1.0]
             if value.money == "real":
-                factors = [dollar_factors(base, dollars)[rows[0]][row]] * 2
+                factors = own = dollar_factors(base, dollars)[rows[0], None]
                 if dollars == "nominal":
-                    factors[1] = dollar_factors(other, dollars)[rows[1]][row] / to_base_dollars
+                    own = dollar_factors(other, dollars)[rows[1], None] / to_base_dollars
+                old, new = old * factors, new * own
+            size = np.abs(np.subtract(new, old, out=np.zeros(old.shape), where=differs))
+            row, item = divmod(int(size.argmax()), size.shape[1])
             changes.append(
                 InputChange(
                     input=f"{name}.{value.name}",
                     where=_where(table, [shared[at] for at in np.flatnonzero(differs.any(axis=0))], shared),
                     years=year_spans(np.array(years)[differs.any(axis=1)]) if dated else "",
                     example=", ".join(filter(None, [str(years[row]) * dated, _item(table, shared[item])])),
-                    base=_amount(old[row, item] * factors[0]),
-                    value=_amount(new[row, item] * factors[1]),
+                    base=_amount(old[row, item]),
+                    value=_amount(new[row, item]),
                     unit=_unit(value, dollars),
                 )
             )
