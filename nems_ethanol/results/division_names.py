@@ -6,6 +6,7 @@ added to, or merged with, any plain dataset. The plain index therefore stays, an
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ def accept_division_names(results: xr.Dataset) -> None:
     """Whatever is selected or worked out from `results` accepts them too, as long as it keeps its index."""
     if "division" in results.xindexes and "division_name" in results.variables:
         names, numbers = (results.variables[name].values.tolist() for name in ("division_name", "division"))
-        _accept(results.xindexes["division"], dict(zip(names, numbers, strict=True)))
+        with suppress(AttributeError):  # A later xarray may lock its indexes, and numbers must still work.
+            _accept(results.xindexes["division"], dict(zip(names, numbers, strict=True)))
 
 
 def _accept(index: Any, numbers: Mapping[str, int]) -> Any:

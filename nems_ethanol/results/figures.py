@@ -112,23 +112,31 @@ NET_COST = {
 
 def figures_of(results: xr.Dataset) -> dict[str, Floats]:
     """Each of FIGURES by place and year: the nation, then the divisions if the figure has any."""
-    national = {name: results[name].values for name in FIGURES if name in results and results[name].ndim == 1}
-    regional = results["regional_buyout_mgal"].values.sum(axis=(1, 2))
-    national["buyout_mgal"] = results["policy_buyout_mgal"].values.sum(axis=1) + regional
-    sold = results["fuel_mgal"].values.sum(axis=2)
+    national = {
+        name: results.variables[name].values
+        for name in FIGURES
+        if name in results and results.variables[name].ndim == 1
+    }
+    regional = results.variables["regional_buyout_mgal"].values.sum(axis=(1, 2))
+    national["buyout_mgal"] = results.variables["policy_buyout_mgal"].values.sum(axis=1) + regional
+    sold = results.variables["fuel_mgal"].values.sum(axis=2)
     pool = np.maximum(summed(sold), 1e-9)
     found = {
         **{name: values[None] for name, values in national.items()},
         **{
-            price: averaged(results[price].values, results[volume].values)
+            price: averaged(results.variables[price].values, results.variables[volume].values)
             for price, volume in (PRICE_WEIGHTS | _AT_THE_PLANT).items()
         },
-        "gasoline_pool_price": averaged(results["gasoline_pool_price"].values, sold),
-        "capacity_mgal": summed(results["capacity_mgal"].values.sum(axis=2)),
-        "ethanol_percent": 100 * summed(results["ethanol_mgal"].values.sum(axis=2)) / pool,
-        "net_cost_musd": summed(np.sum([sign * results[name].values for name, sign in NET_COST.items()], 0)),
+        "gasoline_pool_price": averaged(results.variables["gasoline_pool_price"].values, sold),
+        "capacity_mgal": summed(results.variables["capacity_mgal"].values.sum(axis=2)),
+        "ethanol_percent": 100 * summed(results.variables["ethanol_mgal"].values.sum(axis=2)) / pool,
+        "net_cost_musd": summed(
+            np.sum([sign * results.variables[name].values for name, sign in NET_COST.items()], 0)
+        ),
     }
-    return {name: found[name] if name in found else summed(results[name].values) for name in FIGURES}
+    return {
+        name: found[name] if name in found else summed(results.variables[name].values) for name in FIGURES
+    }
 
 
 def market_size(figures: Mapping[str, Floats], name: str) -> float:
@@ -164,7 +172,9 @@ def mean_price(prices: Floats, volumes: Floats) -> Floats:
 
 def of_each_step(results: xr.Dataset, name: str) -> Floats:
     """A figure by year and feedstock, as one by year and step."""
-    return results[name].values[:, results.indexes["feedstock"].get_indexer(results[STEP_FEEDSTOCK].values)]
+    return results.variables[name].values[
+        :, results.indexes["feedstock"].get_indexer(results.variables[STEP_FEEDSTOCK].values)
+    ]
 
 
 def averaged(values: Floats, volumes: Floats) -> Floats:
@@ -173,4 +183,4 @@ def averaged(values: Floats, volumes: Floats) -> Floats:
 
 
 def place_names(results: xr.Dataset) -> list[str]:
-    return ["United States", *results["division_name"].values.tolist()]
+    return ["United States", *results.variables["division_name"].values.tolist()]

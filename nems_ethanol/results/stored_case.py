@@ -78,7 +78,7 @@ def stored_contents(results: xr.Dataset) -> frozenset[str]:
 def case_of(results: xr.Dataset) -> Case:
     """The case that gave these results, for the years that they hold."""
     described = json.loads(results.attrs["inputs"])
-    years = results["year"].values.tolist()
+    years = results.variables["year"].values.tolist()
     document = CASE_FORMAT.upgraded(
         described["settings"], described.get("case_format", 1), results.attrs["title"]
     )
@@ -87,7 +87,7 @@ def case_of(results: xr.Dataset) -> Case:
         message = f"The run has an input that this release does not know, {unknown[0]}."
         raise InputError(Problem(message, "Upgrade nems-ethanol.", results.attrs["title"]))
     settings = CaseSettings.model_validate(document | {"first_year": years[0], "last_year": years[-1]})
-    places = (results[name].values.tolist() for name in _DIVISION_COORDINATES)
+    places = (results.variables[name].values.tolist() for name in _DIVISION_COORDINATES)
     divisions = tuple(Division(*place) for place in zip(*places, strict=True))
     labels = declared_labels(settings, divisions) | {
         key: tuple(each) for key, each in described["labels"].items()
@@ -115,7 +115,7 @@ def case_of(results: xr.Dataset) -> Case:
 def _labels(results: xr.Dataset, spec: TableSpec, key: str) -> list[Label]:
     if (name := coordinate_of(spec.name, key)) not in results.coords and key in spec.default_labels:
         return [spec.default_labels[key]] * results.sizes[dimension_of(spec.name)]
-    return results[name].values.tolist()
+    return results.variables[name].values.tolist()
 
 
 def _table(results: xr.Dataset, spec: TableSpec, labels: dict[str, tuple[Label, ...]]) -> Table:
