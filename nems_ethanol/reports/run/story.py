@@ -55,7 +55,7 @@ def _what_was_run(results: xr.Dataset, case: Case) -> str:
         for noun, names in (("scenario", case.scenarios), ("change", case.overrides))
         if names
     ]
-    text = f"This is the case {case.name}{' with ' * bool(changes)}{', and '.join(changes)}"
+    text = f"This is a run of the {case.name} case{' with ' * bool(changes)}{', and '.join(changes)}"
     text += f", in {dollars_of(results)}."
     if (short := _is_short(results)).any():
         names = [case.divisions[at].name for at in np.flatnonzero(short.any(axis=0))]

@@ -68,12 +68,15 @@ def input_changes(
                 old, new = old * factors, new * own
             size = np.abs(np.subtract(new, old, out=np.zeros(old.shape), where=differs))
             row, item = divmod(int(size.argmax()), size.shape[1])
+            # If every row has the same change, naming the first would suggest that it stands out.
+            alike = len(shared) > 1 and (old[row] == old[row, 0]).all() and (new[row] == new[row, 0]).all()
+            place = "" if alike else _item(table, shared[item])
             changes.append(
                 InputChange(
                     input=f"{name}.{value.name}",
                     where=_where(table, [shared[at] for at in np.flatnonzero(differs.any(axis=0))], shared),
                     years=year_spans(np.array(years)[differs.any(axis=1)]) if dated else "",
-                    example=", ".join(filter(None, [str(years[row]) * dated, _item(table, shared[item])])),
+                    example=", ".join(filter(None, [str(years[row]) * dated, place])),
                     base=_amount(old[row, item]),
                     value=_amount(new[row, item]),
                     unit=_unit(value, dollars),
