@@ -26,6 +26,17 @@ def curve_price(feedstock: str, percent: int) -> str:
     return f"{feedstock}_supply_price_at_{percent}_percent"
 
 
+# What a plant file can take its prices from. The nation's figure is the mean by production.
+AT_THE_PLANT = {
+    "market_price": Kept("Market price at the plant", PRICE),
+    "division_corn_price": Kept("Corn price at the plant", "USD/bu"),
+    "natural_gas_price": Kept("Natural gas price", "USD/MMBtu"),
+    "electricity_price": Kept("Electricity price", "USD/MMBtu"),
+    "feed_value": Kept("A new corn plant's feed", "USD/bu"),
+    "other_coproduct_value": Kept("A new corn plant's other coproducts", "USD/bu"),
+    "corn_plant_credit": Kept("A new corn plant's credits", PRICE),
+    "biomass_plant_credit": Kept("A new cellulosic plant's credits", PRICE),
+}
 VARIABLES = {
     "plant_gate_price": Kept("Plant-gate price", PRICE),
     "delivered_price": Kept("Delivered price", PRICE),
@@ -50,6 +61,7 @@ VARIABLES = {
     "biomass_diesel_mgal": Kept("Biomass-based diesel", VOLUME, regional=False),
     "captured_mt": Kept("CO2 captured", "million t CO2/yr"),
     "jet_mgal": Kept("Ethanol made into jet fuel", VOLUME),
+    **AT_THE_PLANT,
 }
 # The national figures that are charted, and whose drivers are ranked.
 HEADLINE = (

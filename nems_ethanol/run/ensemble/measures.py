@@ -9,6 +9,7 @@ from nems_ethanol.core.case import Case
 from nems_ethanol.core.market import Solution
 from nems_ethanol.core.named_arrays import noted
 from nems_ethanol.results.ensemble.variables import (
+    AT_THE_PLANT,
     CURVE_POINTS,
     Kept,
     curve_price,
@@ -16,6 +17,7 @@ from nems_ethanol.results.ensemble.variables import (
     feedstocks_among,
 )
 from nems_ethanol.results.figures import PRICE_WEIGHTS, mean_price
+from nems_ethanol.results.plant_prices import prices_at_the_plant
 from nems_ethanol.solve.projection import Projector
 
 
@@ -31,6 +33,10 @@ def measure(case: Case, variables: Mapping[str, Kept]) -> tuple[Floats, str]:
         price: mean_price(run.output(price).values, run.output(volume).values)
         for price, volume in PRICE_WEIGHTS.items()
     }
+    found |= {name: run.output(name).values for name in ("market_price", "division_corn_price")}
+    found |= prices_at_the_plant(run, found["division_corn_price"])
+    production = run.output("production_mgal").values
+    national |= {name: mean_price(found[name], production) for name in AT_THE_PLANT}
     for feedstock in feedstocks_among(variables):
         price, quantity = _steps(run, feedstock)
         names = [curve_price(feedstock, percent) for percent in CURVE_POINTS]
