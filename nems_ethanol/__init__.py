@@ -21,6 +21,7 @@ _HOMES = {
     "plant_allocation": "plant.netback.allocation",
     "plant_breakeven": "plant.cashflow.breakeven",
     "plant_netback": "plant.netback.study",
+    "plant_prices": "run.plant_prices",
     "plant_risk": "plant.cashflow.risk",
     "plant_size": "plant.siting.size",
     "project": "run.project",

@@ -102,5 +102,9 @@ def list_shipped(as_json: JsonOption = False) -> None:
         return
     for group, files in documents.items():
         command = ["plant command"] * (group == "plants")
-        rows = [[name, *[each["kind"] for _ in command], each["description"]] for name, each in files.items()]
+        both = dict.fromkeys(("breakeven", "risk"), "breakeven, risk")
+        rows = [
+            [name, *[both.get(each["kind"], each["kind"]) for _ in command], each["description"]]
+            for name, each in files.items()
+        ]
         print_table(group.capitalize(), ["name", *command, "description"], rows, left=3)

@@ -1,26 +1,22 @@
 """`plant risk`."""
 
-from typing import Annotated
-
-import typer
+from functools import partial
 
 from nems_ethanol.cli.plant_breakeven import (
     AgainstOption,
+    DivisionOption,
     DrawsOption,
+    FirstYearOption,
+    GridOption,
     PlantArgument,
+    PricesFromOption,
+    PricesOption,
     SeedOption,
+    grid_values,
+    market_prices,
     print_blocks,
 )
 from nems_ethanol.cli.printing import JsonOption, OutOption, SetOption, print_json, say
-
-GridOption = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--grid",
-        metavar="KEY=A,B,C",
-        help="Rerun at each value, or at LOW:HIGH:COUNT. Give it twice for a table.",
-    ),
-]
 
 
 def risk(
@@ -28,6 +24,10 @@ def risk(
     draws: DrawsOption = 10_000,
     seed: SeedOption = 0,
     axes: GridOption = None,
+    prices: PricesOption = "constant",
+    source: PricesFromOption = None,
+    division: DivisionOption = None,
+    first_year: FirstYearOption = None,
     against: AgainstOption = None,
     changes: SetOption = None,
     out: OutOption = None,
@@ -37,25 +37,21 @@ def risk(
     from nems_ethanol.files.output import check_output_folder
     from nems_ethanol.files.settings import parse_overrides
     from nems_ethanol.plant.cashflow.risk import plant_risk
-    from nems_ethanol.plant.cashflow.risk_grid import risk_grid
     from nems_ethanol.reports.plants.risk_summary import subtitle, summary_blocks, summary_json
 
     if out:
         from nems_ethanol.reports.plants.risk import KIND, write_risk
 
         check_output_folder(out, KIND)
-    overrides, grid = parse_overrides(changes or []), None
-    result = plant_risk(plant, draws=draws, seed=seed, overrides=overrides)
-    other = plant_risk(against, draws=draws, seed=seed) if against else None
-    if axes:
-        from nems_ethanol.plant.netback.sweep import parse_sweeps
-
-        grid = risk_grid(plant, parse_sweeps(axes), draws=draws, seed=seed, overrides=overrides)
+    overrides, market = parse_overrides(changes or []), market_prices(source, division, first_year)
+    study = partial(plant_risk, draws=draws, seed=seed, prices=prices, prices_from=market)
+    result = study(plant, overrides=overrides, grid=grid_values(axes))
+    other = study(against) if against else None
     if out:
-        write_risk(result, out, other, grid)
+        write_risk(result, out, other)
     if as_json:
-        print_json(summary_json(result, other, grid))
+        print_json(summary_json(result, other))
         return
-    print_blocks(f"{plant}: {subtitle(result)}", summary_blocks(result, other, grid))
+    print_blocks(f"{plant}: {subtitle(result)}", summary_blocks(result, other))
     if out:
         say(f"Wrote {out / 'report.html'} and its tables.")

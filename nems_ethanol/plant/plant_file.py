@@ -19,6 +19,13 @@ READERS = {
     "site": "nems-ethanol plant size",
     "technology": "nems-ethanol plant size SITE --technology",
 }
+# Why a file of these kinds has no breakeven price or NPV at risk, and what it gives in their place.
+_NO_CASH_FLOW = {
+    "netback": "It makes steam and power, and has no fuel to price, no loan and no tax. "
+    "The most that it can pay for biomass, and its NPV, come from another command.",
+    "allocate": "It shares one year's costs among products, and has no life, discount rate, loan or tax. "
+    "Each product's cost comes from another command.",
+}
 
 
 class PlantFile(Settings):
@@ -57,7 +64,14 @@ def load_plant_file(
     if overrides and overrides.get("kind", kind) != kind:
         raise InputError(Problem("A file's kind cannot be changed.", "Leave it out.", "--set", key="kind"))
     place = f"{path} with --set" if overrides else path
-    return validate(models[kind], apply_overrides(document, overrides or {}), place)
+    changes = {_key_of_number(document, key): value for key, value in (overrides or {}).items()}
+    return validate(models[kind], apply_overrides(document, changes), place)
+
+
+def _key_of_number(document: Mapping[str, Any], key: str) -> str:
+    """A plain number is its own mean, so `KEY.mean` sets a level whether or not it has a distribution."""
+    parent = key.removesuffix(".mean")
+    return parent if isinstance(dotted_keys(document).get(parent), int | float) else key
 
 
 def _wrong_kind(kind: object, accepted: list[str], path: Path) -> Problem:
@@ -66,6 +80,7 @@ def _wrong_kind(kind: object, accepted: list[str], path: Path) -> Problem:
         return Problem("The key is missing.", f"Add kind = {wanted} at the top.", str(path), key="kind")
     reader = READERS.get(str(kind))
     mend = f"Give it to `{reader}`." if reader else "Correct the kind, or name another file."
-    return Problem(
-        f'This file is of kind "{kind}", and {wanted} is needed here.', mend, str(path), key="kind"
-    )
+    message = f'This file is of kind "{kind}", and {wanted} is needed here.'
+    if "breakeven" in accepted and str(kind) in _NO_CASH_FLOW:
+        message += f" {_NO_CASH_FLOW[str(kind)]}"
+    return Problem(message, mend, str(path), key="kind")

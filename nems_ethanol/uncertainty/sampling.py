@@ -124,7 +124,7 @@ def sample(
     if problems:
         raise InputError(*problems)
 
-    values = {key: _latin_hypercube(key, seed, periods.get(key, 1), draws) for key in distributions}
+    values = {key: latin_hypercube(key, seed, periods.get(key, 1), draws) for key in distributions}
     if correlation:
         # The correlation of normal scores that gives the wanted rank correlation.
         _correlate(
@@ -138,7 +138,7 @@ def sample(
     return {key: rows.T if key in periods else rows[0] for key, rows in values.items()}
 
 
-def _latin_hypercube(key: str, seed: int, periods: int, draws: int) -> Floats:
+def latin_hypercube(key: str, seed: int, periods: int, draws: int) -> Floats:
     name = int.from_bytes(hashlib.sha256(key.encode()).digest()[:8])
     generator = np.random.default_rng([seed, name])
     rows = np.empty((periods, draws))

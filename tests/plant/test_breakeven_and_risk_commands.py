@@ -108,8 +108,13 @@ def test_users_text_stays_text(command, tmp_path):
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        (("breakeven", "hydrolysis"), "plant risk"),
-        (("risk", "dry-mill"), "plant breakeven"),
+        (("breakeven", "bagasse-chp"), "no fuel to price"),
+        (("risk", "coffee"), "plant allocate"),
+        (("risk", "dry-mill", "--division", 4), "Add --prices-from"),
+        (("risk", "dry-mill", "--prices-from", "nowhere"), "Add --division"),
+        (("risk", "dry-mill", "--prices-from", "nowhere", "--division", 4), "no results.nc or ensemble.nc"),
+        (("breakeven", "hydrolysis", "--method", "closed-form"), "--method root"),
+        (("breakeven", "dry-mill", "--grid", "loan.share=0.5,2"), "loan.share"),
         (("risk", "hydrolisis"), "Did you mean 'hydrolysis'"),
         (("risk", "hydrolysis", "--draws", 2_000_000), "1,000,000"),
         (("risk", "hydrolysis", "--draws", 1_000_000, "--set", "operation.years=30"), "draw-years"),

@@ -84,7 +84,7 @@ def test_every_shipped_number_has_a_source(name):
     keys = [
         key
         for key in numbers(document)
-        if "." in key and not key.endswith((".name", ".unit", ".per", ".cost_row"))
+        if "." in key and not key.endswith((".name", ".unit", ".per", ".cost_row", ".market"))
     ]
     uncovered = [key for key in keys if not any(f"{key}.".startswith(f"{source}.") for source in sources)]
     assert uncovered == []
@@ -126,7 +126,7 @@ def test_every_shipped_number_has_a_source(name):
         ("hydrolysis", {"tax.brackets.2.up_to_million": 50}, "tax.brackets", "out of order"),
         (
             "dry-mill",
-            {"correlation": {"keys": ["feedstock.price", "loan.rate"], "matrix": [[1, 0], [0, 1]]}},
+            {"correlation": {"keys": ["costs.other.price", "loan.rate"], "matrix": [[1, 0], [0, 1]]}},
             "correlation.keys",
             "not a distribution",
         ),

@@ -1,8 +1,8 @@
 """The distribution of a plant's breakeven price, with its value and return at the market price."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,26 +13,28 @@ from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.finance.discounting import internal_rate_of_return, payback_years
 from nems_ethanol.plant.cashflow.breakeven_price import bracketed_root, closed_form, has_closed_form
 from nems_ethanol.plant.cashflow.dominance import Dominance, dominance, require_same_dollars
-from nems_ethanol.plant.cashflow.draws import Draws, draw_inputs
-from nems_ethanol.plant.cashflow.project import Project, build_project
-from nems_ethanol.plant.cashflow.project_files import SHOCK_KEY, BreakevenFile, load_project_file
+from nems_ethanol.plant.cashflow.grid import Grid, run_grid
+from nems_ethanol.plant.cashflow.market_prices import MarketPrices, TakenPrices
+from nems_ethanol.plant.cashflow.project import Project
+from nems_ethanol.plant.cashflow.project_files import AnyProjectFile
 from nems_ethanol.plant.cashflow.sensitivity import Sensitivity, sensitivities
 from nems_ethanol.plant.cashflow.statements import single_draw, statements
+from nems_ethanol.plant.cashflow.study import Study, load_study
 from nems_ethanol.uncertainty.summary import Summary, summarize
 
-PRICES = ("constant", "trend")
 METHODS = {"closed-form": closed_form, "root": bracketed_root}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class BreakevenResult:
     """`outcomes` has one entry a draw for `breakeven_price`, `market_price`, `npv` ($ million), `irr` (real)
     and `payback_years`; NaN marks a draw that has none. `at_means` has the same with every input at its mean,
-    and the statements are that draw's. Prices and values are in the plant file's dollars.
+    and the statements are that draw's. Prices and values are in the plant file's dollars. A plant with no
+    selling price has NaN for all that needs one.
     """
 
     name: str
-    plant: BreakevenFile
+    plant: AnyProjectFile
     prices: str
     method: str
     seed: int
@@ -41,6 +43,19 @@ class BreakevenResult:
     at_means: dict[str, float]
     statements_at_market: dict[str, Floats]
     statements_at_breakeven: dict[str, Floats] | None
+    prices_from: TakenPrices | None = None
+    grid: Grid | None = None
+
+    def __repr__(self) -> str:
+        price = f"{self.mean:,.3f} $/{self.plant.fuel.unit} (SD {self.sd:,.3f})"
+        market = f"{self.probability_of_loss:.1%} chance of a loss at {self.at_means['market_price']:,.2f}"
+        draws = f"{self.draws:,} draws, {self.plant.dollar_year} dollars"
+        market = market if self.has_price else "no selling price"
+        return f"<Breakeven price of {self.name}: {price}, {market}; {draws}>"
+
+    @property
+    def has_price(self) -> bool:
+        return not np.isnan(self.at_means["market_price"])
 
     @property
     def draws(self) -> int:
@@ -60,7 +75,7 @@ class BreakevenResult:
 
     @property
     def probability_of_loss(self) -> float:
-        return float(np.mean(self.outcomes["npv"] < 0))
+        return float(np.mean(self.outcomes["npv"] < 0)) if self.has_price else np.nan
 
     @cached_property
     def summaries(self) -> dict[str, Summary]:
@@ -90,31 +105,55 @@ def plant_breakeven(
     overrides: Mapping[str, Any] | None = None,
     prices: str = "constant",
     method: str = "auto",
+    grid: Mapping[str, Iterable[Any]] | None = None,
+    prices_from: MarketPrices | None = None,
 ) -> BreakevenResult:
-    """Simulate a breakeven file. `prices` is constant or trend; `method` is auto, closed-form or root."""
-    plant = load_project_file(name_or_path, "breakeven", overrides)
-    assert isinstance(plant, BreakevenFile)
-    trend = plant.trend if prices == "trend" else None
-    central = build_project(plant, Draws(), trend)
-    _check_options(plant, str(name_or_path), prices, method, has_closed_form(central))
+    """Simulate a plant file of kind breakeven or risk. `prices` is constant or trend; `method` is auto,
+    closed-form or root. `grid` maps one or two keys to lists of values. `prices_from` is what `plant_prices`
+    returns.
+    """
+    load = partial(_load, name_or_path, prices=prices, method=method, prices_from=prices_from)
+
+    def simulate(changes: Mapping[str, Any] | None) -> BreakevenResult:
+        return _simulate(str(name_or_path), load(changes), draws, seed, method)
+
+    result = simulate(overrides)
+    if grid is None:
+        return result
+    return replace(result, grid=run_grid(grid, draws, overrides, load, lambda each: _figures(simulate(each))))
+
+
+def _figures(result: BreakevenResult) -> dict[str, float]:
+    return {
+        "mean": result.mean,
+        "sd": result.sd,
+        "deterministic": result.deterministic,
+        "missing": result.summaries["breakeven_price"].missing,
+        "probability_of_loss": result.probability_of_loss,
+        "npv_mean": result.summaries["npv"].mean,
+    }
+
+
+def _simulate(name: str, study: Study, draws: int, seed: int, method: str) -> BreakevenResult:
+    central = study.at_means()
     if method == "auto":
         method = "closed-form" if has_closed_form(central) else "root"
-
-    sampled = draw_inputs(plant, draws, seed, lambda key: trend is not None or key != SHOCK_KEY)
-    parts = [_outcomes(build_project(plant, batch, trend), method) for batch in sampled.batches()]
-    at_means = {name: float(values[0]) for name, values in _outcomes(central, method).items()}
+    sampled = study.draw(draws, seed)
+    parts = [_outcomes(study.project(batch), method) for batch in sampled.batches()]
+    at_means = {key: float(values[0]) for key, values in _outcomes(central, method).items()}
     price = at_means["breakeven_price"]
     return BreakevenResult(
-        name=str(name_or_path),
-        plant=plant,
-        prices=prices,
+        name=name,
+        plant=study.plant,
+        prices="trend" if study.trend else "constant",
         method=method,
         seed=seed,
-        inputs=sampled.by_key,
-        outcomes={name: np.concatenate([part[name] for part in parts]) for name in at_means},
+        inputs=study.inputs(sampled),
+        outcomes={key: np.concatenate([part[key] for part in parts]) for key in at_means},
         at_means=at_means,
         statements_at_market=single_draw(statements(central, central.market_price)),
         statements_at_breakeven=None if np.isnan(price) else single_draw(statements(central, price)),
+        prices_from=study.taken,
     )
 
 
@@ -130,19 +169,18 @@ def _outcomes(project: Project, method: str) -> dict[str, Floats]:
     }
 
 
-def _check_options(plant: BreakevenFile, file: str, prices: str, method: str, linear: bool) -> None:
-    problems = []
-    if prices not in PRICES:
-        problems.append(Problem(f"'{prices}' is not a kind of prices.", suggest(prices, PRICES), "--prices"))
-    if prices == "trend" and plant.trend is None:
-        mend = "Add [trend] with growth and shock, or use constant prices."
-        problems.append(Problem("The file has no price trend.", mend, file, key="trend"))
+def _load(
+    name_or_path: str | Path,
+    overrides: Mapping[str, Any] | None,
+    prices: str,
+    method: str,
+    prices_from: MarketPrices | None,
+) -> Study:
+    study = load_study(name_or_path, overrides, prices, prices_from)
     if method not in ("auto", *METHODS):
-        problems.append(
-            Problem(f"'{method}' is not a method.", suggest(method, ["auto", *METHODS]), "--method")
-        )
-    if method == "closed-form" and not linear:
-        message = "The closed form needs one tax rate, with losses refunded."
-        problems.append(Problem(message, "Use --method root.", file, key="tax"))
-    if problems:
-        raise InputError(*problems)
+        mend = suggest(method, ["auto", *METHODS])
+        raise InputError(Problem(f"'{method}' is not a method.", mend, "--method"))
+    if method == "closed-form" and not has_closed_form(study.at_means()):
+        message = "The closed form needs a file of kind breakeven with one tax rate, and losses refunded."
+        raise InputError(Problem(message, "Use --method root.", str(name_or_path), key="tax"))
+    return study

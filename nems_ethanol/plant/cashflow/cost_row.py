@@ -51,6 +51,10 @@ def cost_row(
         message = f"{percentile:g} is not a percentile."
         raise InputError(Problem(message, "Use 0 to 100.", str(name_or_path), key="percentile"))
     plant = load_project_file(name_or_path, None, overrides, beside)
+    linked = (line for line in plant.coproducts.values() if not line.fuel_share)
+    if plant.fuel.price is None and any(mean_of(line.fuel_price_slope) for line in linked):
+        message = "A coproduct follows the fuel's price, and the file gives none."
+        raise InputError(Problem(message, "Add it under [fuel].", str(name_or_path), key="fuel.price"))
     central = operations(plant, Draws())
     terms = terms_per_gallon(plant, central, 1)[:, 0]
     if percentile is not None:
@@ -76,7 +80,7 @@ def terms_per_gallon(plant: AnyProjectFile, running: Operations, count: int) -> 
         net_cost[line.cost_row] = net_cost[line.cost_row] + running.costs[name]
     for name, coproduct in plant.coproducts.items():
         if not coproduct.fuel_share:
-            sales = running.sales[name] + running.linked_sales[name] * mean_of(plant.fuel.price)
+            sales = running.sales[name] + running.linked_sales[name] * mean_of(plant.fuel.price or 0.0)
             net_cost[coproduct.cost_row] = net_cost[coproduct.cost_row] - sales
     capital = total(running.assets) + running.land
     amounts = (

@@ -64,7 +64,7 @@ def operations(plant: AnyProjectFile, draws: Draws, feedstock_price: Floats | No
     else:
         size = economy = np.ones(1)
         feedstock = draws(plant.feedstock.units_per_day) * hours / 24e6
-        own_price = draws(plant.feedstock.price)
+        own_price = draws.price("feedstock.price", draws(plant.feedstock.price))
     price = own_price if feedstock_price is None else feedstock_price
     gallons = feedstock * draws(plant.fuel.yield_gallons)
     bases = {
@@ -81,8 +81,9 @@ def operations(plant: AnyProjectFile, draws: Draws, feedstock_price: Floats | No
     sales, linked_sales = {}, {}
     for name, line in plant.coproducts.items():
         sold = quantity(line) * (line.fuel_share or 1.0)
-        sales[name] = sold * (draws(line.price) + draws(line.feedstock_price_slope) * price)
-        linked_sales[name] = sold * draws(line.fuel_price_slope)
+        key = f"coproducts.{name}.price"
+        sales[name] = sold * draws.price(key, draws(line.price) + draws(line.feedstock_price_slope) * price)
+        linked_sales[name] = sold * draws(0.0 if key in draws.market else line.fuel_price_slope)
 
     cost_factor = draws(plant.operation.cost_factor)
     capital_factor = draws(plant.capital.factor) * economy
@@ -98,7 +99,10 @@ def operations(plant: AnyProjectFile, draws: Draws, feedstock_price: Floats | No
         feedstock=feedstock,
         feedstock_cost=feedstock * price,
         fixed_cost=fixed_cost * cost_factor,
-        costs={name: quantity(line) * draws(line.price) * cost_factor for name, line in plant.costs.items()},
+        costs={
+            name: quantity(line) * draws.price(f"costs.{name}.price", draws(line.price)) * cost_factor
+            for name, line in plant.costs.items()
+        },
         sales=sales,
         linked_sales=linked_sales,
         assets=assets,

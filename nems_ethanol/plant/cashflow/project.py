@@ -66,8 +66,7 @@ def build_project(
     )
     gallons = time.operating(running.gallons, output)
     market_price, shape, offset = _prices(plant, draws, time, trend)
-    credit = time.operating(draws(plant.credits.tax_credit) + draws(plant.credits.rin))
-    credit[time.first_operating_row + plant.credits.years * plant.credits.claimed :] = 0.0
+    regional = 0.0 if "fuel.price" in draws.market else plant.fuel.regional_adjustment
     brackets = tuple((bracket.up_to_million, draws(bracket.rate)) for bracket in plant.tax.brackets)
     return Project(
         count=draws.count,
@@ -77,12 +76,12 @@ def build_project(
         treasury=_treasury(plant, draws, time, money) if isinstance(plant, RiskFile) else None,
         market_price=market_price,
         price_shape=shape * time.price_index,
-        price_offset=offset * time.price_index + draws(plant.fuel.regional_adjustment),
+        price_offset=offset * time.price_index + draws(regional),
         gallons=gallons,
         fuel_share=1 - sum(line.fuel_share for line in plant.coproducts.values()),
         linked_sales=time.operating(total(running.linked_sales), output),
         other_sales=time.operating(total(running.sales), output) * time.price_index,
-        credits=gallons * credit,
+        credits=gallons * _credits(plant, draws, time),
         feedstock_cost=time.operating(running.feedstock_cost, variable) * time.price_index,
         variable_cost=time.operating(total(running.costs), variable) * time.price_index,
         fixed_cost=time.operating(running.fixed_cost, fixed) * time.price_index,
@@ -93,11 +92,17 @@ def _prices(
     plant: AnyProjectFile, draws: Draws, time: Timeline, trend: Trend | None
 ) -> tuple[Floats, Floats, Floats]:
     """The market's price level, and the real path's shape and offset."""
-    level, shape, offset = draws(plant.fuel.price), np.ones(1), np.zeros(1)
+    level, shape, offset = draws(plant.fuel.level), np.ones(1), np.zeros(1)
+    yearly = draws.price("fuel.price", level)
+    if "fuel.price" in draws.market:
+        # A market's path is moved up or down by the same amount in every year, and its level is its mean.
+        level = yearly.mean(axis=0)
+        return level, time.operating(shape), time.operating(yearly - level)
     if level.ndim == 2:
         # The level of a price that is drawn each year is its mean.
-        yearly, level = level, np.array([mean_of(plant.fuel.price)])
-        shape = yearly / level
+        level = np.array([mean_of(plant.fuel.level)])
+    if yearly.ndim == 2:
+        shape = yearly if plant.fuel.price is None else yearly / level
     if plant.fuel.price_path:
         shape = shape * np.array(np.broadcast_arrays(*map(draws, plant.fuel.price_path)))
     shape = time.operating(shape)
@@ -108,6 +113,19 @@ def _prices(
         shocks = time.place(np.broadcast_to(shock, (len(time.years) - 1, shock.shape[-1])), 1)
         shape, offset = shape * growth, running_total(shocks / growth) * growth
     return level, shape, offset
+
+
+def _credits(plant: AnyProjectFile, draws: Draws, time: Timeline) -> Floats:
+    """Dollars of the day for each gallon. The file's are nominal, and a market's are real."""
+    paid = np.zeros((len(time.years), 1))
+    for key, own in (("credits.tax_credit", plant.credits.tax_credit), ("credits.rin", plant.credits.rin)):
+        credit = time.operating(draws.price(key, draws(own)))
+        if key in draws.market:
+            credit = credit * time.price_index
+        else:
+            credit[time.first_operating_row + plant.credits.years * plant.credits.claimed :] = 0.0
+        paid = paid + credit
+    return paid
 
 
 def _treasury(plant: RiskFile, draws: Draws, time: Timeline, money: Financing) -> Treasury:

@@ -23,12 +23,21 @@ from nems_ethanol.plant.cashflow.project_sections import (
     Startup,
     Tax,
     Upkeep,
+    YearlyPrice,
     Years,
     require_whole,
 )
 from nems_ethanol.plant.plant_file import PlantFile, load_plant_file
-from nems_ethanol.uncertainty.distributions import NotNegative, Share, Uncertain, within
+from nems_ethanol.uncertainty.distributions import (
+    Distribution,
+    NotNegative,
+    Share,
+    Uncertain,
+    mean_of,
+    within,
+)
 from nems_ethanol.uncertainty.sampling import Correlation, dependence_problems, distributions_in
+from nems_ethanol.uncertainty.swings import swing_conflicts
 
 SHOCK_KEY = "trend.shock"
 
@@ -46,6 +55,7 @@ class ProjectFile(PlantFile):
     loan: Loan
     tax: Tax
     correlation: Correlation | None = None
+    yearly_prices: dict[str, YearlyPrice] = Field(default_factory=dict, max_length=MAXIMUM_LINES)
 
     @field_validator("coproducts")
     @classmethod
@@ -70,6 +80,14 @@ class ProjectFile(PlantFile):
         keys += ["credits.tax_credit", "credits.rin"]
         return keys + [f"{line}.{field}" for line in lines for field in ("price", "quantity")]
 
+    def own_prices(self) -> dict[str, float | Distribution]:
+        """The prices that the file gives, by key."""
+        fuel = {} if self.fuel.price is None else {"fuel.price": self.fuel.price}
+        costs = {f"costs.{name}.price": line.price for name, line in self.costs.items()}
+        return (
+            fuel | costs | {f"coproducts.{name}.price": line.price for name, line in self.coproducts.items()}
+        )
+
     def conflicts(self) -> Iterator[tuple[str, str, str]]:
         """Key, message and mend for each fault that spans sections."""
         path, years = self.fuel.price_path, self.operation.years
@@ -83,6 +101,37 @@ class ProjectFile(PlantFile):
         for key in self.drawn_each_year:
             if key not in allowed:
                 yield "drawn_each_year", f"'{key}' cannot be drawn each year.", f"Use: {', '.join(allowed)}."
+        yield from self._yearly_price_conflicts()
+        yield from self._market_conflicts()
+
+    def _yearly_price_conflicts(self) -> Iterator[tuple[str, str, str]]:
+        prices, seen = {"fuel.price": None} | self.own_prices(), set()
+        for name, each in self.yearly_prices.items():
+            place = f"yearly_prices.{name}.key"
+            if each.key not in prices:
+                yield place, f"'{each.key}' is not a price of this plant.", f"Use: {', '.join(prices)}."
+            elif each.key in seen:
+                yield place, f"'{each.key}' already has a yearly swing.", "Give each price one."
+            seen.add(each.key)
+        for key, message, mend in swing_conflicts(self.yearly_prices):
+            yield f"yearly_prices.{key}", message, mend
+
+    def _market_conflicts(self) -> Iterator[tuple[str, str, str]]:
+        for name, line in self.costs.items():
+            if line.is_valued_by_the_bushel:
+                yield f"costs.{name}.market", f"'{line.market}' is sold, not bought.", "Make it a coproduct."
+        valued = {name: line for name, line in self.coproducts.items() if line.is_valued_by_the_bushel}
+        for name, line in valued.items():
+            place = f"coproducts.{name}.market"
+            if not (self.buys_bushels and line.per == "feedstock_unit"):
+                mend = 'Use it on a line with per = "feedstock_unit", in a plant that buys bushels.'
+                yield place, f"The market values '{line.market}' for each bushel ground.", mend
+            elif sum(other.market == line.market for other in valued.values()) > 1:
+                yield place, f"The value of '{line.market}' would be counted twice.", "Give it to one line."
+
+    @property
+    def buys_bushels(self) -> bool:
+        return False
 
 
 class BoughtFeedstock(Settings):
@@ -115,6 +164,13 @@ class BreakevenFile(ProjectFile):
     @property
     def repayment_start(self) -> int:
         return max(self.finance.construction_years, len(self.capital.schedule))
+
+    @property
+    def buys_bushels(self) -> bool:
+        return self.feedstock.unit == "bushel"
+
+    def own_prices(self) -> dict[str, float | Distribution]:
+        return super().own_prices() | {"feedstock.price": self.feedstock.price}
 
     def periods(self) -> dict[str, int]:
         return super().periods() | {SHOCK_KEY: self.finance.construction_years + self.operation.years - 1}
@@ -189,6 +245,14 @@ class RiskFile(ProjectFile):
     def yearly_keys(self) -> list[str]:
         crops = [f"feedstock.crops.{name}.yield_tons_per_acre" for name in self.feedstock.crops]
         return [*super().yearly_keys(), *crops]
+
+    def conflicts(self) -> Iterator[tuple[str, str, str]]:
+        yield from super().conflicts()
+        swung = {each.key for each in self.yearly_prices.values()}
+        for name, line in self.coproducts.items():
+            if f"coproducts.{name}.price" in swung and mean_of(line.feedstock_price_slope):
+                message = "A price cannot both follow the cost of the crops and have a yearly swing."
+                yield f"coproducts.{name}.feedstock_price_slope", message, "Remove one of the two."
 
 
 AnyProjectFile = BreakevenFile | RiskFile

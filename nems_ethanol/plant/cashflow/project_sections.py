@@ -1,5 +1,6 @@
 """The sections that breakeven and risk files share. Money is in the file's dollars; rates are fractions."""
 
+import math
 from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -11,7 +12,8 @@ from nems_ethanol.errors import suggest
 from nems_ethanol.files.settings import Settings
 from nems_ethanol.finance.depreciation import MACRS_FACTORS
 from nems_ethanol.finance.tax import Losses
-from nems_ethanol.uncertainty.distributions import NotNegative, Number, Share, Uncertain, within
+from nems_ethanol.uncertainty.distributions import Distribution, NotNegative, Number, Share, Uncertain, within
+from nems_ethanol.uncertainty.swings import Swing
 
 MAXIMUM_YEARS = 100
 MAXIMUM_LINES = 100
@@ -33,9 +35,20 @@ class Fuel(Settings):
     name: str = Field(min_length=1)
     unit: str = "gal"
     yield_gallons: Size
-    price: Size
+    price: Size | None = None
     price_path: tuple[NotNegative, ...] | None = None
     regional_adjustment: Uncertain = 0.0
+
+    @property
+    def level(self) -> float | Distribution:
+        """The price, or NaN in a file that gives none. Only the breakeven price can then be found."""
+        return math.nan if self.price is None else self.price
+
+
+class YearlyPrice(Swing):
+    """How the price at `key` moves from year to year, about the level that the file gives it."""
+
+    key: str
 
 
 class Operation(Settings):
@@ -70,6 +83,12 @@ class Line(Settings):
     price: Uncertain
     price_per: Annotated[Number, Field(ge=1e-6)] = 1.0
     cost_row: Literal["operating_cost", "power_credit", "left_out"] = "operating_cost"
+    market: Literal["natural_gas_per_mmbtu", "electricity_per_kwh", "feed", "other_coproducts"] | None = None
+
+    @property
+    def is_valued_by_the_bushel(self) -> bool:
+        """The market gives its coproducts' value for a bushel ground, and no price for a pound of them."""
+        return self.market in ("feed", "other_coproducts")
 
 
 class Coproduct(Line):

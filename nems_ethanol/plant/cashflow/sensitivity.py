@@ -7,6 +7,7 @@ import numpy as np
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.plant.cashflow.project_files import SHOCK_KEY
+from nems_ethanol.plant.cashflow.study import ENSEMBLE_DRAW
 
 BINS = 10
 
@@ -25,6 +26,7 @@ class Sensitivity:
 
 def sensitivities(inputs: Mapping[str, Floats], result: Floats) -> list[Sensitivity]:
     """The strongest input first. Empty if the result does not vary, or has too few draws to regress."""
+    inputs = {key: values for key, values in inputs.items() if key != ENSEMBLE_DRAW}
     known = ~np.isnan(result)
     outcome = result[known]
     if outcome.size < max(BINS, len(inputs) + 2) or not _varies(outcome):

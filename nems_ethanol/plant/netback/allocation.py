@@ -57,7 +57,7 @@ class AllocationFile(PlantFile):
     drying: dict[str, Dryer] = Field(default_factory=dict, max_length=200)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Allocation:
     """The mass balance, the cost lines that sum to `total_cost`, and each product's part of that total."""
 
@@ -70,6 +70,11 @@ class Allocation:
     investment: float
     annualised_capital: float
     total_cost: float
+
+    def __repr__(self) -> str:
+        costs = [f"{name} {cost:z,.2f}" for name, cost in self.allocated_cost.items()]
+        shown = ", ".join(costs[:5] + ["..."] * (len(costs) > 5))
+        return f"<Allocated costs, $/t: {shown}; {self.plant.dollar_year} dollars>"
 
     @property
     def allocated_cost(self) -> dict[str, float]:

@@ -42,7 +42,7 @@ class EnergyFlows:
     useful_energy_gj: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Netback:
     """Netbacks and the biomass price are $ a tonne; benefits and costs are $ a year.
 
@@ -61,6 +61,12 @@ class Netback:
     npv: float
     irr: float
     payback_years: float
+
+    def __repr__(self) -> str:
+        return (
+            f"<Netback {self.netback:z,.2f} $/t of biomass; NPV {self.npv:z,.0f} $ at a price of "
+            f"{self.biomass_price:z,.2f}; {self.plant.dollar_year} dollars>"
+        )
 
     @property
     def netback(self) -> float:

@@ -24,7 +24,7 @@ _FORMS = "Write KEY=A,B,C or KEY=LOW:HIGH:COUNT."
 Analysis = Callable[[str | Path, Mapping[str, Any]], Netback | Allocation]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Sweep:
     """`points` has a column for each key and each response. `anova` is None for one key."""
 
@@ -33,15 +33,18 @@ class Sweep:
     points: pd.DataFrame
     anova: pd.DataFrame | None
 
+    def __repr__(self) -> str:
+        return f"<Sweep of {len(self.points)} points over {' and '.join(self.keys)}; see .points>"
+
     def summary(self) -> dict[str, Any]:
         anova = {} if self.anova is None else {"anova": self.anova.to_dict("records")}
         return {"grid": self.points.to_dict("records"), **anova}
 
-    def gaps(self) -> list[str]:
+    def gaps(self, title: Callable[[str], str] = str) -> list[str]:
         """A sentence for each response that some points lack."""
         outcome = "" if self.anova is None else ", which its ANOVA leaves out"
         return [
-            f"{response} has no value at {count} of {len(self.points)} points{outcome}."
+            f"{title(response)} has no value at {count} of {len(self.points)} points{outcome}."
             for response, count in self.points[self.responses].isna().sum().items()
             if count
         ]

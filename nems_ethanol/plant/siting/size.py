@@ -110,7 +110,7 @@ class CostCurve:
         return float(ends[0]), float(ends[1])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class PlantSize:
     """The least-cost plant. Biomass costs are dollars per dry tonne left after storage."""
 
@@ -136,6 +136,14 @@ class PlantSize:
     road_factor: float | None
     notes: tuple[str, ...]
     curve: CostCurve = field(repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        project = self.curve.project
+        return (
+            f"<Least-cost size of {project.technology_name} at {project.site_name}: {self.capacity:,.1f} "
+            f"{self.capacity_unit}, at {self.unit_cost:,.2f} {self.unit_cost_unit}; "
+            f"{self.dollar_year} dollars>"
+        )
 
 
 def plant_size(

@@ -8,8 +8,10 @@ import plotly.graph_objects as go
 
 from nems_ethanol.plant.netback.allocation import Allocation
 from nems_ethanol.plant.netback.sweep import Sweep
+from nems_ethanol.reports.names import in_sentence, readable
 from nems_ethanol.reports.page import Section, chart, label
 from nems_ethanol.reports.plants.netback_sweep import write_results
+from nems_ethanol.reports.prose import usd
 
 OUTPUT_KIND = "cost allocation"
 DRYING_ROWS = {
@@ -26,7 +28,7 @@ DRYING_ROWS = {
 def product_table(result: Allocation) -> pd.DataFrame:
     products = result.products
     columns = {
-        "Product": products["product"],
+        "Product": products["product"].map(readable),
         "t a year": products["tonnes_per_year"],
         "Price ($/t)": products["price_per_tonne"],
         "Share (%)": products["share"] * 100,
@@ -36,7 +38,10 @@ def product_table(result: Allocation) -> pd.DataFrame:
 
 
 def cost_table(result: Allocation) -> pd.DataFrame:
-    rows = [*result.costs.itertuples(index=False, name=None), ("total", "", result.total_cost)]
+    rows = [
+        (readable(each.group), readable(each.item), each.cost_per_year) for each in result.costs.itertuples()
+    ]
+    rows.append(("Total", "", result.total_cost))
     return pd.DataFrame(rows, columns=["Group", "Item", "$ a year"])
 
 
@@ -45,7 +50,7 @@ def drying_table(result: Allocation) -> pd.DataFrame:
         (title, *(getattr(each, name) for each in result.drying.values()))
         for name, title in DRYING_ROWS.items()
     ]
-    return pd.DataFrame(rows, columns=["Quantity", *result.drying])
+    return pd.DataFrame(rows, columns=["Quantity", *map(readable, result.drying)])
 
 
 def balance_sentence(result: Allocation) -> str:
@@ -55,7 +60,8 @@ def balance_sentence(result: Allocation) -> str:
 
 def write_allocation(folder: Path, result: Allocation, sweep: Sweep | None = None) -> None:
     """Write the mass balance, the costs, their allocation, any sweep, and a page that shows them."""
-    streams = result.streams.set_axis(
+    named = {column: result.streams[column].map(readable) for column in ("stream", "role")}
+    streams = result.streams.assign(**named).set_axis(
         ["Stream", "Role", "t a year", "t per t of feed", "Price ($/t)"], axis="columns"
     )
     method = "Each product carries the share of the costs that it has of the products' value."
@@ -70,11 +76,34 @@ def write_allocation(folder: Path, result: Allocation, sweep: Sweep | None = Non
             {"product": name, **asdict(each)} for name, each in result.drying.items()
         )
         sections.append(Section("Drying", [drying_table(result)]))
-    write_results(folder, OUTPUT_KIND, "Cost allocation", result, tables, sections, sweep)
+    write_results(folder, OUTPUT_KIND, "Cost allocation", result, tables, _story(result), sections, sweep)
+
+
+def _story(result: Allocation) -> list[str]:
+    products = result.products.sort_values("share", ascending=False)
+    main, largest = products.iloc[0], result.costs.loc[result.costs["cost_per_year"].idxmax()]
+    said = [
+        f"The process costs {usd(result.total_cost, 0)} a year, and the largest item is "
+        f"{in_sentence(largest['item'])}, at {usd(largest['cost_per_year'], 0)}. "
+        f"{readable(main['product'])} has "
+        f"{main['share']:.1%} of the products' value, so it carries that share of the cost, which is "
+        f"{usd(main['allocated_cost_per_tonne'])} a tonne."
+    ]
+    if len(products) > 1:
+        bulk = products.iloc[1:].sort_values("tonnes_per_year").iloc[-1]
+        said.append(
+            f"The largest by-product by weight, {in_sentence(bulk['product'])}, carries "
+            f"{usd(bulk['allocated_cost_per_tonne'])} a tonne. Every product's cost comes to "
+            f"{result.total_cost / products['value_per_year'].sum():.0%} of its market price."
+        )
+    return said + [
+        f"Drying brings the cost of {in_sentence(name)} to {usd(each.cost_per_dried_tonne)} a dried tonne."
+        for name, each in result.drying.items()
+    ]
 
 
 def _cost_chart(result: Allocation) -> go.Figure:
     costs = result.costs[result.costs["cost_per_year"] != 0].sort_values("cost_per_year")
-    names = [label(f"{each.item} ({each.group})") for each in costs.itertuples()]
+    names = [label(f"{readable(each.item)} ({each.group})") for each in costs.itertuples()]
     figure = chart("What is shared out", "$ a year", "")
     return figure.add_bar(x=costs["cost_per_year"].tolist(), y=names, orientation="h")

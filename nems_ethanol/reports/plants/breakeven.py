@@ -11,6 +11,9 @@ from nems_ethanol.reports.page import Section, write_page
 from nems_ethanol.reports.plants import draw_output as shared
 from nems_ethanol.reports.plants.breakeven_summary import subtitle, summary_blocks, summary_json
 from nems_ethanol.reports.plants.draw_charts import cumulative, histogram
+from nems_ethanol.reports.plants.draw_grid import grid_story
+from nems_ethanol.reports.plants.draw_story import breakeven_story
+from nems_ethanol.reports.plants.input_names import input_name
 
 KIND = "breakeven study"
 
@@ -25,20 +28,31 @@ def write_breakeven(result: BreakevenResult, out: Path, other: BreakevenResult |
     charts = [
         histogram("Breakeven price", axis, result.outcomes["breakeven_price"], market),
         cumulative("Chance of breaking even at each price", axis, prices, market),
-        cumulative(
-            "Net present value", npv_axis, [(result.name, result.outcomes["npv"])], ("Breaks even", 0)
-        ),
     ]
+    if result.has_price:
+        npv = [(result.name, result.outcomes["npv"])]
+        charts.append(cumulative("Net present value", npv_axis, npv, ("Breaks even", 0)))
+        accounts = shared.statement_sections(result.statements_at_market)
+    else:
+        accounts = (
+            shared.statement_sections(result.statements_at_breakeven, "breakeven")
+            if result.statements_at_breakeven
+            else []
+        )
     sections = [
-        shared.summary_section([result.plant.description, *summary_blocks(result, other)]),
+        Section("In brief", [*breakeven_story(result), *grid_story(result)]),
+        shared.summary_section([result.plant.description, *summary_blocks(result, other, input_name)]),
+        *shared.grid_sections(result),
         Section("Distributions", charts),
+        *shared.price_sections(result),
         *shared.sensitivity_sections(result, axis),
-        *shared.statement_sections(result.statements_at_market),
+        *accounts,
         shared.sources_section(result),
     ]
     with output_folder(out, KIND) as folder:
         shared.write_shared_files(folder, result, result.outcomes, summary_json(result, other))
-        write_csv(pd.DataFrame(result.statements_at_market), folder / "statements.csv")
+        if result.has_price:
+            write_csv(pd.DataFrame(result.statements_at_market), folder / "statements.csv")
         if result.statements_at_breakeven:
             write_csv(pd.DataFrame(result.statements_at_breakeven), folder / "statements_at_breakeven.csv")
         write_page(

@@ -10,6 +10,8 @@ from nems_ethanol.arrays import Floats
 from nems_ethanol.plant.cashflow.sensitivity import BINS, Sensitivity
 from nems_ethanol.reports.fans import LEGEND_BELOW, fan_chart
 from nems_ethanol.reports.page import COLOURS, chart, label
+from nems_ethanol.reports.plants.input_names import input_name
+from nems_ethanol.uncertainty.summary import PERCENTILES
 
 
 def histogram(title: str, axis: str, values: Floats, mark: tuple[str, float]) -> go.Figure:
@@ -42,26 +44,39 @@ def sensitivity_charts(found: Sequence[Sensitivity], axis: str) -> list[go.Figur
         "Regression coefficients, scaled by standard deviations", "SDs of the result per SD of the input", ""
     )
     bars.add_bar(
-        x=[each.coefficient for each in found], y=[label(each.key) for each in found], orientation="h"
+        x=[each.coefficient for each in found],
+        y=[label(input_name(each.key)) for each in found],
+        orientation="h",
     )
     bars.update_layout(height=160 + 32 * len(found), yaxis={"autorange": "reversed"})
     lines = chart("Mean result by the input's percentile", "Percentile of the input", axis)
     middles = (np.arange(BINS) + 0.5) * 100 / BINS
     for each in found[: len(COLOURS)]:
-        lines.add_scatter(x=middles, y=each.mean_by_decile, name=label(each.key), mode="lines+markers")
+        lines.add_scatter(
+            x=middles, y=each.mean_by_decile, name=label(input_name(each.key)), mode="lines+markers"
+        )
     lines.update_layout(showlegend=True, legend=LEGEND_BELOW, height=450)
     return [bars, lines]
 
 
-def fan(title: str, table: pd.DataFrame) -> go.Figure:
+def fan_table(line: str, yearly: Floats) -> pd.DataFrame:
+    """The mean and percentiles of each year, from years by draws."""
+    levels = zip(PERCENTILES, np.percentile(yearly, PERCENTILES, axis=1), strict=True)
+    columns = {"line": line, "year": np.arange(1, len(yearly) + 1), "mean": yearly.mean(axis=1)}
+    return pd.DataFrame(columns | {f"p{level}": values for level, values in levels})
+
+
+def fan(title: str, table: pd.DataFrame, unit: str = "Million dollars of the day") -> go.Figure:
     """`table` has the year, the mean and the percentiles p5 to p95 of one line."""
     band = table.set_index("year").filter(regex=r"^p\d+$").rename(columns=lambda name: int(name[1:]) / 100)
-    figure = fan_chart(title, "Million dollars of the day", {title: band}, "Operating year")
+    figure = fan_chart(title, unit, {title: band}, "Operating year")
     dashed = {"color": COLOURS[1], "dash": "dash"}
     return figure.add_scatter(x=table["year"], y=table["mean"], name="mean", mode="lines", line=dashed)
 
 
 def _marked(figure: go.Figure, mark: tuple[str, float]) -> go.Figure:
+    if np.isnan(mark[1]):
+        return figure
     figure.add_vline(
         mark[1],
         line={"color": "#555555", "dash": "dot"},

@@ -14,9 +14,11 @@ from nems_ethanol.files.strict_json import write_json
 from nems_ethanol.plant.cashflow.breakeven import BreakevenResult
 from nems_ethanol.plant.cashflow.risk import RiskResult
 from nems_ethanol.plant.cashflow.sensitivity import BINS
-from nems_ethanol.reports.page import Section
-from nems_ethanol.reports.plants.draw_charts import sensitivity_charts
+from nems_ethanol.reports.page import Section, TextTable
+from nems_ethanol.reports.plants.draw_charts import fan, fan_table, sensitivity_charts
+from nems_ethanol.reports.plants.draw_grid import grid_chart
 from nems_ethanol.reports.plants.draw_tables import Block
+from nems_ethanol.reports.plants.input_names import input_name
 
 # The line with which each statement starts.
 _STATEMENTS = {
@@ -38,7 +40,7 @@ def write_shared_files(
     outcomes: Mapping[str, Floats],
     summary: Mapping[str, Any],
 ) -> None:
-    """summary.json, plant.toml, draws.csv and sensitivity.csv."""
+    """summary.json, plant.toml, draws.csv and sensitivity.csv, and any grid.csv and prices.csv."""
     write_json(summary, folder / "summary.json")
     document = {"format_version": 1, **result.plant.model_dump(exclude_none=True)}
     (folder / "plant.toml").write_text(tomli_w.dumps(document), encoding="utf-8", errors="replace")
@@ -55,15 +57,43 @@ def write_shared_files(
         for each in result.sensitivities
     ]
     write_csv(pd.DataFrame(rows, columns=names), folder / "sensitivity.csv")
+    if result.grid:
+        write_csv(result.grid.table, folder / "grid.csv")
+    if prices := _price_fans(result):
+        write_csv(pd.concat(prices.values(), ignore_index=True), folder / "prices.csv")
+
+
+def _price_fans(result: BreakevenResult | RiskResult) -> dict[str, pd.DataFrame]:
+    """Each price that swings or comes from a market, by operating year and in the file's dollars."""
+    if result.prices_from:
+        return {key: fan_table(key, paths) for key, paths in result.prices_from.paths.items()}
+    keys = (each.key for each in result.plant.yearly_prices.values())
+    return {key: fan_table(key, result.inputs[key]) for key in keys if key in result.inputs}
+
+
+def price_sections(result: BreakevenResult | RiskResult) -> list[Section]:
+    fans, year = _price_fans(result), result.plant.dollar_year
+    feedstock = result.plant.feedstock.unit.replace("_", " ")
+    units = {"fuel.price": result.plant.fuel.unit, "feedstock.price": feedstock, "credits.tax_credit": "gal"}
+    charts = [
+        fan(input_name(key), fans[key], f"{year} $/{unit}")
+        for key, unit in units.items()
+        if key in fans and fans[key]["mean"].any()
+    ]
+    return [Section("Prices by year", charts)] if charts else []
+
+
+def grid_sections(result: BreakevenResult | RiskResult) -> list[Section]:
+    return [Section("Grid", [grid_chart(result.grid, result.plant.fuel.unit)])] if result.grid else []
 
 
 def summary_section(blocks: Sequence[Block]) -> Section:
-    shown: list[str | pd.DataFrame] = []
+    shown: list[str | TextTable] = []
     for block in blocks:
         shown += (
             [block]
             if isinstance(block, str)
-            else [block.title, pd.DataFrame(block.rows, columns=block.columns)]
+            else [block.title, TextTable(block.columns, block.rows, block.left)]
         )
     return Section("Results", shown)
 
@@ -76,7 +106,7 @@ def sensitivity_sections(result: BreakevenResult | RiskResult, axis: str) -> lis
     )
 
 
-def statement_sections(lines: Mapping[str, Floats]) -> list[Section]:
+def statement_sections(lines: Mapping[str, Floats], price: str = "market") -> list[Section]:
     """The year-by-year tables, without the lines that are zero throughout."""
     groups: dict[str, dict[str, Floats]] = {}
     heading = ""
@@ -87,10 +117,11 @@ def statement_sections(lines: Mapping[str, Floats]) -> list[Section]:
         if heading and np.nan_to_num(values).any():
             column = _COLUMNS.get(name, name.replace("_", " ").capitalize())
             groups.setdefault(heading, {})[column] = values
-    note = "With every input at its mean and at the market price, in millions of dollars of the day."
+    note = f"With every input at its mean and at the {price} price, in millions of dollars of the day."
     years = {"Year": lines["year"].astype(int)}
     return [Section(heading, [note, pd.DataFrame(years | columns)]) for heading, columns in groups.items()]
 
 
 def sources_section(result: BreakevenResult | RiskResult) -> Section:
-    return Section("Sources", [pd.DataFrame(list(result.plant.sources.items()), columns=["Input", "Source"])])
+    rows = [(input_name(key), source) for key, source in result.plant.sources.items()]
+    return Section("Sources", [pd.DataFrame(rows, columns=["Input", "Source"])])

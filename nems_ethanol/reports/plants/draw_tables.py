@@ -1,12 +1,13 @@
 """Text and JSON that the breakeven and risk studies share. The terminal and the page show the same tables."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from nems_ethanol.plant.cashflow.breakeven import BreakevenResult
 from nems_ethanol.plant.cashflow.dominance import Dominance
+from nems_ethanol.plant.cashflow.market_prices import FROM_THE_FILE, TakenPrices
 from nems_ethanol.plant.cashflow.risk import RiskResult
 from nems_ethanol.plant.cashflow.sensitivity import Sensitivity
 from nems_ethanol.uncertainty.summary import Summary
@@ -19,6 +20,7 @@ class StudyTable:
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
+    left: int = 1
 
 
 Block = str | StudyTable
@@ -46,17 +48,51 @@ def percentile_table(title: str, summary: Summary, style: str) -> StudyTable:
     return StudyTable(title, [f"P{level}" for level in summary.percentiles], [row])
 
 
-def sensitivity_tables(found: Sequence[Sensitivity], result: str, style: str) -> list[Block]:
+def sensitivity_tables(
+    found: Sequence[Sensitivity], result: str, style: str, name: Callable[[str], str]
+) -> list[Block]:
     rows = [
         [
-            each.key,
+            name(each.key),
             number(each.coefficient, ".2f"),
             *(number(value, style) for value in (each.change_per_sd, *each.mean_by_decile[::9])),
         ]
         for each in found
     ]
     title = f"{result}: change for one SD of an input; mean in the input's low and high tenth"
-    return [StudyTable(title, ["Input", "SDs", "Change", "Low", "High"], rows)] if rows else []
+    blocks: list[Block] = [StudyTable(title, ["Input", "SDs", "Change", "Low", "High"], rows)] if rows else []
+    if any(abs(each.coefficient) > 1.05 for each in found):
+        blocks.append(
+            "Some inputs move together and offset each other. Change is for one input with the others held "
+            "still, while Low and High let the others move with it."
+        )
+    return blocks
+
+
+def price_origins(taken: TakenPrices | None, name: Callable[[str], str]) -> list[Block]:
+    """Which prices came from where."""
+    if taken is None:
+        return []
+    market = taken.market
+    rows = [
+        [name(each.key), each.origin, "" if each.mean is None else f"{each.mean:z,.3f} {each.unit}"]
+        for each in taken.origins
+        if each.origin != FROM_THE_FILE
+    ]
+    own = [name(each.key) for each in taken.origins if each.origin == FROM_THE_FILE]
+    kept = [f"The plant file gives the rest: {'; '.join(own)}."] if own else []
+    title = f"Prices from {market.source}, for {market.division} from {market.first_year}"
+    return [StudyTable(title, ["Price", "Taken from", "Mean"], rows, left=2), *kept, *taken.notes]
+
+
+def price_origins_json(taken: TakenPrices | None) -> dict[str, Any]:
+    if taken is None:
+        return {}
+    market = taken.market
+    about = {name: getattr(market, name) for name in ("source", "division", "first_year", "last_year")}
+    prices = [asdict(each) | {"from_market": each.key in taken.paths} for each in taken.origins]
+    paths = 1 if market.ensemble_draws is None else len(market.ensemble_draws)
+    return {"prices_from": about | {"paths": paths, "prices": prices, "notes": taken.notes}}
 
 
 def dominance_text(verdict: Dominance, this: str, other: str) -> str:
@@ -73,6 +109,16 @@ def dominance_text(verdict: Dominance, this: str, other: str) -> str:
 
 def comparison(result: Any, other: BreakevenResult | RiskResult | None) -> dict[str, Any]:
     return {} if other is None else {"dominance": {"other": other.name, **asdict(result.against(other))}}
+
+
+def prices_text(result: BreakevenResult | RiskResult) -> str:
+    if result.prices_from:
+        return f"prices from {result.prices_from.market.source}"
+    return (
+        "yearly prices"
+        if result.plant.yearly_prices and result.prices == "constant"
+        else f"{result.prices} prices"
+    )
 
 
 def header(result: BreakevenResult | RiskResult) -> dict[str, Any]:

@@ -8,8 +8,11 @@ import plotly.graph_objects as go
 
 from nems_ethanol.plant.netback.study import Netback
 from nems_ethanol.plant.netback.sweep import Sweep
+from nems_ethanol.reports.names import in_sentence, readable
 from nems_ethanol.reports.page import Section, chart
-from nems_ethanol.reports.plants.netback_sweep import words, write_results
+from nems_ethanol.reports.plants.input_names import input_name
+from nems_ethanol.reports.plants.netback_sweep import write_results
+from nems_ethanol.reports.prose import usd
 
 OUTPUT_KIND = "netback analysis"
 CHARGES = {
@@ -42,7 +45,7 @@ def yearly_table(result: Netback) -> pd.DataFrame:
     lines = {**result.benefits, **{name: -cost for name, cost in result.costs.items()}}
     lines["net_benefit"] = sum(lines.values())
     tonnes = result.plant.biomass.tonnes_per_year
-    rows = [(words(name).capitalize(), amount, amount / tonnes) for name, amount in lines.items()]
+    rows = [(readable(name), amount, amount / tonnes) for name, amount in lines.items()]
     return pd.DataFrame(rows, columns=["Item", "$ a year", "$/t of biomass"])
 
 
@@ -54,7 +57,9 @@ def charge_table(result: Netback) -> pd.DataFrame:
 def write_netback(folder: Path, result: Netback, sweep: Sweep | None = None) -> None:
     """Write the statement, the equipment list, any sweep, and a page that shows them."""
     statement, yearly = result.statement, yearly_table(result)
-    equipment = result.equipment.set_axis(
+    equipment = result.equipment.map(
+        lambda cell: input_name(cell) if isinstance(cell, str) else cell
+    ).set_axis(
         ["Item", "Sized by", "Size", "Base year", "Cost then ($)", "CEPCI ratio", "Cost ($)"], axis="columns"
     )
     shown = statement[["year", "net_cash_flow", "cumulative_cash_flow", "present_value"]].set_axis(
@@ -73,7 +78,30 @@ def write_netback(folder: Path, result: Netback, sweep: Sweep | None = None) -> 
         Section("Cash flow, before tax and financing", [_cash_chart(statement), shown]),
     ]
     tables = {"statement": statement, "equipment": result.equipment}
-    write_results(folder, OUTPUT_KIND, "Biomass netback", result, tables, sections, sweep)
+    write_results(folder, OUTPUT_KIND, "Biomass netback", result, tables, _story(result), sections, sweep)
+
+
+def _story(result: Netback) -> list[str]:
+    tonnes, capital = result.plant.biomass.tonnes_per_year, result.plant.capital
+    costs = {name: cost for name, cost in result.costs.items() if name != "biomass"}
+    gain, cost = (max(lines, key=lines.__getitem__) for lines in (result.benefits, costs))
+    opening = (
+        f"The plant can pay up to {usd(result.netback)} for a tonne of biomass and still cover its costs."
+    )
+    if result.netback < 0:
+        opening = f"The plant covers its costs only if it is paid {usd(-result.netback)} to take a tonne."
+    payback = f"pays back in {result.payback_years:.1f} years"
+    if math.isnan(result.payback_years):
+        payback = f"does not pay back in its {capital.life_years} years"
+    return [
+        f"{opening} The steam and power from a tonne are worth "
+        f"{usd(sum(result.benefits.values()) / tonnes)}, of "
+        f"which {usd(result.benefits[gain] / tonnes)} is {in_sentence(gain)}. Making them costs "
+        f"{usd(sum(costs.values()) / tonnes)}, and the largest part is {in_sentence(cost)}, at "
+        f"{usd(costs[cost] / tonnes)}.",
+        f"At the file's price of {usd(result.biomass_price)} a tonne, the investment of "
+        f"{usd(result.investment, 0)} {payback}, and has a net present value of {usd(result.npv, 0)}.",
+    ]
 
 
 def _energy_table(result: Netback) -> pd.DataFrame:
@@ -90,9 +118,9 @@ def _energy_table(result: Netback) -> pd.DataFrame:
 def _waterfall(result: Netback) -> go.Figure:
     lines = {**result.benefits, **{name: -cost for name, cost in result.costs.items() if name != "biomass"}}
     tonnes = result.plant.biomass.tonnes_per_year
-    steps = {words(name): amount / tonnes for name, amount in lines.items() if amount}
+    steps = {readable(name): amount / tonnes for name, amount in lines.items() if amount}
     return chart("From the energy's value to the netback", "", "$/t of biomass").add_waterfall(
-        x=[*steps, "netback"],
+        x=[*steps, "Netback"],
         y=[*steps.values(), 0],
         measure=["relative"] * len(steps) + ["total"],
         text=[f"{value:z,.2f}" for value in (*steps.values(), result.netback)],

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import tomli_w
-from plotly.colors import sample_colorscale
 
 from nems_ethanol.files.output import output_folder
 from nems_ethanol.files.spreadsheet import write_csv
@@ -14,7 +14,11 @@ from nems_ethanol.files.strict_json import write_json
 from nems_ethanol.plant.netback.allocation import Allocation
 from nems_ethanol.plant.netback.study import Netback
 from nems_ethanol.plant.netback.sweep import Sweep
-from nems_ethanol.reports.page import COLOURS, Section, chart, label, write_page
+from nems_ethanol.reports.names import in_sentence
+from nems_ethanol.reports.page import Section, number, write_page
+from nems_ethanol.reports.plants.input_names import input_name, input_words
+from nems_ethanol.reports.plants.response_chart import response_chart, value_text
+from nems_ethanol.reports.prose import listed
 
 RESPONSE_TITLES = {
     "netback": "Netback ($/t)",
@@ -26,13 +30,9 @@ RESPONSE_TITLES = {
 }
 
 
-def words(name: str) -> str:
-    return name.replace("_", " ")
-
-
 def response_title(response: str) -> str:
     measure, _, product = response.partition(".")
-    return RESPONSE_TITLES.get(response, f"{words(measure).capitalize()} of {words(product)} ($/t)")
+    return RESPONSE_TITLES.get(response, f"{input_name(measure)} of {in_sentence(product)} ($/t)")
 
 
 def anova_cells(anova: pd.DataFrame, response: str) -> pd.DataFrame:
@@ -48,17 +48,21 @@ def write_results(
     title: str,
     result: Netback | Allocation,
     tables: Mapping[str, pd.DataFrame],
+    story: Sequence[str],
     sections: Sequence[Section],
     sweep: Sweep | None,
 ) -> None:
     """Write the folder whole. Its `plant.toml` holds the inputs after any overrides, and runs as it is."""
     plant = result.plant
-    tables, sections = dict(tables), list(sections)
+    tables = dict(tables)
+    sections = [Section("In brief", [*story, *([_sweep_story(sweep)] if sweep else [])]), *sections]
     if sweep:
         tables |= {"grid": sweep.points} | ({} if sweep.anova is None else {"anova": sweep.anova})
         sections += _sweep_sections(sweep)
     if plant.sources:
-        sources = pd.DataFrame(list(plant.sources.items()), columns=["Input", "Source"])
+        sources = pd.DataFrame(
+            [(input_name(key), text) for key, text in plant.sources.items()], columns=["Input", "Source"]
+        )
         note = "As the plant file gives them. They do not cover values changed with --set or --grid."
         sections.append(Section("Sources", [note, sources]))
     inputs = {"format_version": 1, **plant.model_dump(mode="json", exclude_unset=True, exclude_none=True)}
@@ -72,7 +76,10 @@ def write_results(
 
 
 def _sweep_sections(sweep: Sweep) -> list[Section]:
-    notes = [f"Every value of {' with every value of '.join(sweep.keys)}.", *sweep.gaps()]
+    notes = [
+        f"Every value of {' with every value of '.join(map(input_words, sweep.keys))}.",
+        *sweep.gaps(response_title),
+    ]
     if sweep.anova is not None:
         notes.append(
             "The model has no noise, so an ANOVA's error is the interaction of the two inputs. "
@@ -83,28 +90,37 @@ def _sweep_sections(sweep: Sweep) -> list[Section]:
     for response in sweep.responses:
         # The netback per GJ is not charted, as it would repeat the chart of the netback per tonne.
         if response != "netback_per_gj" and sweep.points[response].notna().any():
-            blocks.append(_sweep_chart(sweep, response))
+            title = response_title(response)
+            blocks.append(response_chart(sweep.points, sweep.keys, response, title, _name_and_unit(title)[1]))
             if sweep.anova is not None:
-                blocks.append(anova_cells(sweep.anova, response))
+                cells = anova_cells(sweep.anova, response)
+                blocks.append(cells.assign(Source=cells["Source"].map(input_name)))
     return [Section("Sweep", blocks)]
 
 
-def _sweep_chart(sweep: Sweep, response: str) -> go.Figure:
-    # A line needs numbers along it, so a key whose values are words goes to the legend.
-    along, *across = sorted(sweep.keys, key=lambda key: not pd.api.types.is_numeric_dtype(sweep.points[key]))
-    numeric = pd.api.types.is_numeric_dtype(sweep.points[along])
-    points = sweep.points.sort_values(along, kind="stable") if numeric else sweep.points
-    title = response_title(response)
-    figure = chart(title, along, title.rpartition("(")[2].rstrip(")"))
-    lines = list(points.groupby(across[0], sort=False)) if across else [(title, points)]
-    colours = COLOURS if len(lines) <= len(COLOURS) else sample_colorscale("Viridis", len(lines))
-    for (name, line), colour in zip(lines, colours, strict=False):
-        figure.add_scatter(
-            x=line[along].tolist() if numeric else [label(value) for value in line[along]],
-            y=line[response].tolist(),
-            name=label(name),
-            mode="lines+markers" if numeric else "markers",
-            line_color=colour,
-            marker_color=colour,
+def _sweep_story(sweep: Sweep) -> str:
+    response = sweep.responses[0]
+    name, unit = _name_and_unit(response_title(response))
+    values = sweep.points[response]
+
+    def at(row: object) -> str:
+        place = listed([f"{input_words(key)} at {value_text(sweep.points[key][row])}" for key in sweep.keys])
+        return f"{number(values[row], 2)} {unit}, with {place}"
+
+    opening = f"Over the sweep, the {name[:1].lower()}{name[1:]}"
+    if number(values.min(), 2) == number(values.max(), 2):
+        return f"{opening} stays at {number(values.min(), 2)} {unit}."
+    said = f"{opening} runs from {at(values.idxmin())}, to {at(values.idxmax())}."
+    if len(sweep.keys) == 2:
+        ranges = {key: np.ptp(values.groupby(sweep.points[key]).mean().to_numpy()) for key in sweep.keys}
+        weaker, stronger = sorted(ranges, key=ranges.__getitem__)
+        said += (
+            f" On average, {input_words(stronger)} moves it by {number(ranges[stronger], 2)} {unit} over its "
+            f"range, and {input_words(weaker)} by {number(ranges[weaker], 2)}."
         )
-    return figure.update_layout(showlegend=bool(across), legend_title_text=label("".join(across)))
+    return said
+
+
+def _name_and_unit(title: str) -> tuple[str, str]:
+    name, _, unit = title.rpartition(" (")
+    return name, unit.rstrip(")")

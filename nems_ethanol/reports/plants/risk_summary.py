@@ -1,19 +1,15 @@
 """A risk study in brief, as text and as JSON."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 from nems_ethanol.plant.cashflow.risk import RiskResult
-from nems_ethanol.plant.cashflow.risk_grid import Grid
 from nems_ethanol.reports.plants import draw_tables as tables
+from nems_ethanol.reports.plants.draw_grid import grid_json, grid_tables
 
 
-def summary_json(
-    result: RiskResult, other: RiskResult | None = None, grid: Grid | None = None
-) -> dict[str, Any]:
-    cells = (
-        {"grid": {"keys": list(grid.axes), "cells": [asdict(cell) for cell in grid.cells]}} if grid else {}
-    )
+def summary_json(result: RiskResult, other: RiskResult | None = None) -> dict[str, Any]:
     return {
         **tables.header(result),
         "npv_mean": result.npv_mean,
@@ -23,21 +19,28 @@ def summary_json(
         "probability_positive": result.probability_positive,
         "crops": {name: asdict(crop) for name, crop in result.crops.items()},
         "sensitivity": [asdict(each) for each in result.sensitivities],
-        **cells,
+        **grid_json(result.grid),
         **tables.comparison(result, other),
+        "probability_of_loss": result.probability_of_loss,
+        "market_price": result.market_price,
+        "prices": result.prices,
+        **tables.price_origins_json(result.prices_from),
     }
 
 
 def subtitle(result: RiskResult) -> str:
-    return f"{result.draws:,} draws, seed {result.seed}, {result.plant.dollar_year} dollars"
+    return (
+        f"{result.draws:,} draws, seed {result.seed}, {tables.prices_text(result)}, "
+        f"{result.plant.dollar_year} dollars"
+    )
 
 
 def summary_blocks(
-    result: RiskResult, other: RiskResult | None = None, grid: Grid | None = None
+    result: RiskResult, other: RiskResult | None = None, named: Callable[[str], str] = str
 ) -> list[tables.Block]:
     crops = [
         [
-            name,
+            named(name),
             f"{crop.acres:,.0f}",
             f"{crop.tons:,.0f}",
             f"{crop.standing_cost:,.2f}",
@@ -46,18 +49,24 @@ def summary_blocks(
         for name, crop in result.crops.items()
     ]
     npv = {"NPV, $ million": (result.npv_at_means, result.summary, ",.1f")}
+    price = f"{result.market_price:,.2f} $/{result.plant.fuel.unit}"
+    title = f"Net present value of {result.plant.operation.years} years of production, at a price of {price}"
     blocks: list[tables.Block] = [
-        tables.summary_table(f"Net present value to year {result.plant.operation.years}", npv),
-        f"Chance of a positive NPV: {result.probability_positive:.1%}.",
-        tables.StudyTable(
-            f"Mean feedstock a year, in {result.plant.feedstock.unit.replace('_', ' ')}s",
-            ["Crop", "Acres", "Tons", "Standing, $/ton", "Delivered, $/ton"],
-            crops,
-        ),
-        *tables.sensitivity_tables(result.sensitivities, "NPV", ",.1f"),
+        tables.summary_table(title, npv),
+        f"Chance of a positive NPV: {result.probability_positive:.1%}. "
+        f"Chance of a loss: {result.probability_of_loss:.1%}.",
     ]
-    if grid:
-        blocks.append(tables.StudyTable(grid.title(), *grid.chance_table()))
+    if crops:
+        title = f"Mean feedstock a year, in {result.plant.feedstock.unit.replace('_', ' ')}s"
+        columns = ["Crop", "Acres", "Tons", "Standing, $/ton", "Delivered, $/ton"]
+        blocks.append(tables.StudyTable(title, columns, crops))
+    blocks += tables.sensitivity_tables(result.sensitivities, "NPV", ",.1f", named)
+    blocks += [*tables.price_origins(result.prices_from, named), *grid_tables(result, named)]
     if other:
         blocks.append(f"In NPV, {tables.dominance_text(result.against(other), result.name, other.name)}")
+        if result.plant.kind != other.plant.kind:
+            blocks.append(
+                "The files are of unlike kinds: a breakeven file is valued as building starts, "
+                "and a risk file as production starts."
+            )
     return blocks

@@ -11,7 +11,9 @@ import plotly.graph_objects as go
 from nems_ethanol.files.raster_grid import Raster
 from nems_ethanol.plant.siting.land_map import LandMap
 from nems_ethanol.plant.siting.size import PlantSize, SizeSweep
+from nems_ethanol.reports.names import readable
 from nems_ethanol.reports.page import COLOURS, Section, chart, write_page
+from nems_ethanol.reports.plants.input_names import input_name
 
 MAP_CELLS_ACROSS = 400
 TERMS = {"farm_gate": "Biomass at the farm gate", "haul": "Hauling", "capital": "Capital", "operating": "O&M"}
@@ -62,7 +64,11 @@ def write_size_page(
     cost_map: Raster | None,
 ) -> None:
     project, costs = plant.curve.project, tables["cost_curve"]
-    soils = tables["soils"].set_axis(["Soil", "Farm gate, $/dry tonne", "Dry tonnes/ha a year"], axis=1)
+    soils = (
+        tables["soils"]
+        .assign(soil=tables["soils"]["soil"].map(readable))
+        .set_axis(["Soil", "Farm gate, $/dry tonne", "Dry tonnes/ha a year"], axis=1)
+    )
     biomass = [
         f"{METHODS[project.site.method]} Tonnes are those left after storage. The plant pays the average.",
         _supply_chart(plant, tables["supply_curve"]),
@@ -71,6 +77,7 @@ def write_size_page(
     if cost_map and project.land_map:
         biomass.append(_map_chart(cost_map, project.land_map))
     sweep_table = tables["sensitivity"].replace({"limited_by_land": {True: "yes", False: "no"}})
+    sweep_table["input"] = sweep_table["input"].map(readable)
     sweep_table.columns = [
         "Input",
         "Value",
@@ -80,10 +87,15 @@ def write_size_page(
         "Limited by land",
     ]
     files = {"site": project.site, "crop": project.crop, "technology": project.technology}
-    sources = [(name, key, text) for name, file in files.items() for key, text in file.sources.items()]
+    sources = [
+        (readable(name), input_name(key), text)
+        for name, file in files.items()
+        for key, text in file.sources.items()
+    ]
     result = pd.DataFrame(figures(plant), columns=["", "Value", "Unit"])
     sections = [
-        Section("Least-cost plant", [" ".join(headline(plant)), *plant.notes, result]),
+        Section("In brief", [*_story(plant), *plant.notes]),
+        Section("Least-cost plant", [result]),
         Section("Cost against size", [_total_chart(plant, costs), _terms_chart(plant, costs)]),
         Section("Delivered biomass", biomass),
         Section("Sensitivity", [*(_sweep_chart(plant, sweep, costs) for sweep in swept), sweep_table]),
@@ -91,12 +103,43 @@ def write_size_page(
             "Sources",
             [
                 "As the files state them. The values used, with any changes, are in size.json.",
-                pd.DataFrame(sources, columns=["File", "Key", "Source"]),
+                pd.DataFrame(sources, columns=["File", "Input", "Source"]),
             ],
         ),
     ]
     subtitle = ". ".join(text for text in (project.site.description, project.technology.description) if text)
     write_page(path, f"Plant size: {project.technology_name} at {project.site_name}", subtitle, sections)
+
+
+def _story(plant: PlantSize) -> list[str]:
+    smallest, largest = (size_text(size) for size in plant.within_one_percent)
+    unit, terms = plant.unit_cost_unit, plant.cost_terms
+    main = max(terms, key=terms.__getitem__)
+    said = [
+        f"A plant of {size_text(plant.capacity)} {plant.capacity_unit} has the least cost, "
+        f"{plant.unit_cost:,.2f} {unit} in {plant.dollar_year} dollars. Any size from {smallest} to "
+        f"{largest} {plant.capacity_unit} costs at most 1% more.",
+        f"{TERMS[main]} is the largest part of the cost, at {terms[main]:,.2f} {unit}. The plant takes "
+        f"{plant.biomass_tonnes_per_year:,.0f} dry tonnes a year, hauled {plant.average_haul_km:,.0f} km "
+        "on average.",
+    ]
+    doubled = {
+        name: float(cost) - terms[name] for name, cost in plant.curve.terms(2 * plant.capacity).items()
+    }
+    if math.isfinite(sum(doubled.values())):
+        plant_costs, biomass = (
+            doubled["capital"] + doubled["operating"],
+            doubled["farm_gate"] + doubled["haul"],
+        )
+        said[1] += (
+            f" At twice the size, capital and O&M would cost {_change(plant_costs)}, and delivered biomass "
+            f"{_change(biomass)}, in {unit}."
+        )
+    return said
+
+
+def _change(amount: float) -> str:
+    return f"{abs(amount):,.2f} {'less' if amount < 0 else 'more'}"
 
 
 def _size_chart(title: str, plant: PlantSize) -> go.Figure:
