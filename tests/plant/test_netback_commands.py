@@ -8,7 +8,7 @@ import pytest
 
 from nems_ethanol.files.shipped import shipped_files
 
-MANUAL = (Path(__file__).parents[2] / "docs" / "plant-netback.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "plant-biomass.md").read_text(encoding="utf-8")
 SHIPPED = {"bagasse-chp": "netback", "tequila": "allocate", "coffee": "allocate", "orange": "allocate"}
 
 
@@ -97,7 +97,7 @@ def test_every_shipped_section_has_a_source(name):
 
 
 def test_the_manuals_supply_example_costs_what_it_says(command, tmp_path):
-    (supply,) = re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL)
+    (supply,) = re.findall(r"```toml\n(\[cultivation.*?)```", MANUAL, re.DOTALL)
     path = tmp_path / "grown.toml"
     path.write_text(
         shipped_files("plants")["bagasse-chp"].read_text(encoding="utf-8") + supply, encoding="utf-8"
