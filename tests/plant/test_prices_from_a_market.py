@@ -97,6 +97,8 @@ def test_each_draw_follows_one_draw_of_the_ensemble(ensemble):
     per_bushel = gallons * per_gallon + at.feed_value + at.other_coproduct_value - at.division_corn_price
     assert risk.yearly["net_cash_income"][-1] == pytest.approx(34.5 * per_bushel.values * 1.025**21)
     assert ((result.outcomes["breakeven_price"] > at.market_price.values) == (risk.npv < 0)).all()
+    # Feed is a fixed share of the corn price, so no regression can tell the two apart.
+    assert "coproducts.distillers_grains.price" not in [each.key for each in risk.sensitivities]
 
 
 def test_an_ensemble_keeps_what_a_run_gives(case, run, tmp_path):

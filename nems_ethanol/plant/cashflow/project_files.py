@@ -82,11 +82,12 @@ class ProjectFile(PlantFile):
 
     def own_prices(self) -> dict[str, float | Distribution]:
         """The prices that the file gives, by key."""
-        fuel = {} if self.fuel.price is None else {"fuel.price": self.fuel.price}
-        costs = {f"costs.{name}.price": line.price for name, line in self.costs.items()}
-        return (
-            fuel | costs | {f"coproducts.{name}.price": line.price for name, line in self.coproducts.items()}
-        )
+        prices: dict[str, float | Distribution] = {}
+        if self.fuel.price is not None:
+            prices["fuel.price"] = self.fuel.price
+        for section, lines in (("costs", self.costs), ("coproducts", self.coproducts)):
+            prices.update((f"{section}.{name}.price", line.price) for name, line in lines.items())
+        return prices
 
     def conflicts(self) -> Iterator[tuple[str, str, str]]:
         """Key, message and mend for each fault that spans sections."""

@@ -26,6 +26,7 @@ class Sensitivity:
 
 def sensitivities(inputs: Mapping[str, Floats], result: Floats) -> list[Sensitivity]:
     """The strongest input first. Empty if the result does not vary, or has too few draws to regress."""
+    from_ensemble = ENSEMBLE_DRAW in inputs
     inputs = {key: values for key, values in inputs.items() if key != ENSEMBLE_DRAW}
     known = ~np.isnan(result)
     outcome = result[known]
@@ -33,6 +34,8 @@ def sensitivities(inputs: Mapping[str, Floats], result: Floats) -> list[Sensitiv
         return []
     columns = {key: _one_per_draw(key, values)[known] for key, values in inputs.items()}
     columns = {key: values for key, values in columns.items() if _varies(values)}
+    if from_ensemble:
+        columns = _distinct(columns)
     if not columns:
         return []
     scores = np.array([(values - values.mean()) / values.std() for values in columns.values()])
@@ -42,6 +45,23 @@ def sensitivities(inputs: Mapping[str, Floats], result: Floats) -> list[Sensitiv
         deciles = tuple(float(part.mean()) for part in np.array_split(outcome[np.argsort(values)], BINS))
         found.append(Sensitivity(key, change / float(outcome.std()), change, deciles))
     return sorted(found, key=lambda each: -abs(each.coefficient))
+
+
+def _distinct(columns: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Leave out an input that the earlier ones all but fix, as corn's price does that of feed in a market.
+
+    A regression would give the two huge coefficients that cancel.
+    """
+    kept: dict[str, Floats] = {}
+    directions: list[Floats] = []
+    for key, values in columns.items():
+        own = values - values.mean()
+        for direction in directions:
+            own = own - direction * (direction * own).mean()
+        if own.var() > 1e-3 * values.var():
+            kept[key] = values
+            directions.append(own / own.std())
+    return kept
 
 
 def _varies(values: Floats) -> bool:

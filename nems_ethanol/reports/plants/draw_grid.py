@@ -63,7 +63,7 @@ def grid_tables(result: BreakevenResult | RiskResult, name: Callable[[str], str]
 
 
 def grid_chart(grid: Grid, fuel_unit: str) -> go.Figure:
-    key, each = next(iter(_shown(grid, fuel_unit).items()))
+    key, each = _leading(grid, fuel_unit)
     figure = response_chart(grid.table, list(grid.axes), key, each.title, each.unit or "Chance")
     return figure if each.unit else figure.update_yaxes(tickformat=".0%")
 
@@ -71,7 +71,7 @@ def grid_chart(grid: Grid, fuel_unit: str) -> go.Figure:
 def grid_story(result: BreakevenResult | RiskResult) -> list[str]:
     if (grid := result.grid) is None:
         return []
-    key, each = next(iter(_shown(grid, result.plant.fuel.unit).items()))
+    key, each = _leading(grid, result.plant.fuel.unit)
     cells = sorted(
         (cell for cell in grid.cells if not math.isnan(cell.figures[key])), key=lambda c: c.figures[key]
     )
@@ -100,6 +100,18 @@ def _shown(grid: Grid, fuel_unit: str) -> dict[str, Shown]:
         for key, each in _SHOWN.items()
         if key in figures and key != hidden and (key == "mean" or not math.isnan(figures[key]))
     }
+
+
+def _leading(grid: Grid, fuel_unit: str) -> tuple[str, Shown]:
+    """The first result that the grid moves. The selling price, for one, leaves the breakeven price alone."""
+    shown = _shown(grid, fuel_unit)
+    moved = (
+        key
+        for key, each in shown.items()
+        if len({number(c.figures[key], each.style) for c in grid.cells}) > 1
+    )
+    key = next(moved, next(iter(shown)))
+    return key, shown[key]
 
 
 def _heading(shown: Shown) -> str:

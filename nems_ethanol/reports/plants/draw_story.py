@@ -46,9 +46,9 @@ def risk_story(result: RiskResult) -> list[str]:
     fuel, levels = result.plant.fuel, result.summary.percentiles
     worth = "more" if result.npv_mean >= 0 else "less"
     said = [
-        f"Selling {fuel.name} at {usd(result.market_price)}/{fuel.unit}, the plant has a mean net present "
-        f"value (NPV) of {usd_millions(result.npv_mean)} in {result.plant.dollar_year} dollars. On average "
-        f"its owners earn {worth} than their discount rate, {_loss(result, result.npv_sd)}."
+        f"Selling {fuel.name} at {usd(result.market_price)}/{fuel.unit} on average, the plant has a mean net "
+        f"present value (NPV) of {usd_millions(result.npv_mean)} in {result.plant.dollar_year} dollars. "
+        f"Its owners can expect {worth} than their discount rate, {_loss(result, result.npv_sd)}."
     ]
     if result.npv_sd > _NO_SPREAD:
         said.append(

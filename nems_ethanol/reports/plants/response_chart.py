@@ -13,7 +13,7 @@ from nems_ethanol.reports.plants.input_names import input_name
 
 def value_text(value: Any) -> str:
     if isinstance(value, float):
-        return f"{value:.10g}"
+        return f"{value:,.10g}" if abs(value) >= 10_000 else f"{value:.10g}"
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
@@ -33,7 +33,7 @@ def response_chart(
     for (name, line), colour in zip(lines, colours, strict=False):
         figure.add_scatter(
             x=line[along].tolist() if numeric else [label(value_text(value)) for value in line[along]],
-            y=line[response].tolist(),
+            y=line[response].round(9).tolist(),  # Or the axis would magnify the rounding of a level line.
             name=label(name),
             mode="lines+markers" if numeric else "markers",
             line_color=colour,
