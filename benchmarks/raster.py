@@ -1,6 +1,7 @@
 """Time and peak memory of `plant size --out` on large rasters. Exits 1 if a target is missed.
 
-python benchmarks/raster.py
+The floor is a process that imports the same libraries and reads the same three rasters with NumPy. A raster
+that is too large is refused unread, so its floor is the imports alone.
 """
 
 import os
@@ -11,12 +12,18 @@ import time
 from pathlib import Path
 
 import numpy as np
-from _measure import PROGRAM
+from _measure import PROGRAM, verdict
 
 from nems_ethanol.files.raster_grid import MAXIMUM_CELLS
 
-TARGET_SIDE, TARGET_SECONDS, TARGET_GB = 2000, 15, 2
-REFUSAL_SECONDS = 3
+TARGET_SIDE, TARGET_GB = 2000, 2
+TARGET_RATIO, REFUSAL_RATIO = 5.0, 2.0
+ROUNDS = 2
+FLOOR = """
+import sys, jinja2, numpy, pandas, plotly.graph_objects, pydantic, scipy.ndimage, scipy.sparse.csgraph, typer
+for path in sys.argv[1:]:
+    numpy.loadtxt(path, **({"skiprows": 5} if path.endswith("asc") else {"delimiter": ","}))
+"""
 
 
 def write_rasters(folder: Path, side: int, road_spacing: int, suffix: str) -> None:
@@ -32,8 +39,20 @@ def write_rasters(folder: Path, side: int, road_spacing: int, suffix: str) -> No
         np.savetxt(folder / f"{name}.{suffix}", values, "%d", delimiter, header=header, comments="")
 
 
-def measure(side: int, road_spacing: int, suffix: str, expected_status: int) -> tuple[float, float]:
-    """Seconds and peak gigabytes of the whole command, start-up and output files included."""
+def timed(words: list[str], expected_status: int = 0) -> tuple[float, float]:
+    """Seconds and peak gigabytes of a process."""
+    errors = subprocess.DEVNULL if expected_status else None
+    start = time.perf_counter()
+    child = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=errors)
+    _, status, usage = os.wait4(child.pid, 0)
+    seconds = time.perf_counter() - start
+    if os.waitstatus_to_exitcode(status) != expected_status:
+        sys.exit(f"The command ended with status {os.waitstatus_to_exitcode(status)}.")
+    return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+
+
+def measure(side: int, road_spacing: int, suffix: str, expected_status: int) -> tuple[float, float, float]:
+    """Seconds of the whole command, with start-up and output files, then the floor's, and peak gigabytes."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_rasters(folder, side, road_spacing, suffix)
@@ -42,33 +61,31 @@ def measure(side: int, road_spacing: int, suffix: str, expected_status: int) -> 
         changes |= {"plant_row": str(centre), "plant_column": str(centre), "cell_size_m": "64"}
         words = ["plant", "size", "synthetic-map", "--technology", "ethanol", "--out", str(folder / "out")]
         words += [f"--set=raster.{key}={value}" for key, value in changes.items()]
-        errors = subprocess.DEVNULL if expected_status else None
-        start = time.perf_counter()
-        child = subprocess.Popen([*PROGRAM, *words], stdout=subprocess.DEVNULL, stderr=errors)
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
-    if os.waitstatus_to_exitcode(status) != expected_status:
-        sys.exit(f"The command ended with status {os.waitstatus_to_exitcode(status)}.")
-    return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+        rasters = [] if expected_status else [str(path) for path in folder.glob(f"*.{suffix}")]
+        floor = [sys.executable, "-c", FLOOR, *rasters]
+        rounds = [(*timed([*PROGRAM, *words], expected_status), timed(floor)[0]) for _ in range(ROUNDS)]
+    seconds, gigabytes, floors = zip(*rounds, strict=True)
+    return min(seconds), min(floors), max(gigabytes)
 
 
 def main() -> int:
     largest = int(MAXIMUM_CELLS**0.5)
     missed = False
     for name, side, spacing, suffix, status, limit in [
-        ("ESRI, a road every 10 cells", TARGET_SIDE, 10, "asc", 0, TARGET_SECONDS),
-        ("CSV, a road every 10 cells", TARGET_SIDE, 10, "csv", 0, TARGET_SECONDS),
-        ("ESRI, every cell a road", TARGET_SIDE, 1, "asc", 0, TARGET_SECONDS),
+        ("ESRI, a road every 10 cells", TARGET_SIDE, 10, "asc", 0, TARGET_RATIO),
+        ("CSV, a road every 10 cells", TARGET_SIDE, 10, "csv", 0, TARGET_RATIO),
+        ("ESRI, every cell a road", TARGET_SIDE, 1, "asc", 0, TARGET_RATIO),
         ("ESRI, every cell a road, at the size limit", largest, 1, "asc", 0, None),
-        ("CSV, past the size limit and refused", largest + 1, 10, "csv", 2, REFUSAL_SECONDS),
+        ("CSV, past the size limit and refused", largest + 1, 10, "csv", 2, REFUSAL_RATIO),
     ]:
-        seconds, gigabytes = measure(side, spacing, suffix, status)
-        verdict = "no target"
-        if limit:
-            met = seconds < limit and gigabytes < TARGET_GB
-            verdict = f"{'within' if met else 'MISSES'} {limit} s and {TARGET_GB} GB"
-            missed |= not met
-        print(f"{side:,} x {side:,} {name}: {seconds:.1f} s, {gigabytes:.2f} GB ({verdict})")
+        seconds, floor, gigabytes = measure(side, spacing, suffix, status)
+        met = gigabytes < TARGET_GB and (limit is None or seconds / floor <= limit)
+        missed |= not met
+        target = f"{TARGET_GB} GB" if limit is None else f"{limit:g} times and {TARGET_GB} GB"
+        figures = (
+            f"{seconds:.1f} s, {seconds / floor:.1f} times the floor's {floor:.1f} s, {gigabytes:.2f} GB"
+        )
+        print(f"{side:,} x {side:,} {name}: {figures} (target {target}: {verdict(met)})")
     return int(missed)
 
 
