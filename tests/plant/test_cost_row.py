@@ -55,7 +55,7 @@ def test_hydrolysis_at_p90_is_the_plant_at_its_tenth_percentile_harvest():
 
 def test_the_p90_row_breaks_even_at_the_p90_price():
     row = cost_row("dry-mill", percentile=90)
-    market = {"yearly_prices": {}}
+    market = {"yearly_prices": {}, "costs.natural_gas.price": (3.0 + 4 * 4.0 + 7.9) / 6}
     as_plant = {
         "fuel.yield_gallons": row.fuel_yield,
         "costs.other.price": row.operating_cost,

@@ -30,7 +30,7 @@ def history():
 
 @pytest.fixture(scope="module")
 def drawn():
-    return plant_risk("dry-mill", draws=4000)
+    return plant_risk("dry-mill", draws=4000, overrides={"costs.natural_gas.price": 4.4833})
 
 
 def test_the_dry_mills_figures_follow_from_the_history(history):
@@ -89,3 +89,15 @@ def test_a_level_can_be_uncertain_too_and_a_risk_file_can_swing():
 def test_a_faulty_swing_is_refused(key, value, message):
     with pytest.raises(InputError, match=message):
         load_project_file("dry-mill", overrides={f"yearly_prices.{key}": value})
+
+
+def test_the_dry_mill_keeps_the_keys_and_columns_of_release_1(command, tmp_path):
+    changes = ("--set", "costs.natural_gas.price.mode=5", "--set", "feedstock.price.mean=5")
+    assert command("plant", "breakeven", "dry-mill", *changes, "--draws", 50, "--out", tmp_path).status == 0
+    draws = pd.read_csv(tmp_path / "draws.csv")
+    released = (
+        "fuel.yield_gallons costs.other.price costs.natural_gas.price capital.assets.plant.cost_million"
+    )
+    assert list(draws)[6:11] == [*released.split(), "feedstock.price"]
+    years = draws[[f"feedstock.price[{year}]" for year in range(1, 21)]]
+    assert draws["feedstock.price"].tolist() == pytest.approx(years.mean(axis=1).tolist())

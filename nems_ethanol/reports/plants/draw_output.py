@@ -46,10 +46,20 @@ def write_shared_files(
     (folder / "plant.toml").write_text(tomli_w.dumps(document), encoding="utf-8", errors="replace")
 
     columns: dict[str, Any] = {"draw": np.arange(1, result.draws + 1), **outcomes}
+    swinging = {each.key for each in result.plant.yearly_prices.values()}
+    last: dict[str, Floats] = {}
     for key, values in result.inputs.items():
-        yearly = values.ndim > 1
-        columns |= {f"{key}[{year}]": row for year, row in enumerate(values, 1)} if yearly else {key: values}
-    write_csv(pd.DataFrame(columns), folder / "draws.csv")
+        if values.ndim == 1:
+            columns[key] = values
+            continue
+        by_year = {f"{key}[{year}]": row for year, row in enumerate(values, 1)}
+        if key in swinging and key not in result.plant.drawn_each_year:
+            # Giving a price a swing must not take away, or move, the column that it had.
+            columns[key] = values.mean(axis=0)
+            last |= by_year
+        else:
+            columns |= by_year
+    write_csv(pd.DataFrame(columns | last), folder / "draws.csv")
 
     names = ["input", "coefficient", "change_per_sd", *(f"mean_in_decile_{n}" for n in range(1, BINS + 1))]
     rows = [
