@@ -27,6 +27,24 @@ _METHOD = (
 )
 
 
+def trace_sentences(summary: pd.DataFrame, record: dict[str, Any]) -> list[str]:
+    nation, divisions = summary.iloc[0], summary.iloc[1:].sort_values("cleared_price")
+    cheapest, dearest = divisions.iloc[0], divisions.iloc[-1]
+    sentences = [
+        f"In {record['year']}, {record['case']} clears at {nation['cleared_mgal']:,.0f} million gallons and "
+        f"a delivered price of ${nation['cleared_price']:.2f} a gallon, in {record['dollar_year']} dollars.",
+        f"At most {nation['maximum_mgal']:,.0f} million gallons could be delivered.",
+        f"The price is lowest in {cheapest['name']} (${cheapest['cleared_price']:.2f}) "
+        f"and highest in {dearest['name']} (${dearest['cleared_price']:.2f}).",
+    ]
+    if "rms_error" in summary:
+        sentences.append(
+            f"Reduced from {nation['steps']} steps to {nation['reduced_steps']}, the nation's curve keeps "
+            f"that clearing point and has a root mean square error of ${nation['rms_error']:.3f} a gallon."
+        )
+    return sentences
+
+
 def write_trace_page(
     path: Path,
     curves: pd.DataFrame,
@@ -38,7 +56,7 @@ def write_trace_page(
     charts = [_chart(row, curves, reduced, record["dollar_year"]) for row in summary.itertuples()]
     table = summary[[name for name in _HEADINGS if name in summary]].rename(columns=_HEADINGS)
     sections = [
-        Section("Summary", [_METHOD, table]),
+        Section("Summary", [" ".join(trace_sentences(summary, record)), table, _METHOD]),
         Section("The nation", charts[:1]),
         Section("The divisions", charts[1:]),
     ]

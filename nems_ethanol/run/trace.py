@@ -16,7 +16,7 @@ from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.output import output_folder
 from nems_ethanol.files.spreadsheet import write_csv
 from nems_ethanol.files.strict_json import write_json
-from nems_ethanol.reports.trace_page import write_trace_page
+from nems_ethanol.reports.trace_page import trace_sentences, write_trace_page
 from nems_ethanol.results.tables import corn_schedule
 from nems_ethanol.run.project import results_of
 from nems_ethanol.solve.curve_reduction import reduce_curve
@@ -27,7 +27,7 @@ FORMAT_VERSION = 1
 MAXIMUM_STEPS = 1000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Trace:
     """`curves` has a row for each step, `summary` one for each curve, and `record` what was traced.
 
@@ -39,6 +39,9 @@ class Trace:
     summary: pd.DataFrame
     record: dict[str, Any]
     corn_schedule: pd.DataFrame | None = None
+
+    def __repr__(self) -> str:
+        return "\n".join(trace_sentences(self.summary, self.record))
 
     def write(self, folder: str | Path) -> None:
         """The folder appears whole or not at all, and replaces only an earlier trace."""
@@ -80,7 +83,9 @@ def trace(
             "steps": len(curve.price),
         }
         if steps is not None:
-            fewer = reduce_curve(curve.quantity, curve.price, steps)
+            fewer = reduce_curve(
+                curve.quantity, curve.price, steps, (curve.cleared_mgal, curve.cleared_price)
+            )
             reduced.append(_step_table(place, fewer.quantity, fewer.price))
             row |= {
                 "reduced_steps": len(fewer.price),

@@ -6,6 +6,12 @@ import numpy as np
 
 from nems_ethanol.arrays import Floats, Integers
 
+# A clearing point at the edge of a step is given this share of the curve on each side, at its own price.
+# On the edge itself, a host could clear at any price between the two steps.
+MARGIN = 1e-4
+_SAME_PRICE = 1e-7
+_ON_EDGE = 1e-9  # As a share of the curve.
+
 
 @dataclass(frozen=True)
 class ReducedCurve:
@@ -17,32 +23,78 @@ class ReducedCurve:
     largest_error: float
 
 
-def reduce_curve(quantity: Floats, price: Floats, steps: int) -> ReducedCurve:
-    """The curve of at most `steps` steps with the least squared error in price.
+def reduce_curve(
+    quantity: Floats, price: Floats, steps: int, cleared: tuple[float, float] | None = None
+) -> ReducedCurve:
+    """The rising curve of at most `steps` steps with the least squared error in price.
 
-    Each step takes the mean price of those it replaces, so total cost is exact at the end of every step.
+    The step that holds the `cleared` quantity takes the cleared price. Each other step takes the mean price
+    of those it replaces.
     """
-    if len(price) <= steps:
+    if not len(price):
         return ReducedCurve(quantity, price, 0.0, 0.0)
-    starts = _best_starts(quantity, price, steps)
+    pin = None
+    if cleared is not None:
+        quantity, price, pin = _pinned(quantity, price, *cleared)
+    starts = _best_starts(quantity, price, steps, pin)
+    counts = np.diff(starts, append=len(price))
     widths = np.add.reduceat(quantity, starts)
-    means = np.add.reduceat(quantity * price, starts) / widths
-    error = np.repeat(means, np.diff(starts, append=len(price))) - price
+    means = np.where(counts == 1, price[starts], np.add.reduceat(quantity * price, starts) / widths)
+    levels = _levels(means, starts, starts + counts, pin)
+    error = np.repeat(levels, counts) - price
     rms_error = np.sqrt(np.average(error**2, weights=quantity))
-    return ReducedCurve(widths, means, float(rms_error), float(np.abs(error).max()))
+    distinct = np.flatnonzero(np.diff(levels, prepend=-np.inf) > 0)
+    widths = np.add.reduceat(widths, distinct)
+    return ReducedCurve(widths, levels[distinct], float(rms_error), float(np.abs(error).max()))
 
 
-def _best_starts(quantity: Floats, price: Floats, steps: int) -> Integers:
+@dataclass(frozen=True)
+class _Pin:
+    """The pieces from `start` up to `end` lie in one reduced step, which has this price."""
+
+    start: int
+    end: int
+    price: float
+
+
+def _pinned(quantity: Floats, price: Floats, volume: float, level: float) -> tuple[Floats, Floats, _Pin]:
+    """The same curve, cut where it must be for whole pieces to surround the clearing point."""
+    edges = np.append(0.0, quantity.cumsum())
+    total = edges[-1]
+    volume, slack = min(max(volume, 0.0), total), _ON_EDGE * total
+    holds = (edges[:-1] + slack < volume) & (volume < edges[1:] - slack) & (abs(price - level) < _SAME_PRICE)
+    if holds.any():
+        return quantity, price, _Pin(int(holds.argmax()), int(holds.argmax()) + 1, level)
+    around = np.clip([volume - MARGIN * total, volume + MARGIN * total], 0.0, total)
+    cuts = np.union1d(edges, [cut for cut in around if np.abs(edges - cut).min() > slack])
+    start, end = (int(np.abs(cuts - cut).argmin()) for cut in around)
+    return np.diff(cuts), price[np.searchsorted(edges, cuts[:-1], "right") - 1], _Pin(start, end, level)
+
+
+def _levels(means: Floats, starts: Integers, ends: Integers | int, pin: _Pin | None) -> Floats:
+    """The best price of each group that keeps the curve rising through the pin."""
+    if pin is None:
+        return means
+    lowest = np.where(ends > pin.start, pin.price, -np.inf)
+    return np.clip(means, lowest, np.where(starts < pin.end, pin.price, np.inf))
+
+
+def _best_starts(quantity: Floats, price: Floats, steps: int, pin: _Pin | None) -> Integers:
     """Where each group of neighbouring steps starts, by dynamic programming over the groups' ends."""
     count = len(price)
+    ends = [end for end in range(1, count + 1) if pin is None or not pin.start < end < pin.end]
+    if len(ends) <= steps:
+        return np.array([0, *ends[:-1]], dtype=np.intp)
     least = np.full((steps + 1, count + 1), np.inf)  # By groups used and by steps covered.
     least[0, 0] = 0.0
     last_start = np.zeros(least.shape, dtype=np.intp)
-    for end in range(1, count + 1):
+    for end in ends:
         # Sums run back from the group's end, about its last price, so a narrow step loses no digits.
         gap, widths = price[:end] - price[end - 1], quantity[:end]
         volume, first, second = ((widths * gap**power)[::-1].cumsum()[::-1] for power in range(3))
-        totals = least[:-1, :end] + (second - first**2 / volume)
+        means = price[end - 1] + first / volume
+        moved = volume * (_levels(means, np.arange(end), end, pin) - means) ** 2
+        totals = least[:-1, :end] + (second - first**2 / volume + moved)
         least[1:, end], last_start[1:, end] = totals.min(axis=1), totals.argmin(axis=1)
     starts = [count]
     for groups in range(steps, 0, -1):

@@ -1,7 +1,7 @@
 """Delivered supply curves."""
 
 from functools import cache
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ import pytest
 from markets import STEPPED, case, changed, instant, run, without_carbon
 
 from nems_ethanol import project, trace
-from nems_ethanol.solve.curve_reduction import reduce_curve
+from nems_ethanol.solve.curve_reduction import MARGIN, reduce_curve
 
 YEAR = 2026
 
@@ -54,7 +54,40 @@ def test_the_reported_error_is_that_of_the_reduced_curve():
     assert summary.reduced_steps == 4
     assert summary.rms_error == pytest.approx(np.sqrt(np.mean(gaps**2)), rel=0.01)
     assert summary.largest_error == pytest.approx(np.abs(gaps).max(), rel=0.01)
-    assert gaps.mean() == pytest.approx(0, abs=1e-4)
+
+
+def test_every_reduced_curve_keeps_its_clearing_point():
+    for row in traced().summary.itertuples():
+        near = row.cleared_mgal + np.array([-1e-5, 0, 1e-5])
+        assert price_at(traced().reduced_curves, row.division, near).tolist() == [row.cleared_price] * 3
+    assert len(repr(traced())) < 600
+
+
+@pytest.mark.parametrize("steps", [1, 2, 3, 4, 9])
+@pytest.mark.parametrize("cleared", [(4, 2), (3, 1), (3, 1.6), (3, 2), (0, 0.5), (0, 1), (15, 9), (15, 30)])
+def test_no_other_curve_through_the_clearing_point_has_a_smaller_error(steps, cleared):
+    widths, prices = np.array([3.0, 2, 4, 1, 5]), np.array([1.0, 2, 2.5, 6, 9])
+    volume, level = cleared
+    low, high = max(volume - 15 * MARGIN, 0), min(volume + 15 * MARGIN, 15)
+    edges = np.unique([0, *widths.cumsum(), low, high, 1.5, 7, 12])
+    exact = prices[np.searchsorted(widths.cumsum(), edges[1:] - 1e-9)]
+
+    def squared_error(cuts):
+        total = 0
+        for start, end in pairwise([0, *cuts, len(exact)]):
+            width, price = np.diff(edges)[start:end], exact[start:end]
+            height = level if edges[start] <= volume <= edges[end] else np.average(price, weights=width)
+            total += width @ (price - height) ** 2
+        return total
+
+    free = [at for at in range(1, len(exact)) if not low < edges[at] < high]
+    least = min(map(squared_error, combinations(free, min(steps - 1, len(free)))))
+    fewer = reduce_curve(widths, prices, steps, cleared)
+    assert fewer.rms_error == pytest.approx(np.sqrt(least / 15), abs=1e-9)
+    assert len(fewer.price) <= steps and (np.diff(fewer.price) > 0).all()
+    assert fewer.quantity.sum() == pytest.approx(15)
+    near = np.clip([volume - 1e-4, volume + 1e-4], 1e-9, 15 - 1e-9)
+    assert fewer.price[np.searchsorted(fewer.quantity.cumsum(), near)].tolist() == [level, level]
 
 
 def test_no_other_choice_of_steps_has_a_smaller_error():
