@@ -7,7 +7,7 @@ from pathlib import Path
 from nems_ethanol.case.migrations import CASE_FORMAT
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.settings import read_toml
-from nems_ethanol.files.shipped import shipped_cases
+from nems_ethanol.files.shipped import other_use, shipped_cases
 from nems_ethanol.files.tables.reader import normal_label
 from nems_ethanol.files.text import read_text
 from nems_ethanol.model.parts import TABLES
@@ -29,11 +29,12 @@ def find_case(name_or_folder: str | Path) -> Path:
             return path
         if path.is_dir() and str(name_or_folder) not in shipped:
             mend = "Name a case's folder, or make one with `nems-ethanol init`."
+            mend = other_use(name_or_folder, "cases") or mend
             raise InputError(Problem(f"The folder has no {CASE_FILE}.", mend, str(path)))
     if str(name_or_folder) in shipped:
         return shipped[str(name_or_folder)]
     message = f"'{name_or_folder}' is neither a folder nor a shipped case."
-    raise InputError(Problem(message, suggest(name_or_folder, shipped)))
+    raise InputError(Problem(message, other_use(name_or_folder, "cases") or suggest(name_or_folder, shipped)))
 
 
 def locate_tables(folder: Path, shared_tables: object) -> tuple[dict[str, Path], list[Problem]]:

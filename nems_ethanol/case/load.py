@@ -11,7 +11,7 @@ from nems_ethanol.case.layers import Layers, changed_settings, idle_scenarios, l
 from nems_ethanol.case.migrations import CASE_FORMAT
 from nems_ethanol.case.registers import Register, cite, read_divisions, read_sources
 from nems_ethanol.case.requests import bridged_requests, scenario_requests, warnings_of
-from nems_ethanol.case.scenarios import is_setting, read_scenario
+from nems_ethanol.case.scenarios import is_setting, read_scenario, unknown_keys
 from nems_ethanol.case.tables.frame import Findings, Frame, Vocabulary, collecting
 from nems_ethanol.case.tables.rows import read_rows
 from nems_ethanol.core.case import Case, Division
@@ -65,6 +65,7 @@ def load_case(
     frame = Frame(settings.years, settings.years, settings.dollar_year, {}, vocabulary)
     built = Builder(frame, paths, requests, register, findings)
     built.build()
+    findings.problems += unknown_keys(overrides, built.tables, settings)
     if findings.problems:
         raise InputError(*findings.problems)
     outcomes = [built.outcomes[request] for request in requests]

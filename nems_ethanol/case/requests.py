@@ -15,6 +15,7 @@ from nems_ethanol.case.tables.frame import Findings, Vocabulary, collecting
 from nems_ethanol.core.case import Effect, Source, Table
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.model.parts import TABLES
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,7 @@ def scenario_requests(stack: list[Scenario], overrides: dict[str, Any], findings
                 )
     for key, amount in overrides.items():
         with collecting(findings):
-            if not is_setting(key):
+            if not is_setting(key) and table_of_override(key) in TABLES:
                 reader = partial(read_override, key, amount)
                 requests.append(
                     Request(table_of_override(key), reader, f"--set {key}", f"--set {key}={amount}")

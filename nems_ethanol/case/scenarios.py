@@ -1,6 +1,7 @@
 """Scenario files and `--set` overrides, both read into changes of settings and of tables."""
 
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from nems_ethanol.case.changes import Change
+from nems_ethanol.case.key_suggestions import unknown_key
 from nems_ethanol.case.tables.frame import Vocabulary
 from nems_ethanol.core.case import Case, Table
 from nems_ethanol.core.schema import Label
@@ -71,14 +73,18 @@ def _words(key: str) -> list[str]:
 
 
 def table_of_override(key: str) -> str:
-    name = _words(key)[0]
-    if name not in TABLES:
-        mend = suggest(name, [*CaseSettings.model_fields, *TABLES])
-        raise InputError(Problem(f"'{name}' is neither a setting nor a table.", mend, f"--set {key}"))
-    return name
+    return _words(key)[0]
+
+
+def unknown_keys(keys: Iterable[str], tables: Mapping[str, Table], settings: CaseSettings) -> list[Problem]:
+    """A problem for each override that names neither a setting nor a table."""
+    names = {key: table_of_override(key) for key in keys if not is_setting(key)}
+    return [unknown_key(key, name, tables, settings) for key, name in names.items() if name not in TABLES]
 
 
 def override_as_change(case: Case, key: str, amount: Any) -> Change:
+    if table_of_override(key) not in TABLES:
+        raise InputError(unknown_key(key, table_of_override(key), case.tables, case.settings))
     table = case.table_or_default(TABLES[table_of_override(key)])
     return read_override(key, amount, table, Vocabulary(case.labels, case.divisions))
 
