@@ -10,6 +10,7 @@ import xarray as xr
 
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.netcdf import read_netcdf
+from nems_ethanol.files.shipped import other_use
 from nems_ethanol.results.dollars import CASE_DOLLAR_YEAR, parsed_dollars
 from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.notebook import for_notebooks
@@ -42,6 +43,7 @@ def read_results(folder: str | Path) -> xr.Dataset:
     path = Path(folder) if Path(folder).is_file() else Path(folder) / DATASET_FILE
     mend = "Name a folder that `nems-ethanol run` wrote."
     if not path.is_file():
+        mend = f"{mend} {other_use(folder)}".strip()
         raise InputError(Problem(f"There is no {DATASET_FILE} here.", mend, str(folder)))
     results = read_netcdf(path)
     if "inputs" not in results.attrs or "plant_gate_price" not in results or "draw" in results.dims:
