@@ -15,6 +15,20 @@ function series(data, chosen, traces, layout) {
   return traces.map((trace) => ({ mode, ...trace, x: data.years, y: chosen.reduce((y, at) => y[at], trace.y) }));
 }
 
+// A sweep's figure against the varied input, with a line for each value of a second input.
+function response(data, [figure, yearAt], _, layout) {
+  layout.yaxis.title.text = data.units[figure];
+  layout.showlegend = data.lines.length > 1;
+  layout.legend.title = { text: data.legend };
+  if (layout.showlegend) layout.margin.b = 110;
+  if (data.target?.figure === figure) {
+    const y = data.target.level, line = { color: INK, width: 1, dash: "dot" };
+    layout.shapes = [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line, label: { text: "Target", textposition: "start" } }];
+  }
+  return data.lines.map((name, at) =>
+    ({ name, x: data.x, y: data.y[figure][yearAt][at], mode: "lines+markers", line: { dash: data.dashes[at % data.dashes.length] } }));
+}
+
 // The steps of one division, or of all of them at position 0, in the order in which they are called on.
 function chosenSteps(data, [place, yearAt]) {
   const columns = data.steps[yearAt], steps = [];
@@ -96,7 +110,7 @@ for (const panel of document.querySelectorAll(".panel")) {
     // The choice is part of the title, so that a saved or printed chart says what it shows.
     const choice = controls.map((control) => control.selectedOptions[0].innerHTML).join(", ");
     layout.title.subtitle = { text: choice, font: { size: 12, color: "#555555" } };
-    const traces = { series, curve, stack, frames: chosenFrame }[view.kind](data, chosen, structuredClone(view.traces), layout);
+    const traces = { series, response, curve, stack, frames: chosenFrame }[view.kind](data, chosen, structuredClone(view.traces), layout);
     plot(places[position], traces, layout);
   });
   panel.querySelector(".controls").addEventListener("change", draw);
