@@ -29,6 +29,7 @@ _HOMES = {
     "read_results": "results.stored_run",
     "result_tables": "results.tables",
     "run_ensemble": "run.ensemble.running",
+    "sweep": "run.sweep",
     "trace": "run.trace",
     "write_comparison": "reports.comparison.folder",
     "write_results": "reports.run.folder",

@@ -19,6 +19,7 @@ RUN_AS_PRINTED = [
     "plant-bridge.md",
     "ensembles.md",
     "python.md",
+    "sweep.md",
 ]
 BLOCK = re.compile(
     r"(?:Save this as `(?P<file>[^`]+)`:\n\n)?```(?P<language>\w+)\n(?P<text>.*?)```", re.DOTALL

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nems_ethanol.cli.effects import print_effects
+from nems_ethanol.cli.listing import list_case
 from nems_ethanol.cli.printing import JsonOption, SetOption, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -74,8 +75,17 @@ def check(
         print_effects(loaded.effects)
 
 
-def list_shipped(as_json: JsonOption = False) -> None:
-    """List the shipped cases, scenarios and plants."""
+def list_shipped(
+    as_json: JsonOption = False,
+    case: Annotated[str | None, typer.Argument(metavar="[CASE]", help="List this case's inputs.")] = None,
+    table: Annotated[str | None, typer.Option(metavar="NAME", help="One table, with its labels.")] = None,
+    scenarios: ScenarioOption = None,
+) -> None:
+    """List the shipped cases, scenarios and plants, or a case's tables, columns, units and settings."""
+    if case or table or scenarios:
+        list_case(load(case or "reference", scenarios, None, as_json), table, as_json)
+        return
+
     from nems_ethanol.case.migrations import CASE_FORMAT
     from nems_ethanol.files.settings import read_toml
     from nems_ethanol.files.shipped import shipped_cases, shipped_files

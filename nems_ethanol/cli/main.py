@@ -3,12 +3,26 @@
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict
+from typing import Annotated
 
 import typer
 
-from nems_ethanol.cli import cases, compare, ensemble, export, import_files, plant, run, trace, validate
+from nems_ethanol import __version__
+from nems_ethanol.cli import (
+    cases,
+    compare,
+    ensemble,
+    export,
+    import_files,
+    plant,
+    run,
+    sweep,
+    trace,
+    validate,
+)
 from nems_ethanol.cli.printing import escaping_streams, print_json, say
-from nems_ethanol.errors import InputError, SolverError
+from nems_ethanol.errors import InputError, Problem, SolverError
+from nems_ethanol.files.shipped import other_use
 from nems_ethanol.run.own_process import start_quickly
 
 app = typer.Typer(
@@ -24,10 +38,32 @@ app.command("list")(cases.list_shipped)
 app.command("import")(import_files.import_files)
 app.command("export")(export.export)
 app.command("trace")(trace.trace)
+app.command("sweep")(sweep.sweep)
 app.command("compare")(compare.compare)
 app.command("ensemble")(ensemble.ensemble)
 app.command("validate")(validate.validate)
 app.add_typer(plant.app, name="plant")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        say(f"nems-ethanol {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _refuse_input_as_command(word: str) -> None:
+    commands = {each.name for each in app.registered_commands} | {"plant"}
+    if word not in commands and not word.startswith("-") and (mend := other_use(word)):
+        raise InputError(Problem(f"'{word}' is not a command.", mend))
 
 
 @escaping_streams()
@@ -37,6 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         start_quickly(needs_dask=any(word.startswith("--scheduler") for word in words))
     try:
+        _refuse_input_as_command(words[0])
         app(words, prog_name="nems-ethanol")
     except SystemExit as stop:
         return int(stop.code or 0)

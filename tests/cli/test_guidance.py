@@ -1,0 +1,37 @@
+"""What the command line tells a user who is looking for a name."""
+
+import json
+
+import pytest
+from small_case import write_small_case
+
+from nems_ethanol import __version__
+
+
+def test_the_version_is_printed(command):
+    assert command("--version").out == f"nems-ethanol {__version__}\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "mend"),
+    [
+        ("run e15-nationwide", "--scenario e15-nationwide"),
+        ("trace dry-mill", "It is a plant"),
+        ("check --scenario backcast", "nems-ethanol run backcast"),
+        ("compare no-45z no-rfs", "--scenario no-rfs"),
+        ("reference", "nems-ethanol run reference"),
+    ],
+)
+def test_a_name_in_the_wrong_place_is_pointed_to_the_right_one(command, line, mend):
+    outcome = command(*line.split())
+    assert outcome.status == 2 and mend in outcome.err
+
+
+def test_only_keys_of_the_case_are_suggested_and_listed(command, tmp_path):
+    small = write_small_case(tmp_path / "small")
+    words = ("corn_price", "oil_price", "demand_mgal", "rin_price", "45q")
+    lines = command("check", small, *(f"--set={word}=1" for word in words)).err.splitlines()[1:]
+    mends = ("'corn_market.usd_per_bu'", "'gasoline_prices.usd", "'gasoline_demand.demand", "result", "list")
+    assert [mend in line for mend, line in zip(mends, lines, strict=True)] == [True] * 5
+    tables = json.loads(command("list", small, "--json").out)["tables"]
+    assert tables["gasoline_demand"]["keys"] == {"division": [1, 2]} and "capture_credit" not in tables
