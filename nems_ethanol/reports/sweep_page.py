@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nems_ethanol.model.parts import TABLES
 from nems_ethanol.reports.charts import DASHES, frame
+from nems_ethanol.reports.names import in_sentence
 from nems_ethanol.reports.page import (
     Control,
     Notice,
@@ -19,6 +21,7 @@ from nems_ethanol.reports.page import (
     number,
     write_page,
 )
+from nems_ethanol.results.compare.input_topics import topic_of
 from nems_ethanol.results.figures import Figure
 
 VALUE_COLUMNS = ("value", "second_value")
@@ -47,8 +50,8 @@ def moved_figures(table: pd.DataFrame, record: Record, figures: Figures) -> tupl
 
 def sweep_sentences(table: pd.DataFrame, record: Record, figures: Figures) -> list[str]:
     ranges = " and ".join(
-        f"{each['key']} from {each['values'][0]:,} to {each['values'][-1]:,}"
-        + (f" ({each['unit']})" if each["unit"] else "")
+        f"{_in_words(each['key'])} ({each['key']}) from {each['values'][0]:,} to {each['values'][-1]:,}"
+        + (f" {each['unit']}" if each["unit"] else "")
         for each in record["varied"]
     )
     points = len(table) // table["year"].nunique()
@@ -127,12 +130,13 @@ def write_sweep_page(path: Path, table: pd.DataFrame, record: Record, figures: F
     lines = [*note_lines(record), *record["warnings"]]
     notices = [Notice("Points to read with care", lines)] if lines else []
     sections = [
-        Section("Summary", [*sweep_sentences(table, record, figures), *notices]),
+        Section("In brief", [*sweep_sentences(table, record, figures), *notices]),
         Section("The response", [_panel(table, record, figures)]),
         Section(f"What moved in {year}", [moved if moved.rows else "Nothing did."]),
     ]
     case = " + ".join((record["case"], *record["scenarios"], *record["overrides"]))
-    write_page(path, "Sweep", f"{case}, in {record['dollar_year']} dollars", sections)
+    names = " and ".join(_in_words(each["key"]) for each in record["varied"])
+    write_page(path, f"The response to {names}", f"{case}, in {record['dollar_year']} dollars", sections)
 
 
 def _panel(table: pd.DataFrame, record: Record, figures: Figures) -> Panel:
@@ -160,6 +164,19 @@ def _panel(table: pd.DataFrame, record: Record, figures: Figures) -> Panel:
     return Panel(controls, [View("response", frame("The nation's response", _named(first), "", 460))], data)
 
 
+def _in_words(key: str) -> str:
+    """As in "the baseline corn price, 2030" for `corn_market.usd_per_bu.2030`."""
+    table, *parts = key.rstrip("*+ ").split(".")
+    if table not in TABLES:
+        return ", ".join(map(in_sentence, (table, *parts)))
+    columns = [value.name for value in TABLES[table].values]
+    column = next((part for part in parts if part in columns), "")
+    phrase = topic_of(f"{table}.{column}").phrase
+    # The column is named only if the phrase could mean another of the table's.
+    named = column if len(columns) > 1 and phrase == topic_of(table).phrase else None
+    return ", ".join([phrase, *(in_sentence(part) for part in parts if part != column or part == named)])
+
+
 def _named(varied: Record) -> str:
-    words = varied["key"].rstrip("*+").replace("_", " ").replace(".", ", ").capitalize()
-    return f"{words} ({varied['unit']})" if varied["unit"] else words
+    words = _in_words(varied["key"]).removeprefix("the ")
+    return words[:1].upper() + words[1:] + (f" ({varied['unit']})" if varied["unit"] else "")

@@ -56,7 +56,7 @@ def write_trace_page(
     charts = [_chart(row, curves, reduced, record["dollar_year"]) for row in summary.itertuples()]
     table = summary[[name for name in _HEADINGS if name in summary]].rename(columns=_HEADINGS)
     sections = [
-        Section("Summary", [" ".join(trace_sentences(summary, record)), table, _METHOD]),
+        Section("In brief", [" ".join(trace_sentences(summary, record)), table, _METHOD]),
         Section("The nation", charts[:1]),
         Section("The divisions", charts[1:]),
     ]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from browser import chromium, opened
 from markets import COARSE, case, changed, run
+from small_case import write_small_case
 
 from nems_ethanol import (
     charts,
@@ -11,6 +12,7 @@ from nems_ethanol import (
     load_case,
     project,
     run_ensemble,
+    sweep,
     trace,
     write_comparison,
     write_results,
@@ -118,6 +120,18 @@ def test_a_shortage_comes_first_and_the_page_fits_a_phone(browser, tmp_path):
     with opened(tmp_path / "run/report.html", browser, {"width": 360, "height": 700}) as visit:
         assert_readable(visit.page, some_scroll=True)
         assert visit.page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_sweep_draws_its_response_and_its_target(browser, tmp_path):
+    vary = "corn_market.usd_per_bu*=0.8:1.2:3"
+    swept = sweep(write_small_case(tmp_path / "small"), vary=vary, target="corn_price>100")
+    swept.write(tmp_path / "sweep")
+    with opened(tmp_path / "sweep/report.html", browser) as visit:
+        (chart,) = assert_sound(visit, least_charts=1)
+        assert "Baseline corn price (times the case's value)" in chart["titles"]
+        (line,) = visit.page.evaluate(DRAWN)[0]["traces"]
+        assert line["y"] == pytest.approx(swept.table["corn_price"].tolist(), abs=1e-4)
+        assert "Target" in visit.page.locator(".view text").all_text_contents()
 
 
 def test_users_names_stay_text_on_every_page(browser, own_case, tmp_path):

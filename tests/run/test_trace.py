@@ -54,6 +54,7 @@ def test_the_reported_error_is_that_of_the_reduced_curve():
     assert summary.reduced_steps == 4
     assert summary.rms_error == pytest.approx(np.sqrt(np.mean(gaps**2)), rel=0.01)
     assert summary.largest_error == pytest.approx(np.abs(gaps).max(), rel=0.01)
+    assert gaps.mean() == pytest.approx(0, abs=1e-4)
 
 
 def test_every_reduced_curve_keeps_its_clearing_point():
@@ -72,13 +73,22 @@ def test_no_other_curve_through_the_clearing_point_has_a_smaller_error(steps, cl
     edges = np.unique([0, *widths.cumsum(), low, high, 1.5, 7, 12])
     exact = prices[np.searchsorted(widths.cumsum(), edges[1:] - 1e-9)]
 
+    def cost_below(edges, prices, point):
+        return np.diff(np.minimum(edges, point)) @ prices
+
     def squared_error(cuts):
-        total = 0
+        heights, width = np.empty(len(exact)), np.diff(edges)
         for start, end in pairwise([0, *cuts, len(exact)]):
-            width, price = np.diff(edges)[start:end], exact[start:end]
-            height = level if edges[start] <= volume <= edges[end] else np.average(price, weights=width)
-            total += width @ (price - height) ** 2
-        return total
+            heights[start:end] = np.average(exact[start:end], weights=width[start:end])
+            if edges[start] <= volume <= edges[end]:
+                heights[start:end], sides = level, (slice(0, start), slice(end, None))
+        lost_below = cost_below(edges, exact - heights, volume)
+        for side, lost in zip(sides, (lost_below, width @ (exact - heights) - lost_below), strict=True):
+            if steps >= 3 and abs(lost) > 1e-12:
+                if not width[side].size:
+                    return np.inf
+                heights[side] += lost / width[side].sum()
+        return width @ (exact - heights) ** 2
 
     free = [at for at in range(1, len(exact)) if not low < edges[at] < high]
     least = min(map(squared_error, combinations(free, min(steps - 1, len(free)))))
@@ -86,6 +96,9 @@ def test_no_other_curve_through_the_clearing_point_has_a_smaller_error(steps, cl
     assert fewer.rms_error == pytest.approx(np.sqrt(least / 15), abs=1e-9)
     assert len(fewer.price) <= steps and (np.diff(fewer.price) > 0).all()
     assert fewer.quantity.sum() == pytest.approx(15)
+    for point in (volume, 15) if steps >= 3 else ():
+        reduced = cost_below(np.append(0, fewer.quantity.cumsum()), fewer.price, point)
+        assert reduced == pytest.approx(cost_below(edges, exact, point), abs=1e-9)
     near = np.clip([volume - 1e-4, volume + 1e-4], 1e-9, 15 - 1e-9)
     assert fewer.price[np.searchsorted(fewer.quantity.cumsum(), near)].tolist() == [level, level]
 

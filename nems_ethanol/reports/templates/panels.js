@@ -22,7 +22,7 @@ function response(data, [figure, yearAt], _, layout) {
   layout.legend.title = { text: data.legend };
   if (layout.showlegend) layout.margin.b = 110;
   if (data.target?.figure === figure) {
-    const y = data.target.level, line = { color: INK, width: 1, dash: "dot" };
+    const y = data.target.level, line = { color: "#222222", width: 1, dash: "dot" };
     layout.shapes = [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line, label: { text: "Target", textposition: "start" } }];
   }
   return data.lines.map((name, at) =>
