@@ -14,7 +14,9 @@ from nems_ethanol.model.parts import TABLES
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 RUN_AS_PRINTED = [
-    *(path.name for path in sorted(DOCS.glob("walkthrough-*"))),
+    "compare.md",
+    "import.md",
+    "larger-models.md",
     "scenarios.md",
     "plant-bridge.md",
     "ensembles.md",
@@ -27,7 +29,7 @@ BLOCK = re.compile(
 # These keep the slowest commands short. The tests in run/ start workers, and trace `reference` in full.
 ADDED_OPTIONS = {
     ("ensembles.md", "ensemble"): ["--draws=10"],  # One batch, which needs no worker.
-    ("walkthrough-larger-model.md", "trace"): [f"--set={key}={amount}" for key, amount in COARSE.items()],
+    ("larger-models.md", "trace"): [f"--set={key}={amount}" for key, amount in COARSE.items()],
 }
 
 

@@ -129,4 +129,4 @@ def test_a_run_imports_none_of_the_slow_libraries_that_it_can_do_without(tmp_pat
     words = [sys.executable, "-c", script, "run", *SHORT, "--out", tmp_path / "run"]
     imported = set(subprocess.run(words, capture_output=True, text=True, check=True).stdout.split())
     assert "highspy" in imported
-    assert not {"scipy", "dask", "distributed", "pyomo.environ", "openpyxl"} & imported
+    assert not {"scipy", "dask", "distributed", "pyomo.environ", "openpyxl", "plotly"} & imported
