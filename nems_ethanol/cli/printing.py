@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 
@@ -68,11 +69,27 @@ def print_table(
     """Print formatted cells, with the first `left` columns flush left and the rest flush right."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=tight)
     encoding = console().encoding  # Escapes are made first, so that the columns allow for their width.
-    for position, name in enumerate(columns):
+    headings, *cells = ([escaped(str(cell), encoding) for cell in row] for row in (columns, *rows))
+    widths = _widths(list(zip(headings, *cells, strict=True)), console().width)
+    for position, (name, width) in enumerate(zip(headings, widths, strict=True)):
         table.add_column(
-            escaped(name, encoding), justify="left" if position < left else "right", overflow="fold"
+            name, justify="left" if position < left else "right", overflow="fold", max_width=width
         )
-    for row in rows:
-        table.add_row(*(escaped(str(cell), encoding) for cell in row))
+    for row in cells:
+        table.add_row(*row)
     say(title)
     console().print(table)
+
+
+def _widths(columns: Sequence[Sequence[str]], room: int) -> Sequence[int | None]:
+    """Widths that break no word, or None for each if there are none. Rich would cut the widest column first."""
+    room -= 3 * len(columns) + 1  # The margins between them.
+    widths, least = (
+        [max((cell_len(piece) for cell in column for piece in pieces(cell)), default=1) for column in columns]
+        for pieces in (str.splitlines, str.split)
+    )
+    if sum(least) > room or sum(widths) <= room:
+        return [None] * len(columns)
+    while sum(widths) > room:
+        widths[max(range(len(widths)), key=lambda at: widths[at] - least[at])] -= 1
+    return widths

@@ -1,5 +1,6 @@
 """The sentences and the page that show a sweep."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -25,8 +26,10 @@ from nems_ethanol.results.compare.input_topics import topic_of
 from nems_ethanol.results.figures import Figure
 
 VALUE_COLUMNS = ("value", "second_value")
-# Of the figures that moved, these are told first.
+# Of the figures that moved, these are told first, and last.
 _LEADING = ("production_mgal", "delivered_price", "rin_price", "cellulosic_plants_mgal", "treasury_cost_musd")
+_LAST = ("received_mgal", "shipped_mgal")
+_UNIT_IN_NAME = re.compile(r"(^|_)(usd_per_.*|mgal)$")
 _WORDS = {">=": "at least", ">": "above", "<=": "at most", "<": "below"}
 
 Figures = Mapping[str, Figure]
@@ -45,12 +48,13 @@ def moved_figures(table: pd.DataFrame, record: Record, figures: Figures) -> tupl
     widest = (spread / spread.max()).sum(axis=1).idxmax()
     year = int(record["year"] or (reached[0] if reached else widest))
     first = [record["target"]["figure"]] if record["target"] else []
-    return year, [name for name in dict.fromkeys([*first, *_LEADING, *figures]) if spread[name][year] > 0]
+    ordered = dict.fromkeys([*first, *_LEADING, *(name for name in figures if name not in _LAST), *_LAST])
+    return year, [name for name in ordered if spread[name][year] > 0]
 
 
 def sweep_sentences(table: pd.DataFrame, record: Record, figures: Figures) -> list[str]:
     ranges = " and ".join(
-        f"{_in_words(each['key'])} ({each['key']}) from {each['values'][0]:,} to {each['values'][-1]:,}"
+        f"{_in_words(each['key'])} from {each['values'][0]:,} to {each['values'][-1]:,}"
         + (f" {each['unit']}" if each["unit"] else "")
         for each in record["varied"]
     )
@@ -135,8 +139,14 @@ def write_sweep_page(path: Path, table: pd.DataFrame, record: Record, figures: F
         Section(f"What moved in {year}", [moved if moved.rows else "Nothing did."]),
     ]
     case = " + ".join((record["case"], *record["scenarios"], *record["overrides"]))
+    keys = " and ".join(each["key"] for each in record["varied"])
     names = " and ".join(_in_words(each["key"]) for each in record["varied"])
-    write_page(path, f"The response to {names}", f"{case}, in {record['dollar_year']} dollars", sections)
+    write_page(
+        path,
+        f"The response to {names}",
+        f"{case}, varying {keys}, in {record['dollar_year']} dollars",
+        sections,
+    )
 
 
 def _panel(table: pd.DataFrame, record: Record, figures: Figures) -> Panel:
@@ -164,19 +174,25 @@ def _panel(table: pd.DataFrame, record: Record, figures: Figures) -> Panel:
     return Panel(controls, [View("response", frame("The nation's response", _named(first), "", 460))], data)
 
 
-def _in_words(key: str) -> str:
-    """As in "the baseline corn price, 2030" for `corn_market.usd_per_bu.2030`."""
+def _words(key: str) -> tuple[str, str]:
+    """What is varied, and which part of it: "the mandates" and "volume, RFS total, 2030"."""
     table, *parts = key.rstrip("*+ ").split(".")
     if table not in TABLES:
-        return ", ".join(map(in_sentence, (table, *parts)))
+        return in_sentence(table), ", ".join(map(in_sentence, parts))
     columns = [value.name for value in TABLES[table].values]
     column = next((part for part in parts if part in columns), "")
     phrase = topic_of(f"{table}.{column}").phrase
     # The column is named only if the phrase could mean another of the table's.
-    named = column if len(columns) > 1 and phrase == topic_of(table).phrase else None
-    return ", ".join([phrase, *(in_sentence(part) for part in parts if part != column or part == named)])
+    named = _UNIT_IN_NAME.sub("", column) if len(columns) > 1 and phrase == topic_of(table).phrase else ""
+    others = (part for part in parts if part != column)
+    return phrase, ", ".join(map(in_sentence, filter(None, (named, *others))))
+
+
+def _in_words(key: str) -> str:
+    phrase, part = _words(key)
+    return f"{phrase} ({part})" if part else phrase
 
 
 def _named(varied: Record) -> str:
-    words = _in_words(varied["key"]).removeprefix("the ")
+    words = ": ".join(filter(None, _words(varied["key"]))).removeprefix("the ")
     return words[:1].upper() + words[1:] + (f" ({varied['unit']})" if varied["unit"] else "")

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from nems_ethanol.reports.page import COLOURS, Section, chart, write_page
+from nems_ethanol.reports.prose import listed
 
 _HEADINGS = {
     "name": "Curve",
@@ -28,15 +29,21 @@ _METHOD = (
 
 
 def trace_sentences(summary: pd.DataFrame, record: dict[str, Any]) -> list[str]:
-    nation, divisions = summary.iloc[0], summary.iloc[1:].sort_values("cleared_price")
-    cheapest, dearest = divisions.iloc[0], divisions.iloc[-1]
+    nation, prices = summary.iloc[0], summary.iloc[1:].set_index("name")["cleared_price"].round(2)
+
+    def places_at(price: float) -> str:
+        names = prices.index[prices == price].tolist()
+        return f"{listed(names) if len(names) <= 3 else f'{len(names)} divisions'} (${price:.2f})"
+
     sentences = [
         f"In {record['year']}, {record['case']} clears at {nation['cleared_mgal']:,.0f} million gallons and "
         f"a delivered price of ${nation['cleared_price']:.2f} a gallon, in {record['dollar_year']} dollars.",
         f"At most {nation['maximum_mgal']:,.0f} million gallons could be delivered.",
-        f"The price is lowest in {cheapest['name']} (${cheapest['cleared_price']:.2f}) "
-        f"and highest in {dearest['name']} (${dearest['cleared_price']:.2f}).",
     ]
+    if prices.min() < prices.max():
+        sentences.append(
+            f"The price is lowest in {places_at(prices.min())}, and highest in {places_at(prices.max())}."
+        )
     if "rms_error" in summary:
         sentences.append(
             f"Reduced from {nation['steps']} steps to {nation['reduced_steps']}, the nation's curve keeps "

@@ -6,6 +6,7 @@ import pytest
 from small_case import write_small_case
 
 from nems_ethanol import __version__
+from nems_ethanol.cli.printing import print_table
 
 
 def test_the_version_is_printed(command):
@@ -35,3 +36,14 @@ def test_only_keys_of_the_case_are_suggested_and_listed(command, tmp_path):
     assert [mend in line for mend, line in zip(mends, lines, strict=True)] == [True] * 5
     tables = json.loads(command("list", small, "--json").out)["tables"]
     assert tables["gasoline_demand"]["keys"] == {"division": [1, 2]} and "capture_credit" not in tables
+
+
+def test_a_table_in_the_terminal_breaks_no_word_and_loses_no_figure(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    row = [
+        "coproducts.distillers_grains.price",
+        "The value of a bushel's feed, over its quantity",
+        "0.061 $/unit",
+    ]
+    print_table("Prices", ["Price", "Taken from", "Mean"], [row], left=2)
+    assert set(" ".join(row).split()) <= set(capsys.readouterr().out.split())
