@@ -70,7 +70,8 @@ def print_table(
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=tight)
     encoding = console().encoding  # Escapes are made first, so that the columns allow for their width.
     headings, *cells = ([escaped(str(cell), encoding) for cell in row] for row in (columns, *rows))
-    widths = _widths(list(zip(headings, *cells, strict=True)), console().width)
+    margins = 2 + (len(headings) - 1) * (2 if tight else 3)
+    widths = _widths(list(zip(headings, *cells, strict=True)), console().width - margins)
     for position, (name, width) in enumerate(zip(headings, widths, strict=True)):
         table.add_column(
             name, justify="left" if position < left else "right", overflow="fold", max_width=width
@@ -82,8 +83,7 @@ def print_table(
 
 
 def _widths(columns: Sequence[Sequence[str]], room: int) -> Sequence[int | None]:
-    """Widths that break no word, or None for each if there are none. Rich would cut the widest column first."""
-    room -= 3 * len(columns) + 1  # The margins between them.
+    """Widths that break no word, where Rich would cut the widest column first. None leaves it to Rich."""
     widths, least = (
         [max((cell_len(piece) for cell in column for piece in pieces(cell)), default=1) for column in columns]
         for pieces in (str.splitlines, str.split)
