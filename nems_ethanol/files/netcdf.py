@@ -54,6 +54,23 @@ class _HeldWrites:
             variable[...] = values
 
 
+def _with_coordinates_listed(dataset: xr.Dataset) -> xr.Dataset:
+    """The same file's contents, with the `coordinates` attributes that xarray is slow to work out."""
+    labels = {
+        str(name): set(dataset.variables[name].dims) for name in dataset.coords if name not in dataset.dims
+    }
+    if any(" " in name for name in labels):
+        return dataset  # xarray warns of such a name.
+    listed, unused = dataset.reset_coords().copy(), set(labels)
+    for name, variable in listed.variables.items():
+        variable.encoding.pop("coordinates", None)
+        own = sorted(label for label, dims in labels.items() if dims.issubset(variable.dims))
+        if own and name not in dataset.coords:
+            variable.attrs["coordinates"] = " ".join(own)
+            unused.difference_update(own)
+    return listed.assign_attrs(coordinates=" ".join(sorted(unused))) if unused else listed
+
+
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     """Write compressed. A failure, such as a full disk, is an OSError as it is for any other file."""
     large = [name for name, each in dataset.variables.items() if each.dtype.kind == "f" and each.size > 1000]
@@ -64,7 +81,9 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
             with xr.backends.NetCDF4DataStore.open(opened, mode="w") as store:
                 held = _HeldWrites()
                 encoding = {name: {"zlib": True, "complevel": 1} for name in large}
-                dataset.assign_attrs(texts).dump_to_store(store, writer=held, encoding=encoding)
+                _with_coordinates_listed(dataset.assign_attrs(texts)).dump_to_store(
+                    store, writer=held, encoding=encoding
+                )
                 held.write()
         except RuntimeError as error:
             raise OSError(

@@ -73,5 +73,6 @@ class PeriodAnswer(Answer):
         self._place, self._weight, self._program, self._all_duals = place, weight, program, duals
 
     def worth(self, variable: str) -> Array:
-        worth = self.compiled.matrix(self._program.coefficients).worth(self._all_duals)
-        return self.compiled.columns[self._place][variable].of(worth) / self._weight
+        span = self.compiled.columns[self._place][variable]
+        worth = self.compiled.matrix(self._program.coefficients).worth(self._all_duals, span.place)
+        return span.of(worth) / self._weight

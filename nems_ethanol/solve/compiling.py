@@ -90,7 +90,7 @@ def compile_market(structure: Structure) -> Compiled:
     order = np.lexsort((rows, columns))
     values = np.array([each.get(None, 0.0) for each in entries.values()], dtype=float)
     varying = {at: each for at, each in enumerate(entries.values()) if each.keys() != {None}}
-    pattern = Pattern((len(stated.rows), len(stated.columns)), rows[order], columns[order])
+    pattern = Pattern((len(stated.sides), len(stated.columns)), rows[order], columns[order])
     return Compiled(
         structure,
         columns=_spans({name: each.axes for name, each in p.variables.items()} for p in stated.periods),
@@ -99,7 +99,7 @@ def compile_market(structure: Structure) -> Compiled:
         ),
         numbers=_spans({source: each.axes for source, each in p.numbers.items()} for p in stated.periods),
         number_count=len(stated.numbers),
-        senses=np.array([{">=": -1.0, "==": 0.0, "<=": 1.0}[sense] for _, sense, _ in stated.sides]),
+        senses=np.array([{">=": -1.0, "==": 0.0, "<=": 1.0}[row.sense] for row in stated.sides]),
         right=right,
         fixed=Matrix(pattern, values[order]),
         varying=_affine(list(varying.values())),
@@ -123,14 +123,14 @@ def _terms(stated: StatedRows) -> list[dict[int | None, Factors]]:
         {id(each): at for at, each in enumerate(them)} for them in (stated.columns, stand_ins)
     )
     swap, rows = ExpressionReplacementVisitor(swaps).walk_expression, []
-    for row, (left, _, right) in zip(stated.rows, stated.sides, strict=True):
-        form = generate_standard_repn(swap(left - right))
+    for row in stated.sides:
+        form = generate_standard_repn(swap(row.left - row.right))
         pairs = [pair if id(pair[0]) in column_at else pair[::-1] for pair in form.quadratic_vars]
         if form.nonlinear_expr is not None or not all(
             id(column) in column_at and id(number) in number_at for column, number in pairs
         ):
             raise ValueError(
-                f"In the row {row.name}, a term is more than one number times one variable. "
+                f"In the row {row.name}[{row.index}], a term is more than one number times one variable. "
                 "Work out a product or a ratio of numbers as a number of its own."
             )
         terms: dict[int | None, Factors] = {None: {None: form.constant}}

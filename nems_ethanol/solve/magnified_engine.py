@@ -55,8 +55,8 @@ class MagnifiedEngine(PyomoEngine):
         market = self._market
         stated = {place: market.rows[place].expr for place in places}
         for place in places:
-            left, _, right = market.sides[place]
-            market.rows[place].set_value((left, right + market.model.tie_nudge[place]))
+            row = market.sides[place]
+            market.rows[place].set_value((row.left, row.right + market.model.tie_nudge[place]))
         try:
             yield
         finally:

@@ -33,12 +33,14 @@ class Matrix:
 
     def left_sides(self, flows: Floats) -> Floats:
         pattern = self.pattern
-        return _totals(pattern.rows, self.values * flows.take(pattern.columns), pattern.shape[0])
+        return _product(self.values, flows, pattern.columns, pattern.rows, pattern.shape[0])
 
-    def worth(self, duals: Floats) -> Floats:
-        """What a unit of each variable earns in the rows."""
+    def worth(self, duals: Floats, wanted: slice = slice(None)) -> Floats:
+        """What a unit of each variable earns in the rows. Those that are not `wanted` are left at zero."""
         pattern = self.pattern
-        return _totals(pattern.columns, self.values * duals.take(pattern.rows), pattern.shape[1])
+        first, end, _ = wanted.indices(pattern.shape[1])
+        own = slice(pattern.starts[first], pattern.starts[end])
+        return _product(self.values[own], duals, pattern.rows[own], pattern.columns[own], pattern.shape[1])
 
     def columns(self, chosen: Integers) -> tuple[Integers, Integers, Floats]:
         """Where each starts, and their entries' rows and values."""
@@ -62,5 +64,7 @@ class Matrix:
         return csc_array((self.values[kept], cells), self.pattern.shape)
 
 
-def _totals(places: Integers, values: Floats, count: int) -> Floats:
-    return np.bincount(places, values, count).astype(float, copy=False)
+def _product(values: Floats, vector: Floats, sources: Integers, targets: Integers, count: int) -> Floats:
+    terms = vector.take(sources, mode="clip")  # Nothing is clipped, but this skips a slow check of bounds.
+    terms *= values
+    return np.bincount(targets, terms, count).astype(float, copy=False)

@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 from pyomo.core.expr import EqualityExpression, InequalityExpression
@@ -140,11 +140,20 @@ class StatedPeriod:
         return sum(term(self, *labels) for term in self._structure.assembly.terms.get(name, ()))
 
 
-class StatedRows:
-    """The Pyomo model's variables and rows, with every number at zero.
+class StatedRow(NamedTuple):
+    """One row of the family `name`, with its variables on the left."""
 
-    `columns`, `rows` and `numbers` list its objects period by period, in the order of a Program's arrays.
-    `sides` gives each row's left side, sense and right side.
+    name: str
+    index: Any
+    left: Expression
+    sense: str
+    right: Expression
+
+
+class StatedRows:
+    """The Pyomo model's variables and its rows' expressions, with every number at zero.
+
+    `columns`, `sides` and `numbers` list them period by period, in the order of a Program's arrays.
     """
 
     def __init__(self, structure: Structure) -> None:
@@ -156,34 +165,34 @@ class StatedRows:
         self.columns = [
             each for p in self.periods for family in p.variables.values() for each in family.members
         ]
-        self.rows: list[Any] = []
-        self.sides: list[tuple[Expression, str, Expression]] = []
-        model.tie_nudge = pyo.Param(pyo.NonNegativeIntegers, mutable=True, default=0.0)
+        self.sides: list[StatedRow] = []
         for period in self.periods:
             for name, row in structure.assembly.rows.items():
-                self._add_rows(period, name, row.rule, period.axes(row.over))
+                axes = period.axes(row.over)
+                for index, labels in zip(_pyomo_indices(axes), itertools.product(*axes), strict=True):
+                    self.sides.append(_row(name, index, row.rule(period, *labels)))
         self.numbers = [
             each for p in self.periods for family in p.numbers.values() for each in family.members
         ]
 
-    def _add_rows(self, period: StatedPeriod, name: str, rule: Any, axes: Axes) -> None:
-        keys = _pyomo_indices(axes)
-        period.block.add_component(name, constraint := pyo.Constraint(keys))
-        for key, labels in zip(keys, itertools.product(*axes), strict=True):
-            left, sense, right = _sides(rule(period, *labels), f"{name}[{key}]")
-            bound = right + self.model.tie_nudge[len(self.rows)]
-            constraint[key] = {"==": (left, bound), "<=": (None, left, bound), ">=": (bound, left, None)}[
-                sense
-            ]
-            self.rows.append(constraint[key])
-            self.sides.append((left, sense, right))
-
 
 class StatedMarket(StatedRows):
-    """The whole model, which `load` gives a year's numbers."""
+    """The whole model, which `load` gives a year's numbers. `rows` lists its constraints."""
 
     def __init__(self, structure: Structure) -> None:
         super().__init__(structure)
+        nudge = self.model.tie_nudge = pyo.Param(pyo.NonNegativeIntegers, mutable=True, default=0.0)
+        self.rows: list[Any] = []
+        for period in self.periods:
+            for name, row in structure.assembly.rows.items():
+                keys = _pyomo_indices(period.axes(row.over))
+                period.block.add_component(name, constraint := pyo.Constraint(keys))
+                for key in keys:
+                    *_, left, sense, right = self.sides[len(self.rows)]
+                    bound = right + nudge[len(self.rows)]
+                    relations = {"==": (left, bound), "<=": (None, left, bound), ">=": (bound, left, None)}
+                    constraint[key] = relations[sense]
+                    self.rows.append(constraint[key])
         cost = self.model.cost = pyo.Param(range(len(self.columns)), mutable=True, initialize=0.0)
         self.model.total_cost = pyo.Objective(
             expr=sum(cost[at] * each for at, each in enumerate(self.columns))
@@ -200,16 +209,16 @@ class StatedMarket(StatedRows):
             variable.bounds = (None if lower == -math.inf else lower, None if upper == math.inf else upper)
 
 
-def _sides(relation: Any, name: str) -> tuple[Expression, str, Expression]:
+def _row(name: str, index: Any, relation: Any) -> StatedRow:
     """The variables go on the left, so that a dual's sign does not depend on how its row is written."""
     if isinstance(relation, EqualityExpression | InequalityExpression):
         first, second = relation.args
         on_first, on_second = (is_potentially_variable(side) for side in relation.args)
         equal = isinstance(relation, EqualityExpression)
         if on_first and not on_second:
-            return first, "==" if equal else "<=", second
+            return StatedRow(name, index, first, "==" if equal else "<=", second)
         if on_second and not on_first:
-            return second, "==" if equal else ">=", first
+            return StatedRow(name, index, second, "==" if equal else ">=", first)
     raise ValueError(
-        f"The row {name} must compare two sides by ==, <= or >=, with its variables on one of them."
+        f"The row {name}[{index}] must compare two sides by ==, <= or >=, with its variables on one of them."
     )

@@ -12,6 +12,7 @@ def test_products_are_those_of_the_dense_matrix():
     vector = np.array([1.0, 10, 100, 1000])
     assert MATRIX.left_sides(vector).tolist() == [-199, 403, 500, 0]
     assert MATRIX.worth(vector).tolist() == [31, 0, 538, 0]
+    assert MATRIX.worth(vector, slice(1, 3)).tolist() == [0, 0, 538, 0]
 
 
 def test_parts_of_it_keep_their_entries():

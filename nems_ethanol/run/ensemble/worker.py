@@ -1,5 +1,6 @@
 """A local worker. It reads a job and then lists of draws from its input, and writes a batch for each."""
 
+import gc
 import os
 import pickle
 import signal
@@ -24,6 +25,7 @@ def main() -> None:
         while True:
             pickle.dump(run_batch(job, pickle.load(sys.stdin.buffer)), answers)
             answers.flush()
+            gc.collect(0)  # Each Pyomo model that was compiled meanwhile is left as garbage.
 
 
 if __name__ == "__main__":
