@@ -1,6 +1,6 @@
 """Time the whole `ensemble` command for 1,000 draws on two workers, beside 500 projections in one process.
 
-The projections are timed on a sample, half before the command and half after it, in case the machine drifts.
+Half of the projections are timed before the command and half after it, in case the machine's speed drifts.
 """
 
 import json
@@ -16,7 +16,8 @@ from _measure import PROGRAM, all_met
 
 from nems_ethanol import Case, load_case, project
 
-DRAWS, WORKERS, SAMPLE = 1000, 2, 100
+DRAWS, WORKERS = 1000, 2
+PROJECTIONS = DRAWS // WORKERS
 OVER_PROJECTIONS, MEGABYTES = 1.2, 1000.0
 
 
@@ -30,27 +31,27 @@ def time_projections(case: Case, count: int) -> float:
 def time_command(out: Path) -> tuple[float, float]:
     """Its seconds, and the peak megabytes of all its processes together."""
     options = [f"--draws={DRAWS}", f"--workers={WORKERS}", f"--out={out}", "--json"]
-    start, peak = time.perf_counter(), 0.0
+    start, peak, workers = time.perf_counter(), 0.0, []
     command = psutil.Popen([*PROGRAM, "ensemble", *options], stdout=DEVNULL)
     while command.poll() is None:
         with suppress(psutil.NoSuchProcess):
-            peak = max(peak, sum(each.memory_info().rss for each in (command, *command.children())) / 1e6)
-        time.sleep(0.2)
+            workers = workers if len(workers) == WORKERS else command.children()
+            running = (each for each in (command, *workers) if each.is_running())
+            peak = max(peak, sum(each.memory_info().rss for each in running) / 1e6)
+        time.sleep(0.5)  # Each look takes time from the workers.
     return time.perf_counter() - start, peak
 
 
 def main() -> int:
     case = load_case()
-    project(case)  # Compiles the matrix, so that the sample holds projections alone.
+    project(case)  # Compiles the matrix, so that projections alone are timed.
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder) / "ensemble"
-        sampled = time_projections(case, SAMPLE // 2)
+        floor = time_projections(case, PROJECTIONS // 2)
         seconds, peak = time_command(out)
-        sampled += time_projections(case, SAMPLE // 2)
+        floor += time_projections(case, PROJECTIONS // 2)
         record = json.loads((out / "ensemble.json").read_text())
-    share = DRAWS // WORKERS
-    floor = sampled / SAMPLE * share
-    print(f"{DRAWS:,} draws: {seconds:.0f} s, {peak:,.0f} MB. {share} projections: {floor:.0f} s")
+    print(f"{DRAWS:,} draws: {seconds:.0f} s, {peak:,.0f} MB. {PROJECTIONS} projections: {floor:.0f} s")
     ratio = seconds / floor
     targets = {
         f"Within {OVER_PROJECTIONS:g} times the projections, at {ratio:.2f}": ratio <= OVER_PROJECTIONS,

@@ -8,10 +8,11 @@ import resource
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from _measure import PROGRAM, all_met, best_times, peak_megabytes
+from _measure import PROGRAM, all_met, paired_ratio, peak_megabytes
 from _solvers import highs_alone, our_solves, pyomo_persistent, pyomo_rebuilt, with_linopy
 
 from nems_ethanol import Case, load_case, project
@@ -41,42 +42,44 @@ def compare_solvers() -> bool:
     }
     for solve in others.values():
         np.testing.assert_allclose(solve(), [year.program.cost @ year.flows for year in cleared], rtol=1e-8)
+    both_solves = "HiGHS alone, for flows and for prices"
     works = {
-        "Ours, compiling the matrix too": partial(with_compiling, case),
         "Ours": partial(project, case),
-        "HiGHS alone, for flows and for prices": partial(highs_alone, compiled, our_solves(projector)),
+        "Ours, compiling the matrix too": partial(with_compiling, case),
+        both_solves: partial(highs_alone, compiled, our_solves(projector)),
         **others,
     }
-    times = best_times(list(works.values()), 3)
-    _, ours, floor, rebuilt, _, linopy, _ = times
-    for name, seconds in zip(works, times, strict=True):
-        print(f"{name:36} {seconds:7.3f} s {seconds / ours:7.2f} times ours")
+    ratios = {}
+    for name, work in works.items():
+        rounds = 2 if "Pyomo" in name else 11
+        seconds, ratios[name] = paired_ratio(work, works["Ours"], rounds)
+        print(f"{name:38} {seconds:7.3f} s {ratios[name]:7.2f} times ours")
+    over_highs = 1 / ratios[both_solves]
     return all_met(
         {
-            f"{SPEED_UP:g} times faster than rebuilding": rebuilt / ours >= SPEED_UP,
-            f"{SPEED_UP:g} times faster than linopy": linopy / ours >= SPEED_UP,
-            f"Within {OVER_HIGHS:g} times HiGHS on the same solves, at {ours / floor:.2f}": ours / floor
-            <= OVER_HIGHS,
+            f"{SPEED_UP:g} times faster than rebuilding": ratios["Pyomo, rebuilt each year"] >= SPEED_UP,
+            f"{SPEED_UP:g} times faster than linopy": ratios["linopy"] >= SPEED_UP,
+            f"Within {OVER_HIGHS:g} times HiGHS, at {over_highs:.2f}": over_highs <= OVER_HIGHS,
         }
     )
 
 
 def time_commands() -> bool:
+    def command(*words: str) -> Callable[[], object]:
+        return partial(subprocess.run, words, check=True, capture_output=True)
+
+    imports = command(sys.executable, "-c", LIBRARIES)
     with tempfile.TemporaryDirectory() as folder:
-        commands = {
-            "Importing xarray, highspy and Pyomo": [sys.executable, "-c", LIBRARIES],
-            "nems-ethanol run": [*PROGRAM, "run", "--out", f"{folder}/run"],
-            "nems-ethanol --help": [*PROGRAM, "--help"],
+        timed = {
+            "run": paired_ratio(command(*PROGRAM, "run", "--out", f"{folder}/run"), imports, 11),
+            "--help": paired_ratio(command(*PROGRAM, "--help"), imports, 3),
         }
-        works = [partial(subprocess.run, each, check=True, capture_output=True) for each in commands.values()]
-        times = best_times(works, 5)
-    floor, whole, _ = times
-    for name, seconds in zip(commands, times, strict=True):
-        print(f"{name:36} {seconds:7.3f} s {seconds / floor:7.2f} times the imports")
+    for name, (seconds, ratio) in timed.items():
+        print(f"nems-ethanol {name:25} {seconds:7.3f} s {ratio:7.2f} times the imports")
     peak = peak_megabytes(resource.RUSAGE_CHILDREN)
     return all_met(
         {
-            f"A run within {OVER_IMPORTS:g} times the imports": whole / floor <= OVER_IMPORTS,
+            f"A run within {OVER_IMPORTS:g} times the imports": timed["run"][1] <= OVER_IMPORTS,
             f"A run within {MEGABYTES:g} MB, at {peak:.0f}": peak <= MEGABYTES,
         }
     )

@@ -1,7 +1,7 @@
 """Charts over the years, for the place that the reader chooses."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +14,7 @@ from nems_ethanol.reports.page import (
     label,
     merged,
     number,
-    plotly_figure,
 )
-
-if TYPE_CHECKING:
-    import plotly.graph_objects as go
 
 INK = "#222222"
 # Lines differ in dash as well as in colour, so that they can be told apart in grey.
@@ -42,11 +38,6 @@ def frame_layout(title: str, x_title: str, y_title: str, height: int = 400) -> L
         "hoverlabel": {"namelength": 60},
     }
     return merged(chart_layout(title, x_title, y_title), changes)
-
-
-def frame(title: str, x_title: str, y_title: str, height: int = 400) -> "go.Figure":
-    """An empty chart with `frame_layout`."""
-    return plotly_figure(frame_layout(title, x_title, y_title, height))
 
 
 def over_time(title: str, unit: str, traces: Sequence[Trace], height: int = 400) -> View:

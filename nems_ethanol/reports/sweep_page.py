@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from nems_ethanol.model.parts import TABLES
-from nems_ethanol.reports.charts import DASHES, frame
+from nems_ethanol.reports.charts import DASHES, frame_layout
 from nems_ethanol.reports.names import in_sentence
 from nems_ethanol.reports.page import (
     Control,
@@ -171,7 +171,8 @@ def _panel(table: pd.DataFrame, record: Record, figures: Figures) -> Panel:
         Control("Figure", [figures[name].title for name in names]),
         Control("Year", years, years.index(year)),
     ]
-    return Panel(controls, [View("response", frame("The nation's response", _named(first), "", 460))], data)
+    layout = frame_layout("The nation's response", _named(first), "", 460)
+    return Panel(controls, [View("response", layout)], data)
 
 
 def _words(key: str) -> tuple[str, str]:
