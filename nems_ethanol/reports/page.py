@@ -72,15 +72,11 @@ class Control:
 
 @dataclass(frozen=True)
 class View:
-    """An empty chart, or its layout, which the function `kind` of templates/panels.js fills."""
+    """The layout of an empty chart, which the function `kind` of templates/panels.js fills."""
 
     kind: str
-    frame: "Layout | go.Figure"
+    layout: Layout
     traces: Sequence[Mapping[str, Any]] = ()
-
-    @property
-    def layout(self) -> Layout:
-        return self.frame if isinstance(self.frame, dict) else self.frame.to_dict()["layout"]
 
 
 @dataclass(frozen=True)
