@@ -7,7 +7,7 @@ first use, so that the command line starts without the solver.
 from importlib import import_module
 from typing import Any
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 _HOMES = {
     "Case": "core.case",

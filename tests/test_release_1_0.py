@@ -2,24 +2,17 @@
 
 import json
 import shutil
-from pathlib import Path
 
 import pandas as pd
-import pyomo.environ as pyo
 import pytest
 import xarray as xr
-from interface import current_interface
+from releases import CASES, RELEASES, assert_same_table
 
 import nems_ethanol as api
 from nems_ethanol.files.shipped import INPUTS
 from nems_ethanol.results.stored_case import case_of
 
-STORED = Path(__file__).parent / "stored/format-1"
-CASES = ("reference", "nems2006", "backcast")
-
-
-def assert_same_table(now, then):
-    pd.testing.assert_frame_equal(now[list(then)], then, check_dtype=False, rtol=1e-9, atol=1e-6)
+STORED = RELEASES["1.0"]
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -48,26 +41,6 @@ def test_its_runs_compare_as_equal_to_todays_and_export(name, tmp_path):
     assert facts["objective_musd"] == then.objective_musd[-1]
 
 
-@pytest.mark.parametrize("read", [api.read_results, lambda run: xr.load_dataset(run / "results.nc")])
-def test_its_run_gives_the_tables_and_exports_that_it_gave_then(read, tmp_path):
-    results = read(STORED / "short-run")
-    api.write_results(results, tmp_path / "run")
-    api.export_results(results, tmp_path / "run.xlsx", "xlsx")
-    sheets = pd.read_excel(tmp_path / "run.xlsx", sheet_name=None)
-    for path in (STORED / "short-run").glob("*.csv"):
-        assert_same_table(pd.read_csv(tmp_path / "run" / path.name), pd.read_csv(path))
-        assert_same_table(sheets[path.stem], pd.read_csv(path))
-    for kind in ("iamc", "nems"):
-        api.export_results(results, tmp_path / "export.csv", kind)
-        then = pd.read_csv(STORED / f"short-run-exports/{kind}.csv")
-        assert_same_table(pd.read_csv(tmp_path / "export.csv"), then)
-
-
-@pytest.mark.parametrize("path", sorted(STORED.glob("scenarios/*.toml")), ids=lambda path: path.stem)
-def test_its_scenarios_still_change_the_shipped_reference(path):
-    assert api.load_case("reference", path).input_hash() != api.load_case().input_hash()
-
-
 def test_its_key_for_an_export_step_is_not_taken_for_canadas_division():
     trade = api.load_case(overrides={"trade.export.3.quantity_mgal": 0})["trade"]
     assert [item for item, most in zip(trade.items, trade["quantity_mgal"][0], strict=True) if not most] == [
@@ -84,27 +57,6 @@ def test_a_copy_of_its_reference_that_shares_the_shipped_tables_keeps_its_inputs
     settings = (tmp_path / "case.toml").read_text().replace("../common", (INPUTS / "cases/common").as_posix())
     (tmp_path / "case.toml").write_text(settings)
     assert api.load_case(tmp_path).input_hash() == api.load_case(STORED / "cases/reference").input_hash()
-
-
-def test_its_arguments_flags_columns_and_variables_are_all_there():
-    now = current_interface(STORED / "cases/reference")
-    for topic, names in json.loads((STORED / "interface.json").read_text()).items():
-        if topic.startswith(("arguments", "columns")):  # Programs may rely on the order of these.
-            assert now[topic][: len(names)] == names, topic
-        assert set(names) <= set(now[topic]), topic
-
-
-@pytest.mark.parametrize("name", ["reference", "backcast"])
-def test_its_variables_and_trade_rows_are_in_the_shipped_cases(name):
-    def indices(folder):
-        def look(model, year):
-            found.update((each.name, index) for each in model.component_objects(pyo.Var) for index in each)
-
-        first, found = {"reference": 2024, "backcast": 2005}[name], set()
-        api.project(api.load_case(folder, overrides={"last_year": first}), customise=look)
-        return found
-
-    assert indices(STORED / "cases" / name) <= indices(name)
 
 
 @pytest.mark.parametrize("name", CASES)
