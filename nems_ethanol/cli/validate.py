@@ -1,33 +1,29 @@
 """The `validate` command."""
 
-import math
 from typing import TYPE_CHECKING
 
-from nems_ethanol.cli.printing import JsonOption, OutOption, console, print_json, print_table, say
+from nems_ethanol.cli.printing import (
+    JsonOption,
+    OutOption,
+    console,
+    print_json,
+    print_table,
+    say,
+    say_wrapped,
+)
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-_YEAR_COLUMNS = {
-    "year": ("Year", "d"),
-    "production_mgal": ("Output", ",.0f"),
-    "observed_production_mgal": ("Obs.", ",.0f"),
-    "production_error_percent": ("Off %", "+z.1f"),
-    "plant_price": ("Price", ".2f"),
-    "observed_plant_price": ("Obs.", ".2f"),
-    "rin_price": ("D6", ".2f"),
-    "observed_rin_price": ("Obs.", ".2f"),
-    "d4_price": ("D4", ".2f"),
-    "observed_d4_price": ("Obs.", ".2f"),
-}
+    from nems_ethanol.reports.page import TextTable
+    from nems_ethanol.validation.backcast import Backcast
 
 
 def validate(out: OutOption = None, as_json: JsonOption = False) -> None:
     """Recompute the published figures and the backcast, misses included."""
     from nems_ethanol.files.output import check_output_folder
-    from nems_ethanol.validation import gather
-    from nems_ethanol.validation.backcast import LAST_CALIBRATION_YEAR, SOURCE
+    from nems_ethanol.validation import gather, story
+    from nems_ethanol.validation.backcast import SOURCE
     from nems_ethanol.validation.output import VALIDATION, write_validation
+    from nems_ethanol.validation.tables import check_tables
 
     if out:
         check_output_folder(out, VALIDATION)
@@ -39,35 +35,48 @@ def validate(out: OutOption = None, as_json: JsonOption = False) -> None:
     if as_json:
         tables = {"summary": summary, "backcast": backcast.years, "backcast_divisions": backcast.divisions}
         records = {name: table.to_dict("records") for name, table in tables.items()}
+        records["checks"] = validation.records()
+        records["backcast_errors"] = backcast.errors().to_dict("records")
         print_json(
-            {"ok": True, "format_version": 1, "folder": out, **records, "checks": validation.records()}
+            {
+                "ok": True,
+                "format_version": 1,
+                "folder": out,
+                **records,
+                "worst_division": backcast.worst_division,
+            }
         )
         return
     for study, checks in validation.by_study().items():
         if study == SOURCE:
-            _print_years(backcast.years, LAST_CALIBRATION_YEAR)
-        rows, notes = gather.check_rows(checks)
-        title = "Backcast scores (errors are mean absolute errors)" if study == SOURCE else study
-        print_table(title, gather.CHECK_COLUMNS, rows)
+            _print_years(backcast)
+        texts, notes = check_tables(checks)
+        for position, table in enumerate(texts):
+            title = "Backcast scores" if study == SOURCE else study
+            _print(title + ", continued" * bool(position), table)
         console().print("".join(f"{note}\n" for note in notes))
     print_table("Summary", gather.SUMMARY_COLUMNS, summary.itertuples(index=False))
     say(f"{summary['misses'].sum()} of {summary['figures'].sum()} figures miss; each is marked MISS above.")
-    say(f"{summary['in_sample'].sum()} are in sample: an input was fitted to them, so they have no target.")
+    say(f"{summary['in_sample'].sum()} are in sample: an input was fitted to them, so none is a match.\n")
+    _print("The backcast in brief", story.headline_table(validation))
+    say_wrapped(story.YARDSTICK)
+    say(f"\n{story.WORSE}:")
+    for sentence in story.misses(validation):
+        say_wrapped(f"- {sentence}")
     if out:
-        say(f"Tables and plots are in {out}")
+        say(f"\nTables and plots are in {out}")
 
 
-def _print_years(years: "pd.DataFrame", last_calibration_year: int) -> None:
-    rows = [
-        [
-            "" if math.isnan(row[name]) else format(row[name], style)
-            for name, (_, style) in _YEAR_COLUMNS.items()
-        ]
-        for row in years.to_dict("records")
-    ]
-    title = "Backcast beside the observed: million gallons, and nominal dollars a gallon"
-    print_table(title, [heading for heading, _ in _YEAR_COLUMNS.values()], rows)
-    console().print(
-        "The price is division 4's market price, beside Iowa's. Years after "
-        f"{last_calibration_year} are out of sample, and only their national volumes are at hand.\n"
-    )
+def _print(title: str, table: "TextTable") -> None:
+    print_table(title, table.columns, table.rows, tight=len(table.columns) > 7)
+
+
+def _print_years(backcast: "Backcast") -> None:
+    from nems_ethanol.validation.backcast import LAST_CALIBRATION_YEAR
+    from nems_ethanol.validation.observed import CAUTIONS
+    from nems_ethanol.validation.tables import YEARS_KEY, unit_text, years_table
+
+    say_wrapped(f"The backcast, year by year. {YEARS_KEY} {CAUTIONS}")
+    say("")
+    for title, history in backcast.headlines().items():
+        _print(f"{title} ({unit_text(history).lower()})", years_table(history, LAST_CALIBRATION_YEAR))

@@ -1,7 +1,6 @@
 """The `backcast` case beside what happened."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,8 @@ from nems_ethanol.case.load import load_case
 from nems_ethanol.core.case import Case
 from nems_ethanol.run.project import project
 from nems_ethanol.validation.check import Check
-from nems_ethanol.validation.observed import Outcomes, national_volumes, observed_outcomes
+from nems_ethanol.validation.history import Histories, History, histories_of, mean_error
+from nems_ethanol.validation.observed import Outcomes, observed_outcomes
 
 CASE = "backcast"
 SOURCE = "Backcast"
@@ -26,18 +26,6 @@ NIL_MGAL = 50.0
 
 
 @dataclass(frozen=True)
-class Errors:
-    """Model less observed, for the years that have both. `share_points` has a column for each division."""
-
-    production_percent: pd.Series
-    share_points: pd.DataFrame
-    price_percent: pd.Series
-    rin_usd: pd.Series
-    margin_usd: pd.Series
-    d4_usd: pd.Series
-
-
-@dataclass(frozen=True)
 class Backcast:
     """`years` has a row for each year, and `divisions` one for each observed year and division."""
 
@@ -45,6 +33,36 @@ class Backcast:
     divisions: pd.DataFrame
     checks: list[Check]
     division_names: dict[int, str]
+    histories: Histories
+
+    @property
+    def worst_division(self) -> int:
+        """The one whose share of production errs most, on average, after the fitted years."""
+        errors = pd.DataFrame({at: share.errors for at, share in self.histories.shares.items()})
+        return int(errors.loc[LAST_CALIBRATION_YEAR + 1 :].abs().mean().idxmax())
+
+    def headlines(self) -> dict[str, History]:
+        """What is printed and plotted year by year, under its title."""
+        scored, worst = self.histories, self.worst_division
+        return {
+            "National production": scored.production,
+            "National use": scored.use,
+            f"Share of production in the worst division, {self.division_names[worst]}": scored.shares[worst],
+            "Iowa plant price": scored.price,
+            "Iowa plant's margin over variable cost": scored.margin,
+            "D6 RIN price": scored.d6,
+            "D4 RIN price": scored.d4,
+        }
+
+    def errors(self) -> pd.DataFrame:
+        """A row for each figure and observed year, with the model's error and that of last year's value."""
+        scored, tables = self.histories, []
+        for each in (scored.production, scored.use, *scored.prices, *scored.shares.values()):
+            table = each.table().dropna(subset="observed").reset_index()
+            table.insert(0, "figure", each.name + (f", division {each.division}" if each.division else ""))
+            sample = np.where(table["year"] > LAST_CALIBRATION_YEAR, "out of sample", "in sample")
+            tables.append(table.assign(unit=each.unit, error_unit=each.error_unit, sample=sample))
+        return pd.concat(tables, ignore_index=True)
 
 
 def model_outcomes(case: Case, results: xr.Dataset) -> Outcomes:
@@ -52,22 +70,12 @@ def model_outcomes(case: Case, results: xr.Dataset) -> Outcomes:
     iowa = results[["market_price", "plant_margin"]].sel(division=IOWA_DIVISION)
     return Outcomes(
         production=results["production_mgal"].to_pandas(),
-        consumption=results["consumption_mgal"].to_pandas(),
+        national_production=results["production_mgal"].sum("division").to_series(),
+        national_use=results["consumption_mgal"].sum("division").to_series(),
         plant_price=iowa["market_price"].to_series() * case.price_level,
         rin_price=results["rin_price"].to_series() * case.price_level,
         margin=iowa["plant_margin"].to_series() * case.price_level,
         d4_price=results["d4_rin_price"].to_series() * case.price_level,
-    )
-
-
-def errors_of(model: Outcomes, observed: Outcomes) -> Errors:
-    return Errors(
-        production_percent=_percent_off(model.production.sum(axis=1), observed.production.sum(axis=1)),
-        share_points=(_shares(model.production) - _shares(observed.production)).dropna(),
-        price_percent=_percent_off(model.plant_price, observed.plant_price),
-        rin_usd=(model.rin_price - observed.rin_price).dropna(),
-        margin_usd=(model.margin - observed.margin).dropna(),
-        d4_usd=(model.d4_price - observed.d4_price).dropna(),
     )
 
 
@@ -76,83 +84,65 @@ def backcast(case: Case | None = None) -> Backcast:
     case = case or load_case(CASE)
     results = project(case)
     model, observed = model_outcomes(case, results), observed_outcomes()
-    errors = errors_of(model, observed)
-    years = _by_year(case, results, model, observed)
+    scored = histories_of(model, observed)
+    years = _by_year(case, results, scored)
+    shares = pd.concat({at: each.table() for at, each in scored.shares.items()}, names=["division"])
+    shares = shares.swaplevel().sort_index()
     divisions = pd.DataFrame(
         {
             "production_mgal": model.production.stack(),
             "observed_production_mgal": observed.production.stack(),
-            "share_percent": _shares(model.production).stack(),
-            "observed_share_percent": _shares(observed.production).stack(),
-            "share_error_points": errors.share_points.stack(),
+            "share_percent": shares["model"],
+            "observed_share_percent": shares["observed"],
+            "share_error_points": shares["error"],
         }
     ).dropna()
-    checks = [*_in_sample(errors), *_turning_points(years), *_out_of_sample(years), *_yardsticks(years)]
+    checks = [
+        *_in_sample(scored),
+        *_turning_points(years),
+        *_out_of_sample(scored, case.years[-1]),
+        *_cellulosic(years),
+        *_mandate_alone(years, scored.production),
+    ]
     names = {division.number: division.name for division in case.divisions}
-    return Backcast(years.reset_index(), divisions.reset_index(), checks, names)
+    return Backcast(years.reset_index(), divisions.reset_index(), checks, names, scored)
 
 
-def _shares(production: pd.DataFrame) -> pd.DataFrame:
-    return 100 * production.div(production.sum(axis=1), axis=0)
-
-
-def _percent_off(model: pd.Series, observed: pd.Series) -> pd.Series:
-    return (100 * (model / observed - 1)).dropna()
-
-
-def _by_year(case: Case, results: xr.Dataset, model: Outcomes, observed: Outcomes) -> pd.DataFrame:
-    production = model.production.sum(axis=1)
-    national = national_volumes()
-    actual = observed.production.sum(axis=1).combine_first(national["production_mgal"])
-    use, actual_use = (
-        model.consumption.sum(axis=1),
-        observed.consumption.sum(axis=1).combine_first(national["consumption_mgal"]),
-    )
-    pool = pd.Series(case["gasoline_demand"]["demand_mgal"].sum(axis=1), production.index)
+def _by_year(case: Case, results: xr.Dataset, scored: Histories) -> pd.DataFrame:
+    years = scored.production.model.index
+    pool = pd.Series(case["gasoline_demand"]["demand_mgal"].sum(axis=1), years)
     net_exports = (results["exports_mgal"] - results["imports_mgal"]).sum("division").to_series()
     required = results["rins_required_million"].to_pandas()
     columns = {
-        "production_mgal": production,
-        "observed_production_mgal": actual,
-        "production_error_percent": _percent_off(production, actual),
-        "plant_price": model.plant_price,
-        "observed_plant_price": observed.plant_price,
-        "price_error_percent": _percent_off(model.plant_price, observed.plant_price),
-        "rin_price": model.rin_price,
-        "observed_rin_price": observed.rin_price,
-        "blend_percent": 100 * use / pool,
-        "observed_blend_percent": 100 * actual_use / pool,
+        "production_mgal": scored.production.model,
+        "observed_production_mgal": scored.production.observed,
+        "production_error_percent": scored.production.errors,
+        "plant_price": scored.price.model,
+        "observed_plant_price": scored.price.observed,
+        "price_error_percent": scored.price.errors,
+        "rin_price": scored.d6.model,
+        "observed_rin_price": scored.d6.observed,
+        "blend_percent": 100 * scored.use.model / pool,
+        "observed_blend_percent": 100 * scored.use.observed / pool,
         "cellulosic_mgal": results["cellulosic_mgal"].sum("division").to_series(),
         "cellulosic_mandate_mgal": required["D3"],
         "mandate_and_net_exports_mgal": required["D6"] - required["D5"] + net_exports,
-        "use_error_percent": _percent_off(use, actual_use),
-        "plant_margin": model.margin,
-        "observed_plant_margin": observed.margin,
-        "d4_price": model.d4_price,
-        "observed_d4_price": observed.d4_price,
+        "use_error_percent": scored.use.errors,
+        "plant_margin": scored.margin.model,
+        "observed_plant_margin": scored.margin.observed,
+        "d4_price": scored.d4.model,
+        "observed_d4_price": scored.d4.observed,
         "rin_bank_million": results["rin_bank_million"].to_series(),
     }
-    return pd.DataFrame(columns, index=production.index)
+    return pd.DataFrame(columns, index=years)
 
 
-def _mean_error(figure: str, unit: str, errors: pd.Series, **terms: Any) -> Check:
-    span = f"{errors.index[0]}-{errors.index[-1]}"
-    return Check(SOURCE, f"{figure}, {span}", unit, 0.0, float(errors.abs().mean()), **terms)
+def _in_sample(scored: Histories) -> list[Check]:
+    def fitted(history: History, first_year: int = FIRST_SCORED_YEAR) -> list[Check]:
+        return history.mean_checks(SOURCE, first_year, LAST_CALIBRATION_YEAR, fitted=True)
 
-
-def _in_sample(errors: Errors) -> list[Check]:
-    def fitted(figure: str, unit: str, by_year: pd.Series) -> Check:
-        years = by_year.loc[FIRST_SCORED_YEAR:LAST_CALIBRATION_YEAR]
-        return _mean_error(figure, unit, years, fitted=True)
-
-    return [
-        fitted("Production error", "%", errors.production_percent),
-        *(fitted(f"Share error, division {at}", "points", each) for at, each in errors.share_points.items()),
-        fitted("Iowa price error", "%", errors.price_percent),
-        fitted("Iowa margin error", "$/gal", errors.margin_usd),
-        fitted("D6 RIN price error", "$/gal", errors.rin_usd),
-        fitted("D4 RIN price error", "$/gal", errors.d4_usd.loc[FIRST_D4_YEAR:]),
-    ]
+    whole = (scored.production, scored.use, *scored.shares.values(), scored.price, scored.margin, scored.d6)
+    return [*(check for each in whole for check in fitted(each)), *fitted(scored.d4, FIRST_D4_YEAR)]
 
 
 def _turning_points(years: pd.DataFrame) -> list[Check]:
@@ -169,24 +159,30 @@ def _turning_points(years: pd.DataFrame) -> list[Check]:
     ]
 
 
-def _out_of_sample(years: pd.DataFrame) -> list[Check]:
-    later = years.loc[LAST_CALIBRATION_YEAR + 1 :]
-    if later.empty:
-        return []
+def _out_of_sample(scored: Histories, last_year: int) -> list[Check]:
+    span = (SOURCE, LAST_CALIBRATION_YEAR + 1, last_year)
     wall = "An easy test: gasoline use is an input, and the blend wall all but fixes the share."
-    trade = "Not scored: it is use plus net exports, which are an input."
-    nil = "Real output from plants of this kind is taken as nil."
-    figure = f"Mean cellulosic ethanol, {later.index[0]}-{later.index[-1]}"
+    trade = "An easy test: it is use plus net exports, which are an input."
     return [
-        _mean_error("Use error", "%", later["use_error_percent"], tolerance=USE_TARGET_PERCENT, note=wall),
-        _mean_error("Production error", "%", later["production_error_percent"], note=trade),
-        Check(SOURCE, figure, "million gal", 0.0, later["cellulosic_mgal"].mean(), NIL_MGAL, nil),
+        *scored.production.mean_checks(*span, note=trade),
+        *scored.use.mean_checks(*span, tolerance=USE_TARGET_PERCENT, note=wall),
+        *(check for each in (*scored.shares.values(), *scored.prices) for check in each.mean_checks(*span)),
     ]
 
 
-def _yardsticks(years: pd.DataFrame) -> list[Check]:
+def _cellulosic(years: pd.DataFrame) -> list[Check]:
+    later = years.loc[LAST_CALIBRATION_YEAR + 1 :, "cellulosic_mgal"]
+    if later.empty:
+        return []
+    nil = "Real output from plants of this kind is taken as nil."
+    figure = f"Mean cellulosic ethanol, {later.index[0]}-{later.index[-1]}"
+    return [Check(SOURCE, figure, "million gal", 0.0, later.mean(), NIL_MGAL, nil)]
+
+
+def _mandate_alone(years: pd.DataFrame, production: History) -> list[Check]:
     """How near production is to the mandate plus net exports, which are inputs, with no model at all."""
-    errors = _percent_off(years["mandate_and_net_exports_mgal"], years["observed_production_mgal"])
+    errors = replace(production, model=years["mandate_and_net_exports_mgal"]).errors
     spans = (errors.loc[FIRST_SCORED_YEAR:LAST_CALIBRATION_YEAR], errors.loc[LAST_CALIBRATION_YEAR + 1 :])
     note = "A yardstick with no model: production taken as the conventional mandate plus net exports."
-    return [_mean_error("Error of the mandate alone", "%", span, note=note) for span in spans if len(span)]
+    name = "Error of the mandate alone"
+    return [mean_error(SOURCE, name, "%", span, note=note) for span in spans if len(span)]

@@ -1,6 +1,7 @@
 """The search behind the calibrated values. Run this module to repeat it.
 
-The backcast is cut off after the last calibration year, so later years can play no part.
+The backcast and the observed tables are cut off after the last calibration year, so later years can play
+no part.
 """
 
 import itertools
@@ -17,6 +18,7 @@ from nems_ethanol.case.scenarios import override_as_change
 from nems_ethanol.core.case import Case
 from nems_ethanol.run.project import project
 from nems_ethanol.validation import backcast
+from nems_ethanol.validation.history import histories_of
 from nems_ethanol.validation.observed import observed_outcomes, observed_prices
 
 # The divisions' limits are scaled together, and the grid gives their sum.
@@ -53,8 +55,8 @@ def cost_spread(case: Case) -> float:
     That is the one year to 2018 in which much capacity stood idle. At a utilisation u, the last plant to run
     costs -ln(1 - u) - 1 standard deviations more than the mean.
     """
-    observed = observed_outcomes()
-    utilisation = observed.production.loc[2012].sum() / NAMEPLATE_2012_MGAL
+    observed = observed_outcomes(backcast.LAST_CALIBRATION_YEAR)
+    utilisation = observed.national_production[2012] / NAMEPLATE_2012_MGAL
     return float(observed.margin[2012] * case.dollar_factor(2012) / (-np.log(1 - utilisation) - 1))
 
 
@@ -64,7 +66,8 @@ def restoration_chance(case: Case) -> float:
     A gallon's RINs pay for its price over diesel's and for blending, less the credit that is expected. So
     what they paid beyond that price was higher without the credit by the part that was in doubt.
     """
-    observed, fuel = observed_prices().reindex(case.years), case["biomass_diesel"]
+    observed = observed_prices(backcast.LAST_CALIBRATION_YEAR).reindex(case.years)
+    fuel = case["biomass_diesel"]
     diesel = case["gasoline_prices"]["usd_per_gal"].mean(axis=1) + fuel["diesel_over_gasoline_usd_per_gal"]
     over_diesel = observed["iowa_biodiesel_usd_per_gal"] - fuel["energy_ratio"] * diesel * case.price_level
     beyond = observed["d4_rin_usd"] * fuel["rins_per_gal"] - over_diesel
@@ -75,7 +78,7 @@ def restoration_chance(case: Case) -> float:
 class Calibrator:
     def __init__(self) -> None:
         self.case = load_case(backcast.CASE, overrides={"last_year": backcast.LAST_CALIBRATION_YEAR})
-        self._observed = observed_outcomes()
+        self.observed = observed_outcomes(backcast.LAST_CALIBRATION_YEAR)
 
     def loss(self, values: Values) -> float:
         """The mean absolute error over its scale, summed over the figures that are scored.
@@ -84,18 +87,19 @@ class Calibrator:
         """
         case = self._with(values)
         model = backcast.model_outcomes(case, project(case))
-        errors, first = backcast.errors_of(model, self._observed), backcast.FIRST_SCORED_YEAR
-        shares = errors.share_points.loc[first:].abs() / SHARE_POINTS
+        scored, first = histories_of(model, self.observed), backcast.FIRST_SCORED_YEAR
+        shares = pd.DataFrame({at: each.errors for at, each in scored.shares.items()})
+        shares = shares.loc[first:].abs() / SHARE_POINTS
         limited = (
-            errors.production_percent.loc[first:] / PRODUCTION_PERCENT,
-            errors.price_percent.loc[first:] / PRICE_PERCENT,
-            errors.rin_usd / D6_USD,
-            errors.d4_usd.loc[backcast.FIRST_D4_YEAR :] / D4_USD,
+            scored.production.errors.loc[first:] / PRODUCTION_PERCENT,
+            scored.price.errors.loc[first:] / PRICE_PERCENT,
+            scored.d6.errors / D6_USD,
+            scored.d4.errors.loc[backcast.FIRST_D4_YEAR :] / D4_USD,
         )
-        jumps = {(each.rin_price > backcast.RIN_JUMP_USD).idxmax() for each in (model, self._observed)}
+        jumps = {(each.rin_price > backcast.RIN_JUMP_USD).idxmax() for each in (model, self.observed)}
         if len(jumps) > 1 or max(shares.mean().max(), *(each.abs().mean() for each in limited)) > 1:
             return math.inf
-        scaled = (*limited, shares.max(axis=1), errors.margin_usd.loc[first:] / MARGIN_USD)
+        scaled = (*limited, shares.max(axis=1), scored.margin.errors.loc[first:] / MARGIN_USD)
         return float(sum(each.abs().mean() for each in scaled))
 
     def best(self, grid: Mapping[str, Iterable[float]], held: Values | None = None) -> Calibration:

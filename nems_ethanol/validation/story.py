@@ -1,30 +1,29 @@
-"""The sentences that open the validation's page."""
+"""The sentences that say what the validation found, on its page and in the terminal."""
 
 from collections import Counter
+from dataclasses import replace
 
-from nems_ethanol.reports.prose import cents, listed
+from nems_ethanol.reports.page import TextTable
+from nems_ethanol.reports.prose import listed, usd
+from nems_ethanol.validation import recent_years
+from nems_ethanol.validation.backcast import Backcast
 from nems_ethanol.validation.check import Check
 from nems_ethanol.validation.gather import Validation
+from nems_ethanol.validation.tables import check_tables
 
-_BACKCAST_ERRORS = {
-    "Production error": "production",
-    "Use error": "use",
-    "Iowa price error": "the Iowa price",
-    "D6 RIN price error": "the D6 RIN price",
-    "D4 RIN price error": "the D4 RIN price",
-}
-
-
-def validation_story(validation: Validation) -> list[str]:
-    return [_matches(validation), _backcast(validation.backcast.checks)]
+WORSE = "Where the model does worse than last year's value, and so misses"
+YARDSTICK = (
+    "Last year's observed value is a yardstick that needs no model. A figure that errs by more than it "
+    "would is a miss, in sample or out. To err by less is no match, since the model is given each year's "
+    "prices of corn and fuels, gasoline use and trade."
+)
 
 
-def _matches(validation: Validation) -> str:
+def matches(validation: Validation) -> str:
     studies, count = validation.by_study(), Counter(check.verdict for check in validation.checks)
-    targets = count["ok"] + count["MISS"]
     text = (
         f"The model is set beside {len(validation.checks):,} published or observed figures. "
-        f"Of the {targets:,} that have a target, it matches {count['ok']:,} and misses {count['MISS']:,}."
+        f"It matches {count['ok']:,} and misses {count['MISS']:,}."
     )
     misses = Counter(study for study, checks in studies.items() for each in checks if each.verdict == "MISS")
     if misses:
@@ -33,26 +32,44 @@ def _matches(validation: Validation) -> str:
         if noted := sum(check.verdict == "MISS" and bool(check.note) for check in validation.checks):
             text += f" For {noted:,} of them, a note under the table says more."
     if count["no target"]:
-        text += f" The other {count['no target']:,} are shown without a target."
+        text += f" The other {count['no target']:,} have no target, or only do better than last year's value."
     if fitted := sum(check.fitted for check in validation.checks):
-        text += f" Inputs were fitted to {fitted:,} of those, so a match there would prove nothing."
+        text += f" Inputs were fitted to {fitted:,} figures, so none of those counts as a match."
     return text
 
 
-def _backcast(checks: list[Check]) -> str:
-    def errors(fitted: bool) -> str:
-        found = []
-        for check in checks:
-            figure, _, years = check.figure.rpartition(", ")
-            if check.fitted == fitted and figure in _BACKCAST_ERRORS:
-                size = f"{check.model:.1f}%" if check.unit == "%" else cents(check.model)
-                found.append(f"{size} in {_BACKCAST_ERRORS[figure]} ({years})")
-        return listed(found)
+def misses(validation: Validation) -> list[str]:
+    """A sentence for each figure in which the model does worse than last year's value."""
+    studies = validation.by_study()
+    recent = [*studies.get(recent_years.PRICES, []), *studies.get(recent_years.VOLUMES, [])]
+    runs = {"backcast": _headline_means(validation.backcast), "reference case": recent}
+    return [_miss(run, each) for run, checks in runs.items() for each in checks if each.worse_than_last_year]
 
-    text = f"In the years on which it is calibrated, the backcast's mean error is {errors(True)}."
-    if later := errors(False):
-        text += (
-            f" In later years it is {later}. That is an easy test, since gasoline use and net exports are "
-            "inputs, and no later price is compared."
-        )
-    return text
+
+def headline_table(validation: Validation) -> TextTable:
+    """The backcast's main mean errors, without their notes."""
+    (table,), _ = check_tables([replace(each, note="") for each in _headline_means(validation.backcast)])
+    return table
+
+
+def _headline_means(backcast: Backcast) -> list[Check]:
+    """Those out of sample first. In each sample, the worst division stands for all."""
+    headlines = []
+    for fitted in (False, True):
+        means = [
+            each for each in backcast.checks if each.fitted == fitted and each.last_year_value is not None
+        ]
+        worst = max((each for each in means if each.unit == "points"), key=lambda each: each.error)
+        headlines += [each for each in means if each.unit != "points"]
+        headlines.append(replace(worst, figure=worst.figure.replace("Share", "Worst share")))
+    return headlines
+
+
+def _miss(run: str, check: Check) -> str:
+    sizes = abs(check.error), abs(check.last_year_error or 0.0)
+    # A near thing gets another decimal, so that the reader can see which is the larger.
+    decimals = 2 + (round(sizes[0], 2) == round(sizes[1], 2))
+    styles = {"%": "{:.1f}%", "points": "{:.1f} points", "million gal": "{:,.0f} million gallons"}
+    model, rival = (styles[check.unit].format(x) if check.unit in styles else usd(x, decimals) for x in sizes)
+    figure = check.figure.replace(" error", "")
+    return f"{figure}, {check.sample}: the {run} errs by {model}, and last year's value by {rival}."

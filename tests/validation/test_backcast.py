@@ -1,13 +1,11 @@
 import shutil
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from nems_ethanol import load_case, project
 from nems_ethanol.files.shipped import INPUTS
-from nems_ethanol.validation.backcast import backcast, errors_of, model_outcomes
-from nems_ethanol.validation.observed import Outcomes
+from nems_ethanol.validation.backcast import backcast, model_outcomes
 
 
 @pytest.fixture(scope="module")
@@ -32,7 +30,7 @@ def test_the_case_runs_without_warning_or_shortage(case, results):
 
 def test_the_aims_for_2007_to_2018_are_met(scored):
     years = scored.years.query("2007 <= year <= 2018")
-    shares = scored.divisions.query("year >= 2007").pivot(index="year", columns="division")
+    shares = scored.divisions.query("2007 <= year <= 2018").pivot(index="year", columns="division")
     production = (years["production_mgal"] / years["observed_production_mgal"] - 1).abs().mean()
     price = (years["plant_price"] / years["observed_plant_price"] - 1).abs().mean()
     share = (shares["share_percent"] - shares["observed_share_percent"]).abs()
@@ -106,20 +104,22 @@ def test_the_price_is_made_nominal_and_the_blender_credit_added_back(case, resul
         assert price[year] == pytest.approx(net * index[year] / index[2024] + credit)
 
 
-def test_errors_by_hand():
-    def outcomes(production, price, rin):
-        volumes = pd.DataFrame([production], index=[2010], columns=[3, 4])
-        return Outcomes(
-            volumes, volumes, *(pd.Series({2010: each}) for each in (price, rin, price - 1, 2 * rin))
-        )
-
-    errors = errors_of(outcomes([30.0, 90.0], 1.5, 0.3), outcomes([40.0, 60.0], 2.0, 0.1))
-    assert errors.production_percent[2010] == pytest.approx(20)
-    assert errors.share_points.loc[2010].tolist() == pytest.approx([-15, 15])
-    assert errors.price_percent[2010] == pytest.approx(-25)
-    assert errors.rin_usd[2010] == pytest.approx(0.2)
-    assert errors.d4_usd[2010] == pytest.approx(0.4)
-    assert errors.margin_usd[2010] == pytest.approx(-0.5)
+def test_the_later_years_are_scored_beside_last_years_value(scored):
+    checks, years = {check.figure: check for check in scored.checks}, scored.years.set_index("year")
+    d6 = checks["D6 RIN price error, 2019-2025"]
+    # EPA's prices of 2019-2025, and their changes from the year before.
+    observed = [0.177, 0.375, 1.248, 1.381, 1.478, 0.686, 0.898]
+    changes = [0.233, 0.198, 0.873, 0.133, 0.097, 0.792, 0.212]
+    assert d6.model == pytest.approx((years["rin_price"].loc[2019:] - observed).abs().mean())
+    assert d6.last_year_error == pytest.approx(np.mean(changes)) and not d6.fitted
+    # EIA has no use by division for 2023. That must not read as none used.
+    assert scored.histories.use.observed[2023] == 14_230
+    later = scored.divisions.query("year > 2018")
+    errors = (
+        (later["share_percent"] - later["observed_share_percent"]).abs().groupby(later["division"]).mean()
+    )
+    assert scored.worst_division == errors.idxmax()
+    assert checks[f"Share error, division {errors.idxmax()}, 2019-2023"].model == pytest.approx(errors.max())
 
 
 def test_net_trade_is_taken_in_full(case, results):

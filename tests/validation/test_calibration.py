@@ -1,6 +1,10 @@
+import shutil
+
+import pandas as pd
 import pytest
 
 from nems_ethanol import load_case
+from nems_ethanol.validation import observed
 from nems_ethanol.validation.calibration import (
     ETHANOL_GRID,
     RIN_GRID,
@@ -46,3 +50,21 @@ def test_both_cases_have_the_spread_that_2012_implies(calibrator):
 
 def test_calibration_sees_no_year_after_2018(calibrator):
     assert calibrator.case.years == tuple(range(2005, 2019))
+    assert {figure.index.max() for figure in vars(calibrator.observed).values()} == {2018}
+
+
+@pytest.mark.parametrize(("first_year", "moves"), [(2019, False), (2012, True)])
+def test_only_the_years_to_2018_move_the_calibration(calibrator, tmp_path, monkeypatch, first_year, moves):
+    def fitted():
+        return Calibrator().loss({}), cost_spread(whole), restoration_chance(whole)
+
+    whole = load_case("backcast")
+    before = fitted()
+    folder = shutil.copytree(observed.PUBLISHED, tmp_path / "published")
+    for name in ("observed_prices", "observed_volumes", "national_volumes"):
+        table = pd.read_csv(folder / f"{name}.csv")
+        figures = [column for column in table if "_usd" in column or "_mgal" in column]
+        table[figures] = table[figures].mul(1 - 0.1 * (table["year"] >= first_year), axis=0)
+        table.to_csv(folder / f"{name}.csv", index=False)
+    monkeypatch.setattr(observed, "PUBLISHED", folder)
+    assert [old != new for old, new in zip(before, fitted(), strict=True)] == [moves] * 3

@@ -1,7 +1,8 @@
 import pandas as pd
 import pytest
+from markets import run
 
-from nems_ethanol.validation import gather
+from nems_ethanol.validation import gather, recent_years
 from nems_ethanol.validation.check import Check
 
 
@@ -12,6 +13,7 @@ class Study:
             Check("A study (2000), Table 1", "near", "$/t", 10.5, 10.6, 0.25),
             Check("A study (2000), Table 2", "far", "$/t", 629_897, 529_897, 1000, "Items are missing."),
             Check("A study (2000)", "tiny", "", 2.5e-12, 3e-12, fitted=True),
+            Check("A study (2000)", "lost", "$/gal", 1.0, 1.5, last_year_value=0.75),
         ]
 
 
@@ -30,22 +32,35 @@ def test_every_study_is_recomputed_and_written(command, tmp_path):
         assert name in studies
     checks = pd.read_csv(folder / "checks.csv")
     assert len(checks) == len(content["checks"]) == sum(row["figures"] for row in content["summary"])
-    missed = (checks["model"] - checks["published"]).abs() > checks["tolerance"]
+    errors = (checks["model"] - checks["published"]).abs()
+    worse = errors > (checks["last_year_value"] - checks["published"]).abs()
+    missed = (errors > checks["tolerance"]) | worse
     assert missed.tolist() == (checks["verdict"] == "MISS").tolist()
     assert missed.sum() == sum(row["misses"] for row in content["summary"]) > 0
     assert set(checks["sample"]) == {"in sample", "out of sample"}
-    assert set(checks.query("sample == 'in sample'")["verdict"]) == {"no target"}
+    assert "ok" not in set(checks.query("sample == 'in sample'")["verdict"])
+    assert " ".join(checks).startswith(
+        "source figure unit published model tolerance note error verdict sample"
+    )
     studies = checks[checks["source"].str.startswith("Policy")]
     assert {"ok", "MISS"} < set(studies["verdict"]) and studies["source"].nunique() == 11
     # Whatever their size, a waiver lowers the corn price and a mandate raises it.
     corn = studies[studies["figure"].str.startswith("Corn price")]
     assert (corn["model"] * corn["published"] > 0).all()
     assert pd.read_csv(folder / "backcast.csv")["year"].tolist() == list(range(2005, 2026))
-    assert len(pd.read_csv(folder / "backcast_divisions.csv")) == 14 * 9
-    assert content["backcast"][-1]["observed_plant_price"] is None
+    assert len(pd.read_csv(folder / "backcast_divisions.csv")) == 19 * 9
+    assert content["backcast"][-1]["observed_plant_price"] == 1.598
+    yearly = pd.read_csv(folder / "backcast_errors.csv").set_index(["figure", "year"])
+    assert len(yearly) == len(content["backcast_errors"])
+    assert (yearly["sample"] == "out of sample").tolist() == [year > 2018 for _, year in yearly.index]
+    d6 = yearly.loc["D6 RIN price", 2025]
+    assert d6[["observed", "last_year_value", "last_year_error"]].tolist() == [0.898, 0.686, -0.212]
     page = (folder / "validation.html").read_text(encoding="utf-8")
     assert "Iowa plant price" in page and "West North Central" in page
-    assert f"it matches {(checks['verdict'] == 'ok').sum()} and misses {missed.sum()}." in page
+    assert f"It matches {(checks['verdict'] == 'ok').sum()} and misses {missed.sum()}." in page
+    assert ("D6 RIN price, 2019-2025, out of sample: the backcast errs by" in page) == worse[
+        checks["figure"] == "D6 RIN price error, 2019-2025"
+    ].item()
 
 
 def test_a_miss_is_printed_plainly_and_the_status_is_zero(command, one_study):
@@ -56,8 +71,19 @@ def test_a_miss_is_printed_plainly_and_the_status_is_zero(command, one_study):
     assert "Table 2: far ($/t) [1] 629,897 529,897 -100,000 1,000 out MISS" in lines
     assert "tiny 2.5e-12 3.0e-12 5.0e-13 none in" in lines
     assert "[1] Items are missing." in lines
-    assert "A study (2000) 3 1 1 1 1" in lines
+    assert "lost ($/gal) 1.50 1.00 +0.50 0.75 -0.25 out MISS" in lines
+    assert "A study (2000) 4 1 2 1 1" in lines
     assert max(map(len, outcome.out.splitlines())) <= 80
+
+
+def test_the_reference_prices_are_those_of_a_whole_run_in_nominal_dollars():
+    checks = {check.figure: check for check in recent_years.checks()}
+    results, d6 = run().sel(year=2025), checks["D6 RIN price, 2025"]
+    inflation = 128.989 / 125.430  # BEA's GDP price index, in 2025 over 2024.
+    assert d6.model == pytest.approx(results["rin_price"].item() * inflation, rel=1e-4)
+    assert (d6.published, d6.last_year_value, d6.fitted) == (0.898, 0.686, False)
+    iowa = results["market_price"].sel(division=4).item()
+    assert checks["Iowa price, 2025"].model == pytest.approx(iowa * inflation, rel=1e-4)
 
 
 def test_a_fitted_figure_cannot_be_given_a_target():
