@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from nems_ethanol.case.tables.frame import Frame, no_index
 from nems_ethanol.case.tables.records import Rows
+from nems_ethanol.errors import Problem
 
 
 def years_in_use(listed: Iterable[int], run: Sequence[int]) -> range:
@@ -36,3 +38,19 @@ def outside_rows(rows: Rows, run: Sequence[int]) -> tuple[set[int], set[int]]:
             used = years_in_use((years[position] for position in listed), run)
             anchors |= {position for position in listed if years[position] in used}
     return outside, anchors & outside
+
+
+def without_index(rows: Rows, outside: set[int], frame: Frame) -> dict[int, Problem]:
+    """Of the `outside` rows, those whose dollars need a price index for their own year, which has none."""
+    problems = {}
+    for position in outside if frame.price_index else ():
+        year = int(rows.keys["year"][position])
+        for name, array in rows.values.items() if year not in frame.price_index else ():
+            try:
+                frame.conversion(rows.spec.value(name), rows.dollar_years[position], year)
+            except KeyError as error:
+                if error.args[0] == year and not np.isnan(array[position]):
+                    problems[position] = Problem(
+                        *no_index(year), rows.file, rows.numbers[position], "dollar_year"
+                    )
+    return problems

@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.tables.frame import EVERY_YEAR, Findings, Frame, Vocabulary
-from nems_ethanol.case.tables.outside import outside_rows
+from nems_ethanol.case.tables.frame import Findings, Frame, Vocabulary
+from nems_ethanol.case.tables.outside import outside_rows, without_index
 from nems_ethanol.case.tables.records import INDEX, MACRO, SCHEDULE, Rows
 from nems_ethanol.case.tables.repeats import without_repeats
 from nems_ethanol.case.tables.unusual import unusual_values, zeros_for_no_data
 from nems_ethanol.core.schema import COUNTING_KEYS, DIVISION_KEYS, NOMINAL, Label, TableSpec, Value
 from nems_ethanol.errors import Problem
+from nems_ethanol.files.tables.dates import YEARS
 from nems_ethanol.files.tables.reader import Column, Sheet, read_table, table_from_records
 from nems_ethanol.files.tables.stray_rows import total_fault
 from nems_ethanol.model.economy import CONSTANTS
@@ -58,6 +59,10 @@ def read_rows(
     keys = {
         key: _labels(sheet, key, vocabulary, faults) for key in ("year", *spec.keys) if key in sheet.cells
     }
+    for position, years in sheet.rough_years.items():
+        # Its fault stands, but counts only if the run needs the row.
+        if frame.run and (years[-1] < frame.run[0] or years[0] > frame.run[-1]):
+            keys["year"][position] = years[0]
     values = {each.name: _numbers(sheet, each, faults) for each in spec.values if each.name in sheet.cells}
     if not values:
         mend = f"Give one of: {', '.join(value.name for value in spec.values)}."
@@ -67,6 +72,8 @@ def read_rows(
     dollar_years = [dollar_year if cell is None else cell for cell in sheet.cells.get("dollar_year", blank)]
     sources = [cell or "" for cell in sheet.cells.get("source", blank)]
     written = Rows(spec, sheet.file, sheet.rows, keys, values, dollar_years, sources)  # type: ignore[arg-type]
+    if spec.name == MACRO and INDEX in values:
+        values[INDEX][list(sheet.rough_years)] = np.nan
     rows = _in_use(written, faults, frame, findings, partial)
     # A case's own interpolated table is one series, which other runs draw on too.
     whole = not partial and spec.years == "interpolated" and not any(faults.values())
@@ -110,7 +117,7 @@ def _labels(sheet: Sheet, key: str, vocabulary: Vocabulary, faults: Faults) -> l
     cells = sheet.cells[key]
     found: dict[Label, Label | None]
     if key == "year":
-        found = {cell: cell if cell in EVERY_YEAR else None for cell in set(cells) - {None}}
+        found = {cell: cell if cell in YEARS else None for cell in set(cells) - {None}}
     else:
         found = {cell: vocabulary.find(key, cell) for cell in set(cells) - {None}}
     for position, cell in enumerate(cells if None in found.values() else ()):
@@ -127,6 +134,8 @@ def _not_a_year(number: int) -> tuple[str, str]:
     # A spreadsheet's count of days, or a year with its month or day.
     if number > 20_000:
         return f"{number} is not a year, and may be a date.", "Give one row a year, with its four digits."
+    if number >= 1000:
+        return f"{number} is not a year from {YEARS[0]} to {YEARS[-1]}.", "Correct it."
     return f"{number} is not a year.", "Write it with four digits."
 
 
@@ -150,11 +159,14 @@ def _in_use(rows: Rows, faults: Faults, frame: Frame, findings: Findings, partia
     outside, anchors = outside_rows(rows, frame.run)
     faulty = {position for position, problems in faults.items() if problems}
     unused = outside - anchors
-    if partial and (unreadable := sorted(anchors & faulty)):
-        first = faults[unreadable[0]][0]
+    unconverted = without_index(rows, outside, frame)
+    unreadable = {at: faults[at][0] for at in anchors & faulty if partial} | {
+        at: problem for at, problem in unconverted.items() if at in anchors
+    }
+    if unreadable:
         mend = "The row is outside the run, so it is passed over, and nothing is interpolated from it."
-        findings.warnings.append(replace(first, mend=mend))
-        unused |= set(unreadable)
+        findings.warnings.append(replace(unreadable[min(unreadable)], mend=mend))
+        unused |= unreadable.keys()
     reported = sorted(faulty - unused)
     findings.problems += sorted(
         (problem for position in reported for problem in faults[position]), key=lambda each: each.row or 0
@@ -167,9 +179,15 @@ def _in_use(rows: Rows, faults: Faults, frame: Frame, findings: Findings, partia
         # Other years' dollars need their index.
         for name in rows.values.keys() - {INDEX}:
             rows.values[name][sorted(unused)] = np.nan
-        unused = {at for at in unused if INDEX not in rows.values or np.isnan(rows.values[INDEX][at])}
+        unused = {
+            at
+            for at in unused
+            if INDEX not in rows.values
+            or np.isnan(rows.values[INDEX][at])
+            or rows.keys["year"][at] not in frame.years
+        }
     elif rows.spec.name == SCHEDULE:
-        unused &= faulty  # Every year's prices are steps, as they were in release 1.0.
+        unused &= faulty | unconverted.keys()  # Every year's prices are steps, as they were in release 1.0.
     lost = {
         at
         for labels in rows.keys.values()

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from nems_ethanol.errors import suggest
 from nems_ethanol.files.tables.columns import Column, normal_label, shown, tidy_text
-from nems_ethanol.files.tables.dates import year_of_date
+from nems_ethanol.files.tables.dates import YEARS, year_of_date
 from nems_ethanol.files.tables.grid import Cell, Date, Fault, Percent
 from nems_ethanol.files.tables.numbers import MARK_NAMES, Written, parse_number
 
@@ -116,7 +116,7 @@ def _choose_reading(text: str, written: Written, column: Column, mark: str | Non
     if mark is not None:
         return readings[mark]
     decimal, grouped = sorted(readings.values(), key=lambda plain: abs(float(plain)))
-    if column.kind == "integer" and float(decimal) % 1 and 1900 < float(grouped) < 2300:
+    if column.kind == "integer" and float(decimal) % 1 and YEARS[0] <= float(grouped) <= YEARS[-1]:
         return grouped  # A year that a number format turned into 2,030.
     if abs(float(decimal)) < column.least_usual <= abs(float(grouped)):
         return grouped

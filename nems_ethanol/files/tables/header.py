@@ -16,7 +16,7 @@ YEAR = "year"
 VARIABLE = "variable"
 TWICE = "The column is given twice.", "Combine the two, or rename one."
 _NAMES_FOR_YEAR = ("date", "observation_date", "period", "time")
-_YEAR_HEADER = re.compile(r"(1[89]|2[0-9])[0-9]{2}(?=([.,]0+)?$)")
+_YEAR_HEADER = re.compile(r"(1[6-9]|2[0-9])[0-9]{2}(?=([.,]0+)?$)")
 
 
 @dataclass

@@ -11,9 +11,11 @@ from nems_ethanol.files.downloads import FRED, recognise_download
 from nems_ethanol.files.tables import grid as table_grid
 from nems_ethanol.files.tables.cells import convert_cells
 from nems_ethanol.files.tables.columns import Column, normal_label, shown
+from nems_ethanol.files.tables.dates import yearly_dates
 from nems_ethanol.files.tables.grid import Cell, Date, Fault, Row, check_size
 from nems_ethanol.files.tables.header import (
     TWICE,
+    YEAR,
     best_header,
     match_header,
     name_key,
@@ -43,6 +45,7 @@ class Sheet:
     cells: dict[str, list[Any]]  # Only the columns present. A faulty cell is None.
     problems: list[Problem]
     faults: dict[int, list[Problem]]  # The same problems by record, but for those of rows that gave none.
+    rough_years: dict[int, range]  # By record, the years of a faulty year that shows them, as 1866/67 does.
 
 
 def read_table(path: Path, columns: Sequence[Column], years_across: str | None = None) -> Sheet:
@@ -176,15 +179,18 @@ def _convert(layout: Layout, columns: Sequence[Column], file: str, delimiter: st
     for problem in problems:
         by_row.setdefault(problem.row, []).append(problem)
     faults = {index: list(by_row[row]) for index, row in enumerate(layout.rows) if row in by_row}
+    rough_years: dict[int, range] = {}
     for column in present:
         first_date: Problem | None = None
         values = list(convert_cells(layout.cells[column.name], column, mark))
         if any(issubclass(kind, Fault) for kind in set(map(type, values))):
+            if column.name == YEAR:
+                rough_years = yearly_dates(layout.cells[YEAR], values)
             for index, value in enumerate(values):
                 if isinstance(value, Fault):
                     row, heading = layout.places.get((column.name, index), (layout.rows[index], column.name))
                     problem = Problem(value.message, value.mend, file, row, heading)
-                    if column.is_year and isinstance(value, Date):
+                    if column.is_year and isinstance(value, Date) and index not in rough_years:
                         # A monthly series is one fault, and not one for each month.
                         problem = first_date = first_date or problem
                     problems.append(problem)
@@ -192,4 +198,4 @@ def _convert(layout: Layout, columns: Sequence[Column], file: str, delimiter: st
                     values[index] = None
         cells[column.name] = values
     problems = sorted(dict.fromkeys(problems), key=lambda each: each.row or 0)
-    return Sheet(file, layout.rows, cells, problems, faults)
+    return Sheet(file, layout.rows, cells, problems, faults, rough_years)
