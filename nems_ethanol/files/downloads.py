@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from nems_ethanol.errors import InputError
+from nems_ethanol.files.tables.columns import normal_label
 from nems_ethanol.files.tables.grid import (
     DELIMITERS,
     MAXIMUM_COLUMNS,
@@ -30,6 +31,21 @@ AEO_REPORT = re.compile(r"Annual Energy Outlook (\d{4})")
 AEO_ROW_CODE = re.compile(r"(?P<table>[A-Z]{3})(?P<region>\d{3}):(?P<series>\S.*)")
 BIOMASS_BLOCK = re.compile(r"%(?P<resource>[A-Z]{2})SUP(?P<year>\d{4})\b")
 FRED_DATES = ("observation_date", "date")
+_INDEX, BAA, TREASURY = "price_index", "baa_yield_percent", "treasury_yield_percent"
+# Each code's column of `macro`, and its title. Of several for one column, the first listed is used.
+FRED_SERIES = {
+    "GDPCTPI": (_INDEX, "BEA's GDP chain price index"),
+    "A191RG3A086NBEA": (_INDEX, "BEA's GDP chain price index"),
+    "GDPDEF": (_INDEX, "BEA's GDP deflator"),
+    "A191RD3A086NBEA": (_INDEX, "BEA's GDP deflator"),
+    "BAA": (BAA, "Moody's BAA yield"),
+    "DBAA": (BAA, "Moody's BAA yield"),
+    "WBAA": (BAA, "Moody's BAA yield"),
+    "GS10": (TREASURY, "the Federal Reserve's 10-year Treasury yield"),
+    "DGS10": (TREASURY, "the Federal Reserve's 10-year Treasury yield"),
+    "WGS10YR": (TREASURY, "the Federal Reserve's 10-year Treasury yield"),
+}
+_KNOWN_CODE = re.compile(rf"({'|'.join(' ?'.join(code) for code in FRED_SERIES)})(?![A-Z0-9])[ _]*(.*)")
 _FRED_CODE = re.compile(r"[A-Z][A-Z0-9_]+")
 _ROWS_SEARCHED = 100
 _CHARACTERS_SEARCHED = 200_000
@@ -83,10 +99,18 @@ def kind_of_header(cells: Sequence[Cell]) -> str | None:
         return SEDS
     if {"state", "mmgal/yr"} <= names:
         return PLANT_CAPACITY
-    codes = [word for word in words if word.lower() not in FRED_DATES]
-    if len(words) == len(codes) + 1 and codes and all(map(_FRED_CODE.fullmatch, codes)):
-        return FRED
+    others = [word for word in words if normal_label(word[:200]) not in FRED_DATES]
+    if others and len(others) < len(words):
+        # Beside a code that the model uses, any other heading may be a user's remarks.
+        return FRED if any(map(fred_code, others)) or all(map(_FRED_CODE.fullmatch, others)) else None
     return None
+
+
+def fred_code(heading: str) -> tuple[str, str] | None:
+    """The code of FRED_SERIES that starts a heading, in any case and spacing, and what follows it."""
+    match = _KNOWN_CODE.fullmatch(heading.upper())
+    is_own_column = normal_label(heading[:200]) == BAA  # It starts as the code does.
+    return (match[1].replace(" ", ""), match[2]) if match and not is_own_column else None
 
 
 def _words(cells: Sequence[Cell]) -> list[str]:

@@ -8,6 +8,8 @@ from urllib.parse import parse_qs
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.files.downloads import AEO_ADDRESS
 from nems_ethanol.files.tables.columns import shown
+from nems_ethanol.files.tables.grid import Cell, Row
+from nems_ethanol.files.tables.layout import is_number
 from nems_ethanol.importers.aeo_cases import AeoCase
 from nems_ethanol.importers.aeo_series import (
     REGIONS,
@@ -26,6 +28,7 @@ _KEY = re.compile(r"AEO\.(?P<edition>\d{4})\.(?P<case>[\w-]+)\.(?P<series>\w+)\.
 _PRICE_CODE = re.compile(r"PRCE_(?:REAL|NOM)_(?P<sector>\w+?)_NA_(?P<fuel>\w+?)_NA_(?P<region>[A-Z]+)_\w*BTU")
 # Keys without a series code number the table's row, and end in the case and the date of its run.
 _NUMBERED_KEY = re.compile(r"\d+-AEO(?P<edition>\d{4})\.\d+\.(?P<case>\w+)-d\w+.*", re.IGNORECASE)
+_ANY_KEY = re.compile(r"AEO\.\d{4}\.\S*|\d+-AEO\d{4}\.\S*", re.IGNORECASE)
 _QUANTITY_BY_CODE = {
     ("IDAL", "OIC"): "coal",
     ("IDAL", "DFO"): "distillate",
@@ -80,17 +83,21 @@ class BrowserPage:
 def read_aeo_table(download: Download, wanted_case: str | None) -> DownloadReading:
     titles, header, body = download.split()
     page, columns, years = BrowserPage.of(titles), download.columns(header), download.year_columns(header)
+    body = [_with_labels_joined(row, columns, len(header[1])) for row in body]
     # A heading may stop after its label, but a file that was cut short also stops within its last line.
-    download.check_widths(header, [row for row in body if any(map(text_of, row[1][1:]))])
-    download.check_widths(header, body[-1:] if download.ends_within_a_line else [])
+    last = [row for row in body[-1:] if download.ends_within_a_line or any(map(text_of, row[1][1:]))]
+    download.check_widths(header, last)
     found, others = [], []
     for row in body:
         name, key, unit = (
             text_of(cell_at(row, columns[each])) if each in columns else ""
             for each in ("full name", "api key", "units")
         )
-        if not key and not any(text_of(cell_at(row, place)) for place in years.values()):
-            continue  # A heading.
+        keyed = _KEY.fullmatch(key) or _NUMBERED_KEY.fullmatch(key)
+        has_figures = any(is_number(cell_at(row, place)) for place in years.values())
+        download.check_widths(header, [row] if keyed or has_figures else [])
+        if not has_figures and not (keyed and unit):
+            continue  # A heading, which may have a name, a unit or a key without a case.
         names = _parts(name)
         quantity, after = named_quantity(names)
         division = named_region(names)
@@ -104,9 +111,8 @@ def read_aeo_table(download: Download, wanted_case: str | None) -> DownloadReadi
         if quantity is None or not unit_fits(quantity, unit):
             if price and quantity:
                 raise download.refusal(f"The unit '{shown(unit)}' is not known.", DOWNLOAD_AGAIN, row[0])
-            others.append(_other_name(names[:-1] if len(names) > 1 and key else names))
+            others.append(_other_name(names[:-1] if len(names) > 1 and key else names) or shown(key))
             continue
-        keyed = coded or _NUMBERED_KEY.fullmatch(key)
         edition = int(keyed["edition"]) if keyed else page.edition
         division = page.division if division is None else division
         if edition is None or division is None:
@@ -117,6 +123,41 @@ def read_aeo_table(download: Download, wanted_case: str | None) -> DownloadReadi
     return aeo_reading(download, found, others, wanted_case)
 
 
+def _with_labels_joined(row: Row, columns: dict[str, int], width: int) -> Row:
+    """EIA does not quote labels, so a comma in one moves the cells after it, as its key or unit shows."""
+    number, cells = row
+    name, texts = columns["full name"], [text_of(cell) for cell in cells]
+    shifts = (
+        place - columns[column]
+        for column, pattern in (("api key", _ANY_KEY), ("units", UNIT))
+        if columns.get(column, 0) > name
+        for place in range(columns[column], len(texts))
+        if pattern.fullmatch(texts[place])
+    )
+    # A row with neither is no price, so that only its width matters.
+    shift = next(shifts, len(cells) - width if name < columns["units"] else 0)
+    if shift <= 0:
+        return row
+    end = name + shift + 1
+    start = next((place for place in range(name, end) if ":" in texts[place]), end - 1)
+    return number, [*cells[:name], ", ".join(texts[start:end]), *cells[end:]]
+
+
+def _with_headings_joined(header: Row) -> Row:
+    """Nor are a chart's headings quoted. A comma within one has a space after it, or parts a number."""
+    cells: list[Cell] = []
+    for cell in header[1]:
+        last = text_of(cells[-1]) if cells else ""
+        goes_on = isinstance(cell, str) and re.match(
+            r" +\S|\d{3}\b" if last[-1:].isdigit() else r" +\S", cell
+        )
+        if goes_on and last and last.lower() != "year" and not UNIT.search(last):
+            cells[-1] = f"{last},{cell}"
+        else:
+            cells.append(cell)
+    return header[0], cells
+
+
 def read_aeo_chart(download: Download, wanted_case: str | None) -> DownloadReading:
     headers = (
         index
@@ -124,9 +165,15 @@ def read_aeo_chart(download: Download, wanted_case: str | None) -> DownloadReadi
         if "year" in (text_of(cell).lower() for cell in cells)
     )
     titles, header, body = download.split_at(next(headers))
+    header, written = _with_headings_joined(header), header
     page, year_place = BrowserPage.of(titles), download.columns(header)["year"]
-    download.check_widths(header, body)
-    download.check_last_number()
+    body = [row for row in body if any(is_number(cell) for cell in row[1])]  # The rest are headings.
+    if any(UNIT.search(text_of(cell)) for cell in header[1]):  # Otherwise no figure is read.
+        download.check_widths(header, body)
+        download.check_last_number()
+    if header != written and any(is_number(cell) for _, cells in body for cell in cells[len(header[1]) :]):
+        mend = "Remove the spaces that start its headings, and their commas."
+        raise download.refusal("Its headings do not match its columns.", mend, header[0])
     rows = {}
     for row in body:
         year = text_of(cell_at(row, year_place))
@@ -145,7 +192,8 @@ def read_aeo_chart(download: Download, wanted_case: str | None) -> DownloadReadi
         names = [*_parts(title["name"]), *own]  # What all of the columns' names share is moved to the title.
         quantity, after = named_quantity(names)
         if quantity is None or unit is None or not unit_fits(quantity, heading[unit.start() :]):
-            others.append(_other_name(own or names))
+            if any(is_number(cell_at(row, place)) for row in body):
+                others.append(_other_name(own or names))
             continue
         division = named_region([*own, title["region"] or "", *names])
         division = page.division if division is None and not title["region"] else division

@@ -21,7 +21,8 @@ class AeoCase:
     title: str
 
     def __str__(self) -> str:
-        return f"AEO{self.edition} {shown(self.title or self.code)}"
+        edition = f"AEO{self.edition} "  # Some editions put it in their cases' titles.
+        return edition + shown(self.title or self.code).removeprefix(edition)
 
     @property
     def publication(self) -> str:

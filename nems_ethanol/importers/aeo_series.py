@@ -95,13 +95,20 @@ def aeo_reading(
     download: Download, found: Sequence[AeoSeries], others: Sequence[str], wanted_case: str | None
 ) -> DownloadReading:
     """`others` names the download's series that the model has no use for."""
+    others = list(filter(None, others))
     if not found:
-        message = f"It has no series that the model uses, only: {some_of(others, 4) or 'its header'}."
+        message = f"It has no series that the model uses, only: {some_of(others, 4) or 'headings'}."
         raise download.refusal(message, _SERIES_READ)
     reading = DownloadReading(download.file, download.kind)
-    cases = list(dict.fromkeys(series.case for series in found))
+    # A heading can have a series' name and unit, but it has no figures, so it makes no case.
+    with_figures = [series for series in found if any(series.values.values())]
+    cases = list(dict.fromkeys(series.case for series in with_figures or found))
     case = chosen_case(download, cases, wanted_case)
     in_case = [series for series in found if series.case == case]
+    priced = {(series.quantity, series.division) for series in in_case if series in with_figures}
+    in_case = [
+        each for each in in_case if each in with_figures or (each.quantity, each.division) not in priced
+    ]
     real = {(series.quantity, series.division) for series in in_case if series.dollar_year != "nominal"}
     used = [
         series

@@ -8,9 +8,10 @@ from nems_ethanol.core.schema import NATION
 from nems_ethanol.files.downloads import AEO_REPORT, AEO_ROW_CODE
 from nems_ethanol.files.tables.columns import shown
 from nems_ethanol.files.tables.grid import Row
+from nems_ethanol.files.tables.layout import is_number
 from nems_ethanol.importers.aeo_cases import AeoCase
 from nems_ethanol.importers.aeo_series import REGIONS, AeoSeries, aeo_reading, named_quantity
-from nems_ethanol.importers.download import DOWNLOAD_AGAIN, Download, is_year, text_of
+from nems_ethanol.importers.download import DOWNLOAD_AGAIN, Download, cell_at, is_year, text_of
 from nems_ethanol.importers.reading import DownloadReading
 
 PETROLEUM_PRICES, ENERGY_PRICES = "PPP", "PRC"
@@ -27,7 +28,15 @@ _QUANTITY_BY_CODE = {
     "ga_MotorGasoline": "motor_gasoline",
     "nom_T_MotorGasol": "motor_gasoline",
 }
+_SECTORS = ("residential", "commercial", "industrial", "transportation", "electric power")
 _RUN_NAME = re.compile(r"(\w+)\.d\d{6}\w")
+# One line of the heading of a column of growth rates, such as "2019-" over "2050".
+_GROWTH = re.compile(
+    r"((average|avg\.?|annual|growth|change|rate|percent|\(?%\)?"
+    r"|\(?\d{4} ?([-\u2010-\u2015]|to)( ?\d{4}\)?)?) ?)+",
+    re.IGNORECASE,
+)
+_LARGEST_RATE = 0.25  # Assumption: as a fraction a year. No price in these tables is so low.
 _FOOTNOTE = re.compile(r"( \d+/)+$")
 
 
@@ -47,16 +56,18 @@ class CodedRow:
 def read_aeo_workbook(download: Download, wanted_case: str | None) -> DownloadReading:
     case, years, rows = _case(download), _years(download), list(_coded_rows(download))
     found, others = [], []
+    width = max(len(cells) for _, cells in download.rows if any(is_year(text_of(cell)) for cell in cells))
     for each in rows:
         quantity = _quantity(download, each, rows)
         if quantity is None:
             others.append(shown(each.label))
             continue
-        if download.delimiter and len(each.row[1]) <= max(years.values()):
-            raise download.refusal("The row is cut short.", DOWNLOAD_AGAIN, each.row[0])
+        row = _with_label_joined(each.row, years, width) if download.delimiter == "," else each.row
+        if download.delimiter and len(row[1]) <= max(years.values()):
+            raise download.refusal("The row is cut short.", DOWNLOAD_AGAIN, row[0])
         table, printed, per = _TABLES[each.table]
         dollars = "nominal" if each.is_nominal else _dollar_year(download, printed)
-        values = {year: download.number(each.row, place, year) for year, place in years.items()}
+        values = {year: download.number(row, place, year) for year, place in years.items()}
         found.append(AeoSeries(quantity, each.division, case, table, f"{dollars} $/{per}", values))
     for division in {series.division for series in found} - {NATION}:
         if division >= len(REGIONS) or not any(
@@ -65,6 +76,15 @@ def read_aeo_workbook(download: Download, wanted_case: str | None) -> DownloadRe
             message = f"Its codes are of region {division}, but it does not name that Census Division."
             raise download.refusal(message, "Download the table as CSV from the AEO data browser.")
     return aeo_reading(download, found, others, wanted_case)
+
+
+def _with_label_joined(row: Row, years: dict[int, int], width: int) -> Row:
+    """Words after a comma in a label that is not quoted lie under the first years, and move the figures."""
+    number, cells = row
+    first = end = min(years.values())
+    while end - first < len(cells) - width and re.search("[A-Za-z]{2}", text_of(cell_at(row, end))):
+        end += 1
+    return number, [*cells[:first], *cells[end:]]
 
 
 def _texts(download: Download) -> Iterator[str]:
@@ -86,21 +106,41 @@ def _case(download: Download) -> AeoCase:
 def _years(download: Download) -> dict[int, int]:
     """The column of each year. One layout gives them twice, and a sheet of several tables many times."""
     years: dict[int, int] = {}
-    for number, cells in download.rows:
-        texts = list(map(text_of, cells))
-        listed = [(int(text), place) for place, text in enumerate(texts) if is_year(text)]
-        is_header = len(listed) > 1 and not any(map(AEO_ROW_CODE.fullmatch, texts))
-        if is_header and any(years.setdefault(year, place) != place for year, place in listed):
+    for index, (number, cells) in enumerate(download.rows):
+        listed = [(int(text), place) for place, text in enumerate(map(text_of, cells)) if is_year(text)]
+        if len(listed) < 2 or _is_coded(download.rows[index]):
+            continue
+        while listed and _is_growth(download, index, listed[-1][1]):
+            listed.pop()
+        if any(years.setdefault(year, place) != place for year, place in listed):
             raise download.refusal("A year heads two different columns.", DOWNLOAD_AGAIN, number)
     if not years or len(set(years.values())) < len(years):
         raise download.refusal("It has no single row of years.", DOWNLOAD_AGAIN)
     return years
 
 
+def _is_coded(row: Row) -> bool:
+    return any(AEO_ROW_CODE.fullmatch(text_of(cell)) for cell in row[1])
+
+
+def _is_growth(download: Download, index: int, place: int) -> bool:
+    """Whether a year in the header at `index` is only one line of a growth rate's heading."""
+    for row in download.rows[max(index - 3, 0) : index + 3]:
+        text = text_of(cell_at(row, place))
+        # A heading that is merged over several columns may be that of the years.
+        if _GROWTH.fullmatch(text[:80]) and text != text_of(cell_at(row, place - 1)):
+            return True
+    rows = [row for row in download.rows[index:] if _is_coded(row) and is_number(cell_at(row, place))]
+    if any("%" in text_of(row[1][place]) for row in rows):
+        return True
+    return (
+        0 < max((abs(download.number(row, place, place + 1) or 0) for row in rows), default=0) < _LARGEST_RATE
+    )
+
+
 def _dollar_year(download: Download, unit: str) -> str:
-    stated = {
-        year for text in _texts(download) for year in re.findall(rf"\((\d{{4}}) dollars per {unit}", text)
-    }
+    # A heading may be split over rows.
+    stated = set(re.findall(rf"\((\d{{4}}) dollars per {unit}", " ".join(_texts(download))))
     if len(stated) != 1:
         message = f"It does not state one dollar year, as in '(2024 dollars per {unit})'."
         raise download.refusal(message, DOWNLOAD_AGAIN)
@@ -115,8 +155,9 @@ def _coded_rows(download: Download) -> Iterator[CodedRow]:
         ]
         code = next(filter(None, map(AEO_ROW_CODE.fullmatch, texts)), None)
         label = _FOOTNOTE.sub("", next((text for text in texts if not AEO_ROW_CODE.fullmatch(text)), ""))
-        if code is None:
-            heading, in_nominal_part = label, in_nominal_part or "nominal dollars" in label.lower()
+        if code is None or (label.lower() in _SECTORS and not any(map(is_number, row[1]))):
+            in_nominal_part = in_nominal_part or "nominal dollars" in f"{heading} {label}".lower()
+            heading = label
             continue
         if table != code["table"] + code["region"]:
             table, in_nominal_part = code["table"] + code["region"], False

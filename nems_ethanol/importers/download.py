@@ -9,6 +9,7 @@ from pathlib import Path
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files import downloads
 from nems_ethanol.files.tables.columns import shown
+from nems_ethanol.files.tables.dates import YEARS
 from nems_ethanol.files.tables.grid import (
     Cell,
     Fault,
@@ -26,6 +27,7 @@ from nems_ethanol.files.text import decode, read_bytes
 DOWNLOAD_AGAIN = "Download it again, and import it as it comes."
 _NO_DATA = ("", ".", "-", "--", "- -", "na", "n/a", "#n/a")
 _LARGEST_NUMBER = 1e12
+_CHART_HEADER = re.compile(r'^"?Year"?,[^ \n].*', re.MULTILINE | re.IGNORECASE)
 _KINDS_READ = (
     "`import` reads the AEO data browser's tables and charts, AEO table workbooks, FRED series, EIA's plant "
     "capacity workbook, SEDS prices and NEMS's wodsupp.txt. Give a table of your own to a scenario's `file`."
@@ -34,13 +36,14 @@ _KINDS_READ = (
 
 @dataclass(frozen=True)
 class Download:
-    """A text file, or one sheet of a workbook, which has no delimiter."""
+    """A text file, or one sheet of a workbook, which has no delimiter. `notes` are the other sheets' rows."""
 
     file: str
     kind: str
     rows: list[Row]
     delimiter: str | None = None
     ends_within_a_line: bool = False
+    notes: Sequence[Row] = ()
 
     def refusal(
         self, message: str, mend: str, row: int | None = None, column: str | None = None
@@ -48,8 +51,11 @@ class Download:
         return InputError(Problem(f"This is {self.kind}. {message}", mend, self.file, row, column))
 
     def split_at(self, index: int) -> tuple[list[str], Row, list[Row]]:
-        """The texts above the header at `index`, the header, and the rows below it."""
-        titles = [text for _, cells in self.rows[:index] for text in map(text_of, cells) if text]
+        """The lines above the header at `index`, the header, and the rows below it."""
+        # A line may have been split at its commas, or fill merged cells.
+        titles = [
+            ", ".join(dict.fromkeys(filter(None, map(text_of, cells)))) for _, cells in self.rows[:index]
+        ]
         body = self.rows[index + 1 :]
         for number, cells in body:
             if kind := downloads.kind_of_header(cells):
@@ -80,16 +86,18 @@ class Download:
         """In these text files every row is as wide as the header, so any other was cut short or has slid."""
         width = max(place for place, cell in enumerate(header[1]) if text_of(cell)) + 1
         for number, cells in rows if self.delimiter else ():
-            if len(cells) < width or any(map(text_of, cells[len(header[1]) :])):
-                message = (
-                    f"The row has {len(cells)} cells and the header {width}: it is cut short or damaged."
-                )
-                raise self.refusal(message, DOWNLOAD_AGAIN, number)
+            counts = f"The row has {len(cells)} cells and the header {width}"
+            if len(cells) < width:
+                raise self.refusal(f"{counts}: it is cut short or damaged.", DOWNLOAD_AGAIN, number)
+            if any(map(text_of, cells[len(header[1]) :])):
+                mend = f"Put any cell that holds '{self.delimiter}' in quotation marks, or download it again."
+                raise self.refusal(f"{counts}, so its figures may have slid.", mend, number)
 
     def check_last_number(self) -> None:
         """A file that stops within its last number shows it only by the decimals that are missing."""
         if self.ends_within_a_line and len(self.rows) > 2:
-            *above, last = (text_of(cells[-1]) for _, cells in self.rows[1:][-5:])
+            place = len(self.rows[-1][1]) - 1
+            *above, last = (text_of(cell_at(row, place)) for row in self.rows[1:][-5:])
             decimals = [len(re.sub(r"^-?\d*[.,]?", "", text)) for text in above if parse_number(text)]
             if decimals and parse_number(last) and len(re.sub(r"^-?\d*[.,]?", "", last)) < min(decimals):
                 mend = "Download it again, or end the line if the number is whole."
@@ -129,8 +137,11 @@ def open_downloads(path: Path) -> list[Download]:
         kinds = {name: kind for name, rows in sheets.items() if (kind := downloads.kind_of_rows(rows))}
         if not kinds:
             raise _unknown(file, f"a workbook with the sheets {', '.join(map(shown, list(sheets)[:8]))}")
+        notes = [row for name, rows in sheets.items() if name not in kinds for row in rows]
         return [
-            Download(file if len(kinds) == 1 else f"{file}, sheet {shown(name)}", kind, sheets[name])
+            Download(
+                file if len(kinds) == 1 else f"{file}, sheet {shown(name)}", kind, sheets[name], notes=notes
+            )
             for name, kind in kinds.items()
         ]
     text = decode(content, file)
@@ -141,10 +152,19 @@ def open_downloads(path: Path) -> list[Download]:
         check_size(file, rows=text.count("\n"))
         rows: list[Row] = [(number, [line]) for number, line in enumerate(text.split("\n"), 1)]
     else:
+        if kind == downloads.AEO_CHART and delimiter == ",":
+            text = _CHART_HEADER.sub(_with_spaces_kept, text, count=1)
         rows = split_rows(declared_delimiter(text)[1], delimiter, file)
     if downloads.kind_of_rows(rows) != kind:
         raise _unknown(file, f"the start of {kind}, damaged")
     return [Download(file, kind, rows, delimiter, not text.endswith("\n"))]
+
+
+def _with_spaces_kept(header: re.Match[str]) -> str:
+    """Only the space after a comma shows that it is part of a heading, and splitting would drop it."""
+    return re.sub(
+        r'"[^"]*"|(?<=,)( [^,"]+)(?=,|$)', lambda cell: f'"{cell[1]}"' if cell[1] else cell[0], header[0]
+    )
 
 
 def _described(text: str) -> str:
@@ -170,4 +190,4 @@ def text_of(cell: Cell) -> str:
 
 
 def is_year(text: str) -> bool:
-    return bool(re.fullmatch("(19|2[0-2])[0-9]{2}", text))
+    return len(text) == 4 and text.isdecimal() and int(text) in YEARS

@@ -7,54 +7,50 @@ from datetime import date
 from itertools import pairwise
 from statistics import fmean
 
-from nems_ethanol.case.tables.records import INDEX
+from nems_ethanol.case.tables.records import INDEX, MACRO
+from nems_ethanol.core.case import Case
 from nems_ethanol.core.schema import NATION
-from nems_ethanol.files.downloads import FRED_DATES
-from nems_ethanol.files.tables.columns import shown
+from nems_ethanol.files.downloads import FRED_DATES, FRED_SERIES, fred_code
+from nems_ethanol.files.tables.columns import normal_label, shown
+from nems_ethanol.files.tables.dates import YEARS
 from nems_ethanol.files.tables.grid import Row
+from nems_ethanol.files.tables.layout import is_number
 from nems_ethanol.importers.download import DOWNLOAD_AGAIN, Download, cell_at, text_of
+from nems_ethanol.importers.fred_levels import description_in, impossible_level, stated_transformation
 from nems_ethanol.importers.reading import DownloadReading, YearlySeries, spans
 
-BAA, TREASURY = "baa_yield_percent", "treasury_yield_percent"
-# Each code's column of `macro`, and its title. Of several for one column, the first listed is used.
-SERIES = {
-    "GDPCTPI": (INDEX, "BEA's GDP chain price index"),
-    "A191RG3A086NBEA": (INDEX, "BEA's GDP chain price index"),
-    "GDPDEF": (INDEX, "BEA's GDP deflator"),
-    "A191RD3A086NBEA": (INDEX, "BEA's GDP deflator"),
-    "BAA": (BAA, "Moody's BAA yield"),
-    "DBAA": (BAA, "Moody's BAA yield"),
-    "WBAA": (BAA, "Moody's BAA yield"),
-    "GS10": (TREASURY, "the Federal Reserve's 10-year Treasury yield"),
-    "DGS10": (TREASURY, "the Federal Reserve's 10-year Treasury yield"),
-    "WGS10YR": (TREASURY, "the Federal Reserve's 10-year Treasury yield"),
-}
-# A code's ending names a vintage or another base, which leave a level a level, or else a transformation.
-_VINTAGE, _OTHER_BASE = re.compile(r"\d{8}"), re.compile(r"NBD\d{8}")
 _DATE = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})(?:[ T]0?0:00(?::00)?)?")
 _LONGEST_GAP_DAYS = 10  # In a daily or weekly series, beyond which a year is not whole.
+_FAR_FROM_THE_CASE = 2  # Assumption: as a multiple of its yield, up or down.
 
 
-def read_fred(download: Download) -> DownloadReading:
+def read_fred(download: Download, case: Case) -> DownloadReading:
     _, header, body = download.split()
-    columns = download.columns(header)
-    date_place = next(columns[name] for name in FRED_DATES if name in columns)
-    download.check_widths(header, body)
-    download.check_last_number()
+    names = {place: name.upper() for place, name in enumerate(map(text_of, header[1])) if name}
+    date_place, *more_dates = (place for place, name in names.items() if normal_label(name) in FRED_DATES)
+    codes = {place: parts for place, name in names.items() if (parts := fred_code(name))}
+    if more_dates or len(set(codes.values())) < len(codes):
+        mend = "Keep one column of dates and one of each series, or give each as a file of its own."
+        raise download.refusal("A column is given twice.", mend, header[0])
+    remarks = [row for row in body if _is_remark(row, date_place)]
+    body = [row for row in body if not _is_remark(row, date_place)]
+    _check_rows(download, header, body, {date_place, *codes})
+    titles = [row for row in download.rows if row is not header and (not body or row[0] < body[0][0])]
+    units = {text_of(cell_at(row, at)) for at in names if names[at] in ("UNIT", "UNITS") for row in body}
     days, reading = _dates(download, body, date_place), DownloadReading(download.file, download.kind)
-    for name, place in columns.items():
-        if place == date_place:
+    for place, name in names.items():
+        if place not in codes:
+            reading.left += [f"{shown(name)}, which the model does not use"] * (place != date_place)
             continue
-        name = shown(name.upper())
-        code, _, ending = name.partition("_")
-        if code not in SERIES:
-            reading.left.append(f"{name}, which the model does not use")
-            continue
-        quantity, title = SERIES[code]
-        if ending and not (
-            _VINTAGE.fullmatch(ending) or (quantity == INDEX and _OTHER_BASE.fullmatch(ending))
-        ):
-            reading.left.append(f"{name}, which is a transformation of {code} and not its level")
+        name, (code, ending) = shown(name), codes[place]
+        quantity, title = FRED_SERIES[code]
+        description = [
+            *description_in(titles, names, place, are_titles=True),
+            *description_in([*download.notes, *remarks], names, place, are_titles=False),
+            *sorted(units),
+        ]
+        if reason := stated_transformation(quantity, ending, description):
+            reading.left.append(f"{name}, which is a transformation of {code} and not its level: {reason}")
             continue
         observed = {
             day: value
@@ -62,19 +58,60 @@ def read_fred(download: Download) -> DownloadReading:
             if (value := download.number(row, place, name))
         }
         means = _yearly_means(observed, len(days) == 1)
+        if reason := impossible_level(quantity, observed, means):
+            reading.left.append(f"{name}, which is not a level on one base: {reason}")
+            continue
         if means and len(days) == 1:
             reading.warnings.append("Its one date is taken for the whole year. Is the series a yearly one?")
         if unfinished := {day.year for day in days} - means.keys():
             reading.left.append(f"{name} in {spans(unfinished)}, for which it lacks some or all of the year")
         if means:
             source = f"Published: {title}, yearly means of FRED's {name}"
-            rank = 2 * list(SERIES).index(code) + bool(ending)
+            rank = 2 * list(FRED_SERIES).index(code) + bool(ending)
             reading.series.append(YearlySeries(quantity, NATION, means, None, source, "FRED", rank))
             reading.taken.append(f"{name}, means of {spans(means)}: {quantity}")
+            reading.warnings += _far_from_the_case(name, quantity, means, case)[:1]
     if not reading.series:
-        mend = f"Download whole years of {', '.join(SERIES)}, in their own units and under their codes."
+        mend = f"Download whole years of {', '.join(FRED_SERIES)}, in their own units and under their codes."
         raise download.refusal(f"It has nothing to take: {'; '.join(reading.left[:8]) or 'no rows'}.", mend)
     return reading
+
+
+def _is_remark(row: Row, date_place: int) -> bool:
+    """A line of words. One with a figure, or with the start of a date, is data."""
+    return not text_of(cell_at(row, date_place))[:1].isdigit() and not any(map(is_number, row[1]))
+
+
+def _check_rows(download: Download, header: Row, body: Sequence[Row], read: set[int]) -> None:
+    """Remarks after the columns that are `read` may be left off, or hold commas, as they move no figure."""
+    last = max(read)
+    for row in body:
+        before = [cell for place, cell in enumerate(row[1][:last]) if place not in read]
+        after = text_of(cell_at(row, last + 1))
+        if len(row[1]) <= last or is_number(after) or any(map(text_of, before)):
+            download.check_widths(header, [row])
+        is_split = after.isdecimal() and text_of(cell_at(row, last)).isdecimal()
+        if is_split and download.delimiter == "," and not text_of(cell_at(header, last + 1)).isupper():
+            message = f"'{shown(row[1][last])},{shown(after)}' may be one number, split at its comma."
+            raise download.refusal(message, "Write numbers with a decimal point.", row[0])
+    if (
+        download.ends_within_a_line
+        and len(body) > 1
+        and len(body[-1][1]) < min(len(row[1]) for row in body[:-1])
+    ):
+        download.check_widths(header, body[-1:])
+    download.check_last_number()
+
+
+def _far_from_the_case(name: str, quantity: str, means: dict[int, float], case: Case) -> list[str]:
+    """A yield's change or log can look like a yield, but not like that year's."""
+    return [
+        f"{name} is {means[year]:.3g} in {year}, and the case has {old:.3g}. Is it the yield's level?"
+        for year, old in zip(case.years, case[MACRO][quantity].tolist(), strict=True)
+        if quantity != INDEX
+        and year in means
+        and max(means[year], old) > _FAR_FROM_THE_CASE * min(means[year], old)
+    ]
 
 
 def _dates(download: Download, body: Sequence[Row], place: int) -> list[date]:
@@ -106,7 +143,7 @@ def _dates(download: Download, body: Sequence[Row], place: int) -> list[date]:
             day = date(*order)
         except ValueError:
             raise download.refusal("The date does not exist.", DOWNLOAD_AGAIN, row[0]) from None
-        if day in days or not 1900 <= day.year <= 2299:
+        if day in days or day.year not in YEARS:
             fault = "is given twice" if day in days else "is out of range"
             raise download.refusal(f"The date {day} {fault}.", DOWNLOAD_AGAIN, row[0])
         days[day] = None

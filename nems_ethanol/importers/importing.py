@@ -91,7 +91,7 @@ def _read_all(files: Sequence[Path], case: Case, aeo_case: str | None) -> list[D
 
 def _read(download: Download, case: Case, aeo_case: str | None) -> DownloadReading:
     if download.kind == downloads.FRED:
-        return read_fred(download)
+        return read_fred(download, case)
     if case.labels["division"] != DIVISIONS:
         message = f"It is read into the nine Census Divisions, which {case.name} does not have."
         raise download.refusal(message, "Give --case one that has them.")

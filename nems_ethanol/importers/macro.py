@@ -6,7 +6,7 @@ from typing import Any
 from nems_ethanol.case.tables.records import INDEX
 from nems_ethanol.core.case import Case
 from nems_ethanol.errors import InputError, Problem
-from nems_ethanol.importers.fred import BAA, TREASURY
+from nems_ethanol.files.downloads import BAA, TREASURY
 from nems_ethanol.importers.merging import Figures, GivenFigure
 from nems_ethanol.importers.reading import ImportedTable, spans
 
