@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from nems_ethanol.core.case import Case
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.importers.reading import Dollars, DownloadReading, YearlySeries, places, spans
 
@@ -23,6 +24,16 @@ class GivenFigure:
     def reference(self) -> str:
         """Its source without the kind, for the source of a figure that is derived from it."""
         return self.source.partition(": ")[2]
+
+    def in_dollars_of(self, case: Case, year: int) -> float:
+        written_in = self.dollar_year if isinstance(self.dollar_year, int) else year
+        if written_in not in case.price_index:
+            message = (
+                f"{self.publication} is in dollars of {written_in}, for which {case.name} has no price index."
+            )
+            mend = "Add that year to the macro table of a copy of the case, and give --case."
+            raise InputError(Problem(message, mend))
+        return self.value * case.dollar_factor(written_in)
 
 
 # By quantity, division and year.

@@ -1,6 +1,5 @@
 """Wholesale gasoline, and diesel and jet fuel, which a case prices by their gaps over it."""
 
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -8,43 +7,44 @@ import numpy as np
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.schema import NATION
-from nems_ethanol.errors import InputError, Problem
-from nems_ethanol.importers.aeo_series import (
-    MMBTU_PER_GALLON,
-    WHOLESALE_DIESEL,
-    WHOLESALE_GASOLINE,
-    WHOLESALE_JET,
-)
-from nems_ethanol.importers.energy_prices import DIVISIONS, case_national_price, case_prices, national_mean
+from nems_ethanol.importers.aeo_series import WHOLESALE_DIESEL, WHOLESALE_GASOLINE, WHOLESALE_JET
+from nems_ethanol.importers.energy_prices import DIVISIONS, national_mean
 from nems_ethanol.importers.merging import Figures, GivenFigure
-from nems_ethanol.importers.reading import ImportedTable
+from nems_ethanol.importers.reading import ImportedTable, spans
+from nems_ethanol.importers.wholesale_outlook import (
+    ROUNDING_USD_PER_GAL,
+    Prices,
+    from_delivered,
+    last_observed_year,
+)
 
 _GAPS = {
     WHOLESALE_DIESEL: ("biomass_diesel", "diesel_over_gasoline_usd_per_gal"),
     WHOLESALE_JET: ("jet_plants", "jet_over_gasoline_usd_per_gal"),
 }
-# A smaller change comes of rounding and heat contents, and is not in the download.
-_ROUNDING_USD_PER_GAL = 0.015
-# By division and year.
-Prices = dict[tuple[int, int], GivenFigure]
 
 
 def wholesale_tables(figures: Figures, case: Case, notes: list[str]) -> list[ImportedTable]:
     old = case["gasoline_prices"]["usd_per_gal"]
     published = _published(figures, WHOLESALE_GASOLINE, case, notes)
-    derived = _moved_as_delivered(figures, "motor_gasoline", old, case)
+    derived = from_delivered(figures, WHOLESALE_GASOLINE, old, case)
     derived = {cell: figure for cell, figure in derived.items() if cell not in published}
-    if derived and np.abs(_laid_over(old, derived, case) - old).max() < _ROUNDING_USD_PER_GAL:
-        notes.append("Retail gasoline costs what it does in the case, so the wholesale price stays too.")
-        derived = {}
-    elif derived:
+    observed = {year for year in case.years if year <= last_observed_year(figures, case)}
+    if derived:
         notes.append(
-            "Gasoline is given at retail. Its wholesale price is the case's, plus the change at retail."
+            "Gasoline is given at retail. Its wholesale price is that less the AEO's margin, in place of "
+            f"the case's own outlook, in {spans(year for _, year in derived)}."
         )
     elif not published and any(fuel == "motor_gasoline" for fuel, _, _ in figures):
         notes.append(
             "Gasoline is given at retail, and prices farms' fuel. The wholesale price stays as it is."
         )
+    if replaced := observed & {
+        year for quantity, _, year in figures if quantity in (WHOLESALE_GASOLINE, *_GAPS)
+    }:
+        notes.append(f"The download's wholesale prices replace those observed in {spans(replaced)}.")
+    elif kept := observed & {year for fuel, _, year in figures if fuel in ("motor_gasoline", "distillate")}:
+        notes.append(f"Wholesale prices stay as they were observed in {spans(kept)}.")
     gasoline = derived | published
     tables = [ImportedTable("gasoline_prices", _gasoline_rows(gasoline))] if gasoline else []
     if gasoline:
@@ -72,30 +72,9 @@ def _published(figures: Figures, quantity: str, case: Case, notes: list[str]) ->
         figure = national[year]
         source = f"Derived: {figure.reference}, national, with divisions' gaps from the case {case.name}"
         for division, gap in zip(DIVISIONS, above_mean[case.years.index(year)].tolist(), strict=True):
-            price = _in_case_dollars(figure, year, case) + gap
+            price = figure.in_dollars_of(case, year) + gap
             given.setdefault((division, year), GivenFigure(price, case.settings.dollar_year, source))
     return given
-
-
-def _moved_as_delivered(figures: Figures, fuel: str, wholesale: Floats, case: Case) -> Prices:
-    """The case's wholesale price, moved as far as an outlook moves the delivered one. Taxes and margins stay.
-
-    History is left alone, since a case has the wholesale prices that were observed.
-    """
-    old = np.column_stack([case_national_price(case, fuel), case_prices(case, fuel)])  # The nation is 0.
-    prices = {}
-    for (position, year), division in product(enumerate(case.years), DIVISIONS):
-        place = division if (fuel, division, year) in figures else NATION
-        figure = figures.get((fuel, place, year))
-        if figure and figure.publication.startswith("AEO"):
-            change = (_in_case_dollars(figure, year, case) - old[position, place]) * MMBTU_PER_GALLON[fuel]
-            source = (
-                f"Derived: the wholesale price of the case {case.name}, plus the change in delivered "
-                f"{fuel.replace('_', ' ')} to that of EIA {figure.publication}"
-            )
-            price = float(wholesale[position, DIVISIONS.index(division)] + change)
-            prices[division, year] = GivenFigure(price, case.settings.dollar_year, source)
-    return prices
 
 
 def _gap_tables(
@@ -111,16 +90,30 @@ def _gap_tables(
     columns = [DIVISIONS.index(division) for division in listed]
     old = np.zeros_like(gasoline)
     old[:, columns] = table.columns[column]
-    prices = _moved_as_delivered(figures, "distillate", old_gasoline + old, case)
+    prices = from_delivered(figures, quantity, old_gasoline + old, case)
     prices |= _published(figures, quantity, case, notes)
-    if not prices and not np.allclose(gasoline, old_gasoline):
+    given = {
+        cell[1:]
+        for cell, figure in figures.items()
+        if cell[0] == "distillate" and figure.publication.startswith("AEO")
+    }
+    has_own_price = bool(prices or given)
+    if not has_own_price and not np.allclose(gasoline, old_gasoline):
         notes.append(
-            f"{name}.{column} stays as it is, for want of a price, so that fuel moves with gasoline."
+            f"{name}.{column} stays as it is, for want of a price, so that fuel moves with gasoline, "
+            "but for the years that were observed."
         )
+    # Where its price was observed, or the download's distillate is the case's, gasoline must not move it.
+    observed, source = last_observed_year(figures, case), f"Derived: the price of the case {case.name}"
+    for position, place in np.argwhere(~np.isclose(gasoline, old_gasoline)).tolist():
+        division, year = DIVISIONS[place], case.years[position]
+        if year <= observed or given & {(division, year), (NATION, year)}:
+            price = float((old_gasoline + old)[position, place])
+            prices.setdefault((division, year), GivenFigure(price, case.settings.dollar_year, source))
     gap = _laid_over(gasoline + old, prices, case) - gasoline
     if is_national:
         gap, old = (np.tile(national_mean(case, each)[:, None], len(DIVISIONS)) for each in (gap, old))
-    if not columns or np.abs(gap - old)[:, columns].max() < _ROUNDING_USD_PER_GAL:
+    if not columns or np.abs(gap - old)[:, columns].max() < ROUNDING_USD_PER_GAL:
         return []
     rows: dict[tuple[int, int], dict[str, Any]] = {}
     for (division, year), figure in prices.items():
@@ -133,8 +126,10 @@ def _gap_tables(
                 "source": f"Derived: {figure.reference}, less wholesale gasoline",
             }
     how = "its wholesale price" if any(cell[0] == quantity for cell in figures) else "industrial distillate"
-    notes.append(f"{name}.{column} is set so that this fuel follows {how}, and not gasoline.")
-    return [ImportedTable(name, [row for _, row in sorted(rows.items())], options={"optional": True})]
+    notes += [f"{name}.{column} is set so that this fuel follows {how}, and not gasoline."] * has_own_price
+    # Without its years, the last row would hold on in a case that lists no later ones.
+    options = {"optional": True, "years": sorted({year for year, _ in rows})}
+    return [ImportedTable(name, [row for _, row in sorted(rows.items())], options)]
 
 
 def _gasoline_rows(prices: Prices) -> list[dict[str, Any]]:
@@ -159,17 +154,5 @@ def _laid_over(old: Floats, prices: Prices, case: Case) -> Floats:
     new = old.copy()
     for (division, year), figure in prices.items():
         if year in case.years:
-            new[case.years.index(year), DIVISIONS.index(division)] = _in_case_dollars(figure, year, case)
+            new[case.years.index(year), DIVISIONS.index(division)] = figure.in_dollars_of(case, year)
     return new
-
-
-def _in_case_dollars(figure: GivenFigure, year: int, case: Case) -> float:
-    written_in = figure.dollar_year if isinstance(figure.dollar_year, int) else year
-    if written_in not in case.price_index:
-        message = (
-            f"{figure.publication} is in dollars of {written_in}, for which {case.name} has no price index."
-        )
-        raise InputError(
-            Problem(message, "Add that year to the macro table of a copy of the case, and give --case.")
-        )
-    return figure.value * case.dollar_factor(written_in)
