@@ -33,7 +33,10 @@ def add_carbon(run: xr.Dataset) -> xr.Dataset:
 
 
 def _credits_45z(run: xr.Dataset) -> tuple[Floats | float, xr.DataArray | float]:
-    """On a gallon of each plant's ethanol, and on all diesel. NaN if xarray has dropped the run's case."""
+    """On a gallon of each plant's ethanol, and on all diesel at each division's rate.
+
+    NaN if xarray has dropped the run's case.
+    """
     if input_name(CLEAN_FUEL_CREDIT, "usd_per_gal") not in run:
         return 0.0, 0.0
     has_diesel = input_name("biomass_diesel", "capacity_mgal") in run
@@ -41,6 +44,7 @@ def _credits_45z(run: xr.Dataset) -> tuple[Floats | float, xr.DataArray | float]
         return np.nan, np.nan if has_diesel else 0.0
     market = Market(case_of(run), PARTS)
     on_ethanol = market.credit_at_mean_intensity.over(market.axes(("year", *PLANT))).values
-    return on_ethanol, run["biomass_diesel_mgal"] * diesel_credit(market).values.mean(
-        axis=1
-    ) if has_diesel else 0.0
+    if not has_diesel:
+        return on_ethanol, 0.0
+    per_gallon = diesel_credit(market).over(market.axes(("year", "division"))).values
+    return on_ethanol, run["biomass_diesel_mgal"] * xr.DataArray(per_gallon, dims=("year", "division"))

@@ -140,6 +140,19 @@ def test_diesels_cost_emissions_45z_and_carbon_price(small):
     assert_allclose(prices(clean), diesel_rin(80.5, 0.2 - 20 * tonnes))
 
 
+@pytest.mark.parametrize(("division", "share"), [(1, 10_000 / 12_100), (2, 2_100 / 12_100)])
+def test_one_divisions_carbon_price_and_45z_reach_diesel_by_its_share_of_the_fuel(small, division, share):
+    clean = {"biomass_diesel.total_kg_per_mmbtu": 40}
+    elsewhere = {f"carbon_price.{3 - division}": 0, f"clean_fuel_credit.{3 - division}.usd_per_gal": 0}
+    results, paid = small(clean | elsewhere), 0.2 + 20 * 0.1285 * (100 - 40) / 1_000
+    assert_allclose(prices(results), diesel_rin(80.5, share * paid))
+    assert results["diesel_45z_musd"].sum() == pytest.approx(80.5 * share * 0.2)
+    assert results["diesel_45z_musd"].sel(division=3 - division) == 0
+    more = results["treasury_cost_musd"] - small(elsewhere)["treasury_cost_musd"]
+    assert more.sel(division=division).item() == pytest.approx(80.5 * share * paid)
+    assert more.sel(division=3 - division).item() == pytest.approx(0, abs=1e-9)
+
+
 def test_conversion_costs_rise_to_the_full_cost_at_capacity_and_beyond(small):
     changes = {"biomass_diesel.full_usd_per_gal": 0.8, "biomass_diesel.beyond_capacity_usd_per_gal": 2}
     for gallons, more in ((60.5, 0.4 * 60.5 / 80), (100.5, 0.4 + 2 * 20.5 / 80)):

@@ -79,7 +79,7 @@ def credit_at_mean_intensity(market: Market) -> Array:
 @part.adds_to("diesel_incentive")
 def diesel_credit(market: Market) -> Array:
     law = market.clean_fuel_law
-    return law.credit(law.score(market["biomass_diesel"])).over(market[TABLE]["usd_per_gal"].axes)
+    return law.credit(law.score(market["biomass_diesel"]))
 
 
 @part.output(PRICE, over=BY_STEP, if_left_out=0.0)
@@ -98,4 +98,4 @@ def ethanol_45z_musd(run: Solution) -> Array:
 def diesel_45z_musd(run: Solution) -> Array:
     if "biomass_diesel" not in run.case.tables:
         return as_array(0.0)
-    return shared_by_demand(run, run.biomass_diesel_mgal * diesel_credit(run).reduce(np.mean, "division"))
+    return shared_by_demand(run, run.biomass_diesel_mgal * diesel_credit(run))

@@ -89,14 +89,20 @@ def oil_price(market: Market, use_mgal: Array) -> Array:
     return (oil["usd_per_lb"] * (1 + oil["flexibility"] * beyond)).at_least(0.0)
 
 
+def national_mean(market: Market, by_division: Array) -> Array:
+    """Weighted by the fuel sold. A case has diesel for the nation alone, so gasoline gives the shares."""
+    demand = market["gasoline_demand"]["demand_mgal"] + 1e-12
+    return (by_division * demand).by() / demand.by()
+
+
 def cost_over_diesel(market: Market, use_mgal: Array) -> Array:
     """Of one more gallon. Conversion costs rise from variable to full as the plants fill up."""
-    fuel, demand = market[FUEL], market["gasoline_demand"]["demand_mgal"] + 1e-12
+    fuel = market[FUEL]
     utilisation = use_mgal / fuel["capacity_mgal"].at_least(1e-9)
     variable, full = fuel["variable_usd_per_gal"], fuel["full_usd_per_gal"]
     conversion = variable + (full - variable) * utilisation.at_most(1.0)
     strain = fuel["beyond_capacity_usd_per_gal"] * (utilisation.at_most(REACH) - 1).at_least(0.0)
-    gasoline = (market["gasoline_prices"]["usd_per_gal"] * demand).by() / demand.by()
+    gasoline = national_mean(market, market["gasoline_prices"]["usd_per_gal"])
     displaced = fuel["energy_ratio"] * (gasoline + fuel["diesel_over_gasoline_usd_per_gal"])
     oil = fuel["oil_lb_per_gal"] * oil_price(market, use_mgal)
     return oil + conversion + strain + fuel["blending_usd_per_gal"] - displaced
@@ -124,16 +130,19 @@ def diesel_tonnes_per_gal(market: Market) -> Array:
 @part.number()
 def diesel_incentive(market: Market) -> Array:
     """What the treasury pays for a gallon in the end. Policies add theirs, by division."""
-    count = len(market.axis("division"))
-    others = sum((term.sum("division") / count for term in market.terms("diesel_incentive")), 0.0)
-    return market[CREDIT]["usd_per_gal"] / market.price_level + others
+    return market[CREDIT]["usd_per_gal"] / market.price_level + sum(market.terms("diesel_incentive"), 0.0)
+
+
+@part.number()
+def mean_diesel_incentive(market: Market) -> Array:
+    return national_mean(market, market.diesel_incentive)
 
 
 def _for_each_rin(market: Market, cost: Array) -> Array:
     """A credit that has lapsed counts at the chance that it will be restored."""
     credit = market[CREDIT]
     doubt = (1 - credit["in_force"].at_most(1.0)) * (1 - credit["restoration_chance"])
-    expected = market.diesel_incentive - doubt * credit["usd_per_gal"] / market.price_level
+    expected = market.mean_diesel_incentive - doubt * credit["usd_per_gal"] / market.price_level
     return (cost - expected) / market[FUEL]["rins_per_gal"]
 
 
