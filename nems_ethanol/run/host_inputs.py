@@ -1,7 +1,7 @@
 """A host model's figures for one year, made into changes of the case's tables."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,8 +10,14 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from nems_ethanol.case.changes import Change, apply_change
+from nems_ethanol.case.changes.apply import Edit
+from nems_ethanol.case.changes.doubts import doubts
+from nems_ethanol.case.changes.effects import Difference
 from nems_ethanol.case.consistency import consistency_problems
+from nems_ethanol.case.tables.frame import Frame
+from nems_ethanol.case.tables.unusual import unusual_values
 from nems_ethanol.core.case import Case, Source
+from nems_ethanol.core.schema import Value
 from nems_ethanol.errors import InputError, Problem
 
 # One number for all divisions, one for each in order, or some by number or name.
@@ -29,6 +35,9 @@ _TARGETS = {
     "baa_yield_percent": ("macro", "baa_yield_percent"),
     "treasury_yield_percent": ("macro", "treasury_yield_percent"),
 }
+_HOW_TO_SHARE = "One number is for each division. Give each its own, in order or as a mapping by division."
+# No table has this column, so no table's range checks it. The range is an assumption.
+_INFLATION = Value("inflation_percent", "percent", usual=(0.1, 20), if_low="fractions")
 
 
 def with_host_inputs(case: Case, year: int, given: Mapping[str, Any]) -> Case:
@@ -49,8 +58,9 @@ def with_host_inputs(case: Case, year: int, given: Mapping[str, Any]) -> Case:
             continue
         sources.append(Source(_TARGETS[name][0], "unstated", f"A host model gave {place}."))
         try:
-            for change in _changes(case, year, name, place, where, values):
-                changed = apply_change(changed, change, place)
+            changed = _applied(changed, list(_changes(case, year, name, place, where, values)), place)
+            if name == "inflation_percent":
+                changed = _warned(changed, _odd_inflation(_number(values, place), place))
         except InputError as error:
             problems += error.problems
     if problems or (changed is not case and (problems := consistency_problems(changed))):
@@ -66,6 +76,27 @@ def with_host_inputs(case: Case, year: int, given: Mapping[str, Any]) -> Case:
         sources=tuple(dict.fromkeys((*case.sources, *sources))),
         warnings=tuple(dict.fromkeys(changed.warnings)),
     )
+
+
+def _applied(case: Case, changes: Sequence[Change], place: str) -> Case:
+    """With the warnings that a scenario would draw. One argument's changes are judged together."""
+    changed = case
+    for change in changes:
+        changed = apply_change(changed, change, place)
+    if not changes or changes[0].table not in case.tables:
+        return changed
+    edit, table = Edit(changes[0], place), changes[0].table
+    difference = Difference(case[table], changed[table])
+    return _warned(changed, doubts(edit, difference, Frame.of(case), True, _HOW_TO_SHARE))
+
+
+def _odd_inflation(percent: float, place: str) -> Iterator[Problem]:
+    for _, message, mend in unusual_values(np.array([percent]), _INFLATION, (), 1.0):
+        yield Problem(message, mend, place)
+
+
+def _warned(case: Case, problems: Iterable[Problem]) -> Case:
+    return replace(case, warnings=(*case.warnings, *problems))
 
 
 def _changes(

@@ -9,6 +9,7 @@ import xarray as xr
 from markets import case, changed, instant, run
 
 from nems_ethanol import InputError, Stepper, project
+from nems_ethanol.results.stored_case import case_of
 
 MANDATE = ("reference", "cellulosic-mandate")
 
@@ -65,6 +66,37 @@ def test_a_refused_solve_leaves_nothing_to_commit():
     assert len(refusal.value.problems) == 3 and "natural_gas" in str(refusal.value)
     with pytest.raises(RuntimeError, match="nothing to commit"):
         stepper.commit()
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"gasoline_demand_mgal": 137_000}, r"each of 9 divisions.* to 1,233,000\. One number is for each"),
+        ({"gasoline_demand_mgal": {"Pacific": 20}}, "unusual"),
+        ({"gasoline_demand_mgal": [1_000] * 9}, "thousand barrels a day"),
+        ({"energy_prices": {"electricity": 85}}, "dollars a MWh"),
+        ({"energy_prices": {"electricity": [85] * 9}}, "dollars a MWh"),
+        ({"gasoline_price": 18}, "unusual"),
+        ({"baa_yield_percent": 0.06}, "unusual"),
+        ({"inflation_percent": 0.025}, "fractions"),
+    ],
+    ids=str,
+)
+def test_a_hosts_doubtful_figure_draws_a_warning_that_the_results_keep(given, words):
+    with pytest.warns(UserWarning, match=words) as drawn:
+        results = Stepper(case(last_year=2025)).solve(**given)
+    (warning,) = drawn
+    assert warning.filename == __file__ and str(warning.message).startswith(next(iter(given)))
+    assert [str(each) for each in case_of(results).warnings] == [str(warning.message)]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_hosts_sound_figures_draw_none():
+    base = case(last_year=2025)
+    demand = 1.1 * base["gasoline_demand"]["demand_mgal"][0]
+    given = {"gasoline_price": 2.4, "corn_price": 5, "inflation_percent": 3, "baa_yield_percent": 6}
+    results = Stepper(base).solve(gasoline_demand_mgal=demand, energy_prices={"natural_gas": 6}, **given)
+    assert case_of(results).warnings == ()
 
 
 def test_the_example_host_ends_on_its_own_biomass_supply_curve():

@@ -17,6 +17,9 @@ from nems_ethanol.errors import Problem
 _SIZE_OF_A_FLEET = 0.5  # Rows with this share of the volume that stands may be a new count of it.
 _JUMP_IN_INFLATION = 0.03
 _LIKE_A_UNIT = 1.3  # How near to a unit's factor a ratio must be, as a multiple.
+_HOW_TO_SHARE = (
+    "If it is a national total, give it in a scenario with `share = true`; if not, `share = false`."
+)
 
 
 def nothing_done(edit: Edit, difference: Difference, frame: Frame, has_effects: bool) -> Problem | None:
@@ -44,13 +47,15 @@ def nothing_done(edit: Edit, difference: Difference, frame: Frame, has_effects: 
     return Problem(f"{cause}, so it does nothing.", mend, edit.place)
 
 
-def doubts(edit: Edit, difference: Difference, frame: Frame, is_override: bool) -> Iterator[Problem]:
-    """`--set` has no way to name a dollar year, and its amounts are in the table's dollars by definition."""
+def doubts(
+    edit: Edit, difference: Difference, frame: Frame, is_override: bool, how_to_share: str = _HOW_TO_SHARE
+) -> Iterator[Problem]:
+    """`--set` and a host cannot name a dollar year: their amounts are in the table's dollars."""
     if not is_override:
         yield from _dollar_year(edit, difference, frame)
     yield from _path_held_back(edit, difference, frame)
     yield from _never_shut(edit, difference, frame)
-    yield from _total_copied(edit, difference, frame)
+    yield from _total_copied(edit, difference, frame, how_to_share)
     yield from _counted_twice(edit, difference)
     yield from _other_unit(edit, difference, frame)
     yield from _index_spliced(edit, difference, frame)
@@ -102,7 +107,7 @@ def _never_shut(edit: Edit, difference: Difference, frame: Frame) -> Iterator[Pr
         yield Problem(message, "List its values from the run's first year.", edit.place)
 
 
-def _total_copied(edit: Edit, difference: Difference, frame: Frame) -> Iterator[Problem]:
+def _total_copied(edit: Edit, difference: Difference, frame: Frame, mend: str) -> Iterator[Problem]:
     change, table = edit.change, difference.before
     if change.share is not None or change.scale is not None or change.divisions or "division" in change.where:
         return
@@ -127,9 +132,6 @@ def _total_copied(edit: Edit, difference: Difference, frame: Frame) -> Iterator[
         went = f"goes from {before:,.0f} to" if np.isfinite(before) else "comes to"
         message = (
             f"The same figure goes to each of {len(divisions)} divisions, so their total {went} {after:,.0f}."
-        )
-        mend = (
-            "If it is a national total, give it in a scenario with `share = true`; if not, `share = false`."
         )
         yield Problem(message, mend, edit.place, column=column)
 
