@@ -34,6 +34,12 @@ def test_early_years_may_run_across(load):
     assert loaded["gasoline_prices"]["usd_per_gal"][0, 0] == 3
 
 
+def test_a_path_may_start_early(tmp_path):
+    change = 'table = "corn_market"\ncolumn = "usd_per_bu"\nset = { 1866 = 0.66, 2024 = 5 }'
+    (tmp_path / "path.toml").write_text(f"[[change]]\n{change}\ndollar_year = 2024\n")
+    assert set(load_case("reference", tmp_path / "path.toml")["corn_market"]["usd_per_bu"]) == {5}
+
+
 def test_a_cases_own_tables_may_start_early(own_case):
     rows = {
         "corn_market": "1866,0.66,0,7,nominal,\n1867/68,0.78,0,7,nominal,\n",

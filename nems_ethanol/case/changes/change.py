@@ -6,15 +6,15 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
-from nems_ethanol.case.tables.frame import EVERY_YEAR
 from nems_ethanol.core.schema import NOMINAL, Label
 from nems_ethanol.core.settings import Year
 from nems_ethanol.files.settings import Settings
+from nems_ethanol.files.tables.dates import YEARS
 
 
 def _read_amount(written: Any) -> float | dict[int, float]:
     if isinstance(written, dict) and written:
-        if not all(str(year).isdecimal() and int(year) in EVERY_YEAR for year in written):
+        if not all(str(year).isdecimal() and int(year) in YEARS for year in written):
             raise ValueError("A path's keys are years. Write it as { 2030 = 1.1, 2040 = 1.3 }.")
         return dict(sorted((int(year), _read_number(number)) for year, number in written.items()))
     return math.inf if written == "unlimited" else _read_number(written)
