@@ -56,7 +56,10 @@ def test_a_copy_of_its_reference_that_shares_the_shipped_tables_keeps_its_inputs
         shutil.copy(next((STORED / "cases/reference").glob(f"{name}.*")), tmp_path)
     settings = (tmp_path / "case.toml").read_text().replace("../common", (INPUTS / "cases/common").as_posix())
     (tmp_path / "case.toml").write_text(settings)
-    assert api.load_case(tmp_path).input_hash() == api.load_case(STORED / "cases/reference").input_hash()
+    copy, stored = api.load_case(tmp_path), api.load_case(STORED / "cases/reference")
+    assert copy.input_hash() == stored.input_hash()
+    assert "unstated" not in {source.kind for source in copy.sources}
+    assert "Volumes after 2027 stay as in 2027." in {source.reference for source in copy.sources}
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -9,7 +9,7 @@ from nems_ethanol.case.consistency import consistency_problems
 from nems_ethanol.case.folder import CASE_FILE, find_case, locate_tables
 from nems_ethanol.case.layers import Layers, changed_settings, idle_scenarios, layered_settings
 from nems_ethanol.case.migrations import CASE_FORMAT
-from nems_ethanol.case.registers import Register, cite, read_divisions, read_sources
+from nems_ethanol.case.registers import Register, cite, read_divisions, read_sources, retired_sources
 from nems_ethanol.case.requests import bridged_requests, scenario_requests, warnings_of
 from nems_ethanol.case.scenarios import is_setting, read_scenario, unknown_keys
 from nems_ethanol.case.tables.frame import Findings, Frame, Vocabulary, collecting
@@ -52,7 +52,7 @@ def load_case(
     with collecting(findings):
         divisions, cited = read_divisions(paths["divisions"]) if "divisions" in paths else ((), [])
     with collecting(findings):
-        register = read_sources(paths["sources"]) if "sources" in paths else {}
+        register = {**retired_sources(), **read_sources(paths["sources"])} if "sources" in paths else {}
     vocabulary = Vocabulary(declared_labels(settings, divisions), divisions)
     if settings is None or not divisions:
         # Without these no table can be built, but its cells can still be checked.

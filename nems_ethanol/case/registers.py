@@ -1,11 +1,13 @@
 """The two tables of text: the divisions, and the sources that other tables cite."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 
 from nems_ethanol.core.case import Division, Source
 from nems_ethanol.core.settings import MAXIMUM_DIVISIONS
 from nems_ethanol.errors import InputError, Problem, suggest
+from nems_ethanol.files.shipped import INPUTS
 from nems_ethanol.files.tables.reader import Column, Sheet, normal_label, read_table
 
 SOURCE_KINDS = ("published", "derived", "assumed")
@@ -51,6 +53,12 @@ def read_sources(path: Path) -> Register:
         raise InputError(*problems)
     records = zip(sheet.cells["source"], sheet.cells["kind"], sheet.cells["reference"], strict=True)
     return {normal_label(name): (kind.lower(), reference) for name, kind, reference in records}
+
+
+@cache
+def retired_sources() -> Register:
+    """Those that only earlier releases' cases cite. A copy of one may share today's `sources.csv`."""
+    return read_sources(INPUTS / "cases/retired_sources.csv")
 
 
 def cite(table: str, cells: Iterable[str], register: Register) -> list[Source]:

@@ -1,13 +1,16 @@
 """Scenarios, overrides, and what the shipped inputs hold."""
 
+import re
+
 import numpy as np
+import pandas as pd
 import pytest
 from markets import INDEX, case
 from numpy.testing import assert_allclose
 
 from nems_ethanol import InputError, load_case
 from nems_ethanol.files.settings import parse_overrides
-from nems_ethanol.files.shipped import shipped_cases, shipped_files
+from nems_ethanol.files.shipped import INPUTS, shipped_cases, shipped_files
 
 GAS = 4  # Its place among the fuels.
 
@@ -143,3 +146,16 @@ def test_every_shipped_figure_has_a_source_and_a_usual_size(names):
         name for name, table in loaded.tables.items() if table.items
     }
     assert not loaded.warnings
+
+
+def test_each_source_in_the_register_is_cited_by_a_shipped_table():
+    tables = [pd.read_csv(path, dtype=str) for path in (INPUTS / "cases").glob("*/*.csv")]
+    (register,) = (table for table in tables if "kind" in table and "reference" in table)
+    cells = {cell for table in tables if table is not register for cell in table["source"].dropna()}
+    assert set(register["source"]) - {name.strip() for cell in cells for name in cell.split("+")} == set()
+
+
+def test_no_source_of_reference_denies_the_state_programmes_that_it_has():
+    assert len(set(case()["clean_fuel_standards"].labels("programme"))) == 4
+    denial = re.compile(r"state (programmes|incentives) are left out", re.IGNORECASE)
+    assert [source for source in case().sources if denial.search(source.reference)] == []
