@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -71,3 +72,36 @@ def test_no_two_classes_share_a_name():
         if isinstance(node, ast.ClassDef)
     )
     assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_using_the_package_changes_nothing_in_another_library(tmp_path):
+    script = [sys.executable, "-P", ROOT / "tests/other_libraries.py"]
+    finished = subprocess.run(script, cwd=tmp_path, capture_output=True, text=True)
+    assert finished.returncode == 0, finished.stderr
+
+
+def reaches_into_libraries(source):
+    """Private names that the file does not define, and ways to change or go behind another library."""
+    nodes = list(ast.walk(ast.parse(source)))
+    own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    own |= {
+        node.attr for node in nodes if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "self"
+    }
+    for node in nodes:
+        if isinstance(node, ast.Import | ast.ImportFrom | ast.Constant):
+            if re.search(r"^(import|from) .*[ .]_[a-z]|^'\w+\._[a-z]", text := ast.unparse(node)):
+                yield text
+        elif isinstance(node, ast.Attribute):
+            of_a_tuple = node.attr in ("_replace", "_fields", "_asdict") and isinstance(node.ctx, ast.Load)
+            is_private = re.match("_[a-zA-Z]", node.attr) and node.attr not in own and not of_a_tuple
+            if is_private or ast.unparse(node) in ("sys.modules", "xr.backends", "xr.core", "pd.core"):
+                yield ast.unparse(node)
+
+
+def test_other_libraries_are_used_by_their_public_names():
+    for path in (ROOT / "nems_ethanol").rglob("*.py"):
+        assert list(reaches_into_libraries(path.read_text(encoding="utf-8"))) == [], path
+    meddling = (
+        "from a._b import c; sheet._source(); index._replace = 1; sys.modules; log('a._b'); t._replace()"
+    )
+    assert len(list(reaches_into_libraries(meddling))) == 5

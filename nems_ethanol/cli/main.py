@@ -71,7 +71,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command. The status is 0 for success, 2 for bad input and 1 for anything else."""
     words = list(sys.argv[1:] if arguments is None else arguments) or ["run"]
     if arguments is None:
-        start_quickly(needs_dask=any(word.startswith("--scheduler") for word in words))
+        start_quickly()
     try:
         _refuse_input_as_command(words[0])
         app(words, prog_name="nems-ethanol")

@@ -24,6 +24,7 @@ MAXIMUM_DISTORTION = 0.05
 # It names no datum, so PROJ looks for no grid of shifts.
 _FROM_EARTHS_CENTRE = "+proj=geocent +ellps=GRS80 +units=m"
 _DAMAGE = re.compile(r"IO error|corrupt|premature end|cannot read|can not read|failed to read", re.IGNORECASE)
+_LOG_LEVEL = threading.Lock()  # Two threads could each restore the level that the other had set.
 _WARP = (
     "Resample it to square cells in a projection made for its place. For the contiguous US and cells of "
     "100 m: gdalwarp -t_srs EPSG:5070 -tr 100 100 -tap -r near OLD.tif NEW.tif"
@@ -34,8 +35,7 @@ def read_geotiff(content: bytes, path: Path) -> Raster:
     """GDAL gets only the file's bytes and its GeoTIFF driver, so it opens no other file and no address."""
     try:
         import rasterio
-        from rasterio._err import CPLE_BaseError
-        from rasterio.errors import NotGeoreferencedWarning, RasterioError
+        from rasterio.errors import NotGeoreferencedWarning
     except ImportError:
         mend = 'Install it with: pip install "nems-ethanol[geotiff]". Or give an ESRI ASCII grid.'
         _refuse("Reading a GeoTIFF needs rasterio.", mend, path)
@@ -52,7 +52,9 @@ def read_geotiff(content: bytes, path: Path) -> Raster:
             raster = _placed(dataset, path)
         if not any(map(_DAMAGE.search, complaints)):
             return raster
-    except (RasterioError, CPLE_BaseError, ValueError):
+    except (InputError, ImportError, MemoryError):
+        raise
+    except Exception:  # rasterio passes on GDAL's errors in classes that have no public name.
         pass
     message = "The GeoTIFF is damaged or cut short, or has a compression that rasterio lacks."
     _refuse(message, "Copy it again, or export it again with DEFLATE compression.", path)
@@ -62,25 +64,32 @@ def _refuse(message: str, mend: str, path: Path) -> NoReturn:
     raise InputError(Problem(message, mend, str(path))) from None
 
 
+class _Listener(logging.Handler):
+    """Keeps what is logged in the thread that made it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.thread = threading.get_ident()
+        self.messages: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.thread == self.thread:
+            self.messages.append(record.getMessage())
+
+
 @contextmanager
 def _complaints() -> Iterator[list[str]]:
     """GDAL only logs that it lost a tag, though that may be the one which marks no data."""
-    found: list[str] = []
-    logger, thread = logging.getLogger("rasterio._env"), threading.get_ident()
-
-    def note(record: logging.LogRecord) -> bool:
-        if record.thread == thread:
-            found.append(record.getMessage())
-        return True
-
-    level = logger.level
-    logger.setLevel(min(logger.getEffectiveLevel(), logging.INFO))
-    logger.addFilter(note)
-    try:
-        yield found
-    finally:
-        logger.removeFilter(note)
-        logger.setLevel(level)
+    logger, listener = logging.getLogger("rasterio"), _Listener()
+    with _LOG_LEVEL:
+        level = logger.level
+        logger.setLevel(min(logger.getEffectiveLevel(), logging.INFO))
+        logger.addHandler(listener)
+        try:
+            yield listener.messages
+        finally:
+            logger.removeHandler(listener)
+            logger.setLevel(level)
 
 
 def _has_alpha(dataset: Any) -> bool:
@@ -185,7 +194,6 @@ def _placed(dataset: Any, path: Path) -> Raster:
 
 def _on_earth(dataset: Any, corner: tuple[float, float], size: float, path: Path) -> Floats:
     """Three corners, once it is clear that a cell is as large on the ground as the file says."""
-    from rasterio._err import CPLE_BaseError
     from rasterio.warp import transform
 
     middle = np.array([dataset.width, dataset.height]) / 2
@@ -193,7 +201,7 @@ def _on_earth(dataset: Any, corner: tuple[float, float], size: float, path: Path
     x, y = (corner + cells * size).T
     try:
         points = np.transpose(transform(dataset.crs, _FROM_EARTHS_CENTRE, x, y, np.zeros(len(x))))
-    except CPLE_BaseError:
+    except Exception:  # GDAL's error, whose class has no public name.
         points = np.full((len(x), 3), np.nan)
     if not np.isfinite(points).all():
         mend = "Give it its right one: gdal_translate -a_srs EPSG:CODE OLD.tif NEW.tif"

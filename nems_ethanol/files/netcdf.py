@@ -11,7 +11,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import xarray as xr
 
@@ -37,54 +36,15 @@ def read_netcdf(path: Path) -> xr.Dataset:
     return dataset
 
 
-class _HeldWrites:
-    """Holds the values back until all variables are defined.
-
-    `to_netcdf` defines and fills each in turn, and the library goes through all earlier ones at each switch.
-    """
-
-    def __init__(self) -> None:
-        self._writes: list[tuple[Any, Any]] = []
-
-    def add(self, values: Any, variable: Any) -> None:
-        self._writes.append((values, variable))
-
-    def write(self) -> None:
-        for values, variable in self._writes:
-            variable[...] = values
-
-
-def _with_coordinates_listed(dataset: xr.Dataset) -> xr.Dataset:
-    """The same file's contents, with the `coordinates` attributes that xarray is slow to work out."""
-    labels = {
-        str(name): set(dataset.variables[name].dims) for name in dataset.coords if name not in dataset.dims
-    }
-    if any(" " in name for name in labels):
-        return dataset  # xarray warns of such a name.
-    listed, unused = dataset.reset_coords().copy(), set(labels)
-    for name, variable in listed.variables.items():
-        variable.encoding.pop("coordinates", None)
-        own = sorted(label for label, dims in labels.items() if dims.issubset(variable.dims))
-        if own and name not in dataset.coords:
-            variable.attrs["coordinates"] = " ".join(own)
-            unused.difference_update(own)
-    return listed.assign_attrs(coordinates=" ".join(sorted(unused))) if unused else listed
-
-
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     """Write compressed. A failure, such as a full disk, is an OSError as it is for any other file."""
     large = [name for name, each in dataset.variables.items() if each.dtype.kind == "f" and each.size > 1000]
+    encoding = {name: {"zlib": True, "complevel": 1} for name in large}
     texts = {name: escaped(text) for name, text in dataset.attrs.items() if isinstance(text, str)}
     target = path.resolve()
     with _LIBRARY, _ascii_stand_in(target) as opened:
         try:
-            with xr.backends.NetCDF4DataStore.open(opened, mode="w") as store:
-                held = _HeldWrites()
-                encoding = {name: {"zlib": True, "complevel": 1} for name in large}
-                _with_coordinates_listed(dataset.assign_attrs(texts)).dump_to_store(
-                    store, writer=held, encoding=encoding
-                )
-                held.write()
+            dataset.assign_attrs(texts).to_netcdf(opened, engine="netcdf4", encoding=encoding)
         except RuntimeError as error:
             raise OSError(
                 f"{path.name} could not be written, perhaps because the disk is full ({error})"

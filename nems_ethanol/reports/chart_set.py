@@ -19,7 +19,7 @@ from nems_ethanol.reports.run.report import run_sections
 from nems_ethanol.results.compare.comparison import Comparison
 from nems_ethanol.results.ensemble.summary import Ensemble
 from nems_ethanol.results.figures import place_names
-from nems_ethanol.results.migrations import upgraded
+from nems_ethanol.results.whole_run import whole_run
 
 
 class ChartSet(Mapping[str, go.Figure]):
@@ -98,16 +98,7 @@ def _dataset_of(source: object) -> xr.Dataset:
     mend = "Give what project, read_results, compare, run_ensemble or read_ensemble returns."
     if not isinstance(source, xr.Dataset) or "inputs" not in source.attrs or "draw" in source.dims:
         raise InputError(Problem(f"This {type(source).__name__} is not a run's results.", mend, "charts"))
-    whole = {"year", "division", "link"} <= source.sizes.keys() and "step_price" in source
-    if not (
-        whole
-        and source.sizes["year"]
-        and source["link_destination"].isin(source["division"]).all()
-        and source["link_origin"].isin(source["division"]).all()
-    ):
-        mend = "Give the whole results, and choose with year= and division=."
-        raise InputError(Problem("This is only a part of a run's results.", mend, "charts"))
-    return upgraded(source)
+    return whole_run(source, "charts")
 
 
 def _one_of(choice: object, options: Sequence[Any], argument: str) -> Any:

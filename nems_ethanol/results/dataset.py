@@ -11,9 +11,9 @@ import xarray as xr
 from nems_ethanol import __version__
 from nems_ethanol.core.axes import Axis
 from nems_ethanol.core.market import Solution
+from nems_ethanol.results.division_names import with_division_names
 from nems_ethanol.results.migrations import RUN_FORMAT
 from nems_ethanol.results.names import coordinate_of, dimension_of
-from nems_ethanol.results.notebook import for_notebooks
 from nems_ethanol.results.stored_case import Coordinates, Variables, stored_inputs
 
 # The keys and notes that are coordinates, where they are not simply an axis's keys.
@@ -36,7 +36,7 @@ def to_dataset(run: Solution, engine: str, solver: str) -> xr.Dataset:
         "inputs": described,
         "limit_titles": json.dumps({limit.name: limit.title for limit in run.limits}),
     }
-    return for_notebooks(results)
+    return results
 
 
 def _outputs(run: Solution) -> tuple[Variables, Coordinates]:
@@ -67,10 +67,11 @@ def _dataset(variables: Variables, coordinates: Coordinates) -> xr.Dataset:
 
 @lru_cache(maxsize=16)
 def _blank(shapes: tuple[Any, ...], coordinates: tuple[Any, ...]) -> xr.Dataset:
-    return xr.Dataset(
+    blank = xr.Dataset(
         {name: (dims, np.broadcast_to(0.0, shape), {"units": unit}) for name, dims, shape, unit in shapes},
         {name: (dim, np.array(labels, dtype=None if labels else int)) for name, (dim, labels) in coordinates},
     )
+    return with_division_names(blank)
 
 
 @cache

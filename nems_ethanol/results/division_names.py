@@ -1,55 +1,73 @@
-"""Picking a division by its name, wherever xarray's `sel` takes its number.
+"""Picking a division by its name, wherever xarray takes its number.
 
-xarray aligns two indexes only if they are of one class, so an index of our own would keep results from being
-added to, or merged with, any plain dataset. The plain index therefore stays, and that one object is given a
-`sel` that knows the names.
+xarray aligns two of its indexes only if they are of one class, so a custom one would keep results from being
+added to, or merged with, any plain dataset. Its index therefore stays plain, and the pandas index that it
+wraps is a subclass that looks names up, as xarray's own `CFTimeIndex` looks up dates.
 """
 
-from collections.abc import Mapping
-from contextlib import suppress
-from typing import Any
+from collections.abc import Hashable, Mapping
+from functools import cache
+from typing import Any, ClassVar
 
-import numpy as np
+import pandas as pd
 import xarray as xr
 
 
-def accept_division_names(results: xr.Dataset) -> None:
-    """Whatever is selected or worked out from `results` accepts them too, as long as it keeps its index."""
-    if "division" in results.xindexes and "division_name" in results.variables:
-        names, numbers = (results.variables[name].values.tolist() for name in ("division_name", "division"))
-        with suppress(AttributeError):  # A later xarray may lock its indexes, and numbers must still work.
-            _accept(results.xindexes["division"], dict(zip(names, numbers, strict=True)))
+class DivisionIndex(pd.Index):
+    """The divisions' numbers. Each list of names has a subclass, since pandas passes on only the class."""
+
+    numbers: ClassVar[Mapping[str, int]] = {}
+
+    @classmethod
+    def of(cls, numbers: pd.Index) -> pd.Index:
+        index = numbers.copy()
+        index.__class__ = cls  # pandas's constructor gives a plain index, whichever class is called.
+        return index
+
+    def append(self, other: Any) -> pd.Index:
+        joined = super().append(other)
+        return self.of(joined) if type(joined) is pd.Index and joined.dtype == self.dtype else joined
+
+    def _numbered(self, label: Any) -> Any:
+        if not isinstance(label, str) or self.dtype.kind != "i":
+            return label
+        # In a list of names and numbers, NumPy has made the numbers into text.
+        others = {str(each): each for each in self.numbers.values()}
+        others |= {name.casefold(): each for name, each in self.numbers.items()}
+        return self.numbers.get(label, others.get(label.casefold(), label))
+
+    def get_loc(self, key: Hashable) -> Any:
+        try:
+            return super().get_loc(self._numbered(key))
+        except KeyError:
+            held = ", ".join(name for name, number in self.numbers.items() if number in self)
+            raise KeyError(f"There is no division {key!r}. Use a number, or one of: {held}.") from None
+
+    def get_indexer(self, target: Any, *arguments: Any, **options: Any) -> Any:
+        if not pd.api.types.is_numeric_dtype(target):
+            target = [self._numbered(label) for label in target]
+        return super().get_indexer(target, *arguments, **options)
+
+    def slice_locs(self, start: Any = None, end: Any = None, step: Any = None) -> Any:
+        for label in (start, end):
+            if isinstance(self._numbered(label), str):
+                self.get_loc(label)
+        return super().slice_locs(self._numbered(start), self._numbered(end), step)
+
+    def __reduce__(self) -> Any:
+        # A pickle holds a plain index, so that it opens without this package.
+        return pd.Index(self.to_numpy(), name=self.name).__reduce__()
 
 
-def _accept(index: Any, numbers: Mapping[str, int]) -> Any:
-    plain = type(index)(index.index, index.dim, index.coord_dtype)
-
-    def sel(labels: Mapping[Any, Any], *arguments: Any, **options: Any) -> Any:
-        held = {name: number for name, number in numbers.items() if number in plain.index}
-        return plain.sel(
-            {key: _numbered(label, held) for key, label in labels.items()}, *arguments, **options
-        )
-
-    index.sel = sel
-    # xarray makes each copy or part of an index with this.
-    index._replace = lambda *arguments, **options: _accept(plain._replace(*arguments, **options), numbers)
-    # A pickle holds the plain index, so that it opens without this package.
-    index.__reduce_ex__ = plain.__reduce_ex__
-    return index
+@cache
+def _index_class(numbers: tuple[tuple[str, int], ...]) -> type[DivisionIndex]:
+    return type(DivisionIndex.__name__, (DivisionIndex,), {"numbers": dict(numbers)})
 
 
-def _numbered(label: Any, numbers: Mapping[str, int]) -> Any:
-    if isinstance(label, str):
-        found = numbers.get(
-            label, {name.casefold(): each for name, each in numbers.items()}.get(label.casefold())
-        )
-        if found is None:
-            raise KeyError(f"There is no division '{label}'. Use a number, or one of: {', '.join(numbers)}.")
-        return found
-    if isinstance(label, slice):
-        return slice(_numbered(label.start, numbers), _numbered(label.stop, numbers), label.step)
-    if isinstance(label, list) or (
-        isinstance(label, np.ndarray) and label.ndim == 1 and label.dtype.kind in "OU"
-    ):
-        return [_numbered(each, numbers) for each in label]
-    return label
+def with_division_names(results: xr.Dataset) -> xr.Dataset:
+    """The same dataset. Whatever is selected or worked out from it takes names too."""
+    if "division" not in results.xindexes or "division_name" not in results.coords:
+        return results
+    numbers, names = (results.variables[name].values.tolist() for name in ("division", "division_name"))
+    index = _index_class(tuple(zip(names, numbers, strict=True))).of(results.indexes["division"])
+    return results.assign_coords(division=("division", index, results["division"].attrs))

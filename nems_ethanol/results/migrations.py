@@ -6,13 +6,15 @@ import numpy as np
 import xarray as xr
 
 from nems_ethanol.core.assembly import assemble
+from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.formats import Format
 from nems_ethanol.model.parts import OUTPUTS, PARTS
 from nems_ethanol.results.format_3 import add_prices_and_margins
 from nems_ethanol.results.format_4 import add_carbon
-from nems_ethanol.results.names import REGIONAL_LIMIT, dimension_of
+from nems_ethanol.results.names import REGIONAL_LIMIT, STEP, dimension_of
 from nems_ethanol.results.stored_case import stored_contents
 
+_AXES = {"year", "division", "link", STEP}
 _TITLES_IN_FORMAT_1 = {
     "rfs_total": "Total mandate (RIN price)",
     "rfs_cellulosic": "Cellulosic mandate (premium)",
@@ -72,6 +74,9 @@ def upgraded(results: xr.Dataset, file: str = "results") -> xr.Dataset:
     An output of a part that the run lacks takes its `if_left_out`. Any other that no migration works out is
     NaN, for "not recorded".
     """
+    if not (isinstance(results, xr.Dataset) and results.sizes.keys() >= _AXES):
+        mend = "Give the whole results. To keep one year, select it in a list, as in sel(year=[2030])."
+        raise InputError(Problem("This is not a run's results, or is only a part of them.", mend, file))
     # Some of xarray's operations drop the attributes, but each format has an output that the last lacked.
     version = results.attrs.get(
         "format_version", 1 + sum(name in results for name in ("rin_price", "market_price", "step_intensity"))

@@ -77,8 +77,10 @@ def stored_contents(results: xr.Dataset) -> frozenset[str]:
 
 def case_of(results: xr.Dataset) -> Case:
     """The case that gave these results, for the years that they hold."""
-    described = json.loads(results.attrs["inputs"])
     years = results.variables["year"].values.tolist()
+    if "inputs" not in results.attrs or not years:
+        raise _only_a_part(results, "years" if "inputs" in results.attrs else "attributes")
+    described = json.loads(results.attrs["inputs"])
     document = CASE_FORMAT.upgraded(
         described["settings"], described.get("case_format", 1), results.attrs["title"]
     )
@@ -86,12 +88,15 @@ def case_of(results: xr.Dataset) -> Case:
     if unknown := sorted({*inputs, *document} - {*_INPUTS, *CaseSettings.model_fields}):
         message = f"The run has an input that this release does not know, {unknown[0]}."
         raise InputError(Problem(message, "Upgrade nems-ethanol.", results.attrs["title"]))
-    settings = CaseSettings.model_validate(document | {"first_year": years[0], "last_year": years[-1]})
+    settings = CaseSettings.model_validate(document | {"first_year": min(years), "last_year": max(years)})
     places = (results.variables[name].values.tolist() for name in _DIVISION_COORDINATES)
     divisions = tuple(Division(*place) for place in zip(*places, strict=True))
     labels = declared_labels(settings, divisions) | {
         key: tuple(each) for key, each in described["labels"].items()
     }
+    ends = {*results.variables["link_origin"].values, *results.variables["link_destination"].values}
+    if not ends <= {division.number for division in divisions}:
+        raise _only_a_part(results, "divisions")
     held = _stored_tables(results)
     tables = {
         name: _table(results, spec, labels)
@@ -112,6 +117,12 @@ def case_of(results: xr.Dataset) -> Case:
     )
 
 
+def _only_a_part(results: xr.Dataset, lacking: str) -> InputError:
+    mend = "Give the whole results, and choose from what comes back."
+    message = f"This is only a part of a run's results: it lacks {lacking}."
+    return InputError(Problem(message, mend, results.attrs.get("title", "results")))
+
+
 def _labels(results: xr.Dataset, spec: TableSpec, key: str) -> list[Label]:
     if (name := coordinate_of(spec.name, key)) not in results.coords and key in spec.default_labels:
         return [spec.default_labels[key]] * results.sizes[dimension_of(spec.name)]
@@ -122,6 +133,9 @@ def _table(results: xr.Dataset, spec: TableSpec, labels: dict[str, tuple[Label, 
     """A key or column that was added after the run was stored takes its default."""
     if spec.layout == "grid":
         items, shape = grid_of(spec, labels)
+        for axis, size in zip(spec.axes, shape, strict=True):
+            if results.sizes.get(axis, 0) != size:
+                raise _only_a_part(results, f"labels of {axis}")
     else:
         items = tuple(zip(*(_labels(results, spec, key) for key in spec.keys), strict=True))
         shape = (len(items),)

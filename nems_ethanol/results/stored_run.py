@@ -11,9 +11,9 @@ import xarray as xr
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.netcdf import read_netcdf
 from nems_ethanol.files.shipped import other_use
+from nems_ethanol.results.division_names import with_division_names
 from nems_ethanol.results.dollars import CASE_DOLLAR_YEAR, parsed_dollars
 from nems_ethanol.results.migrations import upgraded
-from nems_ethanol.results.notebook import for_notebooks
 
 DATASET_FILE = "results.nc"
 # An attribute of only those runs whose solver is not known to have given HiGHS's results.
@@ -48,7 +48,7 @@ def read_results(folder: str | Path) -> xr.Dataset:
     results = read_netcdf(path)
     if "inputs" not in results.attrs or "plant_gate_price" not in results or "draw" in results.dims:
         raise InputError(Problem("The file does not hold a run's results.", mend, str(path)))
-    return for_notebooks(upgraded(results, str(path)))
+    return with_division_names(upgraded(results, str(path)))
 
 
 def read_runs(

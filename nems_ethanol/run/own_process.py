@@ -2,19 +2,12 @@
 
 import atexit
 import gc
-import os
-import sys
 
 # Python's own is 700, at which it searches the libraries' objects for garbage hundreds of times as they load.
 # A whole run makes fewer than this, and a projection leaves no garbage that needs the search.
 OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
-def start_quickly(needs_dask: bool = False) -> None:
+def start_quickly() -> None:
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 0)
     atexit.register(gc.freeze)  # The last collection would only free what the system is about to take back.
-    # The arrays are too small to gain from threads, whose waiting takes time from other processes.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if not needs_dask:
-        # Wherever dask is installed, xarray imports it to test each array's type, and dask imports SciPy.
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]

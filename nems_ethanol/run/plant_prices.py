@@ -1,6 +1,7 @@
 """One division's prices from a run or an ensemble, for a plant to be valued at."""
 
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -16,10 +17,10 @@ from nems_ethanol.plant.cashflow.market_prices import CORN, ETHANOL, MarketPrice
 from nems_ethanol.results.ensemble import stored
 from nems_ethanol.results.ensemble.dataset import OK
 from nems_ethanol.results.ensemble.summary import Ensemble
-from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.plant_prices import prices_at_the_plant
 from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.stored_run import DATASET_FILE, read_results
+from nems_ethanol.results.whole_run import span_of_years, whole_run
 
 _CREDIT = "Producer credits and 45Z, less any carbon price, for the case's new {} plant"
 _MEANINGS = {
@@ -84,9 +85,12 @@ def _dataset(source: str | Path | xr.Dataset | Ensemble) -> xr.Dataset:
         return source.results
     if isinstance(source, xr.Dataset):
         if {"year", "division"} <= set(source.dims) and "title" in source.attrs:
-            return source if "draw" in source.dims else upgraded(source, source.attrs["title"])
+            return (span_of_years if "draw" in source.dims else whole_run)(source, source.attrs["title"])
         mend = "Pass the whole of what `project` or `run_ensemble` returned."
         raise InputError(Problem("The dataset is not that of a run or an ensemble.", mend))
+    if not isinstance(source, str | os.PathLike):
+        mend = "Pass a folder, or the whole of what `project` or `run_ensemble` returned."
+        raise InputError(Problem(f"This {type(source).__name__} is not a run or an ensemble.", mend))
     path = Path(source)
     if path.name == stored.DATASET_FILE or (path / stored.DATASET_FILE).is_file():
         return stored.read_ensemble(path.parent if path.is_file() else path).results

@@ -73,14 +73,3 @@ def test_with_no_ascii_folder_the_error_says_how_to_give_one(handed, monkeypatch
     with pytest.raises(OSError, match="TMPDIR"):
         write_netcdf(DATASET, Path("results.nc"))
     assert not handed
-
-
-def test_a_file_has_the_variables_and_attributes_that_xarray_would_give_it(tmp_path):
-    labels = {"name": ("division", ["Coast", "Belt"]), "mode": ("link", ["rail"]), "division": [1, 2]}
-    dataset = DATASET.assign(volume=(("year", "division"), [[1.0, 2], [3, 4]])).assign_coords(labels)
-    write_netcdf(dataset, tmp_path / "ours.nc")
-    dataset.to_netcdf(tmp_path / "theirs.nc")
-    ours, theirs = (xr.load_dataset(tmp_path / name, decode_cf=False) for name in ("ours.nc", "theirs.nc"))
-    xr.testing.assert_identical(ours, theirs)
-    assert (ours["volume"].attrs["coordinates"], ours.attrs["coordinates"]) == ("name", "mode")
-    assert "coordinates" not in dataset["volume"].attrs

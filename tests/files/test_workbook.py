@@ -58,6 +58,15 @@ def test_years_across_with_merged_cells(read):
     assert read(book).cells == {"year": [2030, 2031] * 2, "price": [1, 2, 3, 3], "debt_share": [0.4] * 4}
 
 
+@pytest.mark.parametrize("target", ["/xl/worksheets/sheet2.xml", "worksheets/sheet2.xml"])
+def test_merged_cells_are_those_of_the_tables_own_sheet(read, target):
+    book = workbook(["year", "price"], [2030, 1], [2031])
+    book.active.merge_cells("B2:B3")
+    book.create_sheet("R&D", 0).merge_cells("A2:A3")
+    link = ("xl/_rels/workbook.xml.rels", "/xl/worksheets/sheet2.xml", target)
+    assert read(book, link).cells == {"year": [2030, 2031], "price": [1, 1]}
+
+
 @pytest.mark.parametrize(
     ("value", "cause"),
     [

@@ -1,13 +1,11 @@
-"""Summaries, divisions by name, and the reports' charts in a notebook."""
+"""Summaries and the reports' charts in a notebook."""
 
-import pickle
 import sys
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-import xarray as xr
 from markets import case, run
 
 from nems_ethanol import InputError, Stepper, charts, compare, read_ensemble, read_results, write_results
@@ -18,44 +16,11 @@ MAP = "Shipments between divisions (million gal/yr)"
 
 
 def test_each_summary_is_short_and_keeps_users_text_as_text():
-    named = replace(case(last_year=2025), name="<img>")
-    results, ensemble = read_results(STORED / "short-run"), read_ensemble(STORED / "ensemble")
-    results.attrs["title"] = ensemble.results.attrs["title"] = "<img>"
-    for each in (named, results, ensemble, Stepper(named)):
+    named, ensemble = replace(case(last_year=2025), name="<img>"), read_ensemble(STORED / "ensemble")
+    ensemble.results.attrs["title"] = "<img>"
+    for each in (named, ensemble, Stepper(named)):
         assert "<img>" in repr(each) and len(repr(each)) < 1500
         assert "&lt;img&gt;" in each._repr_html_() and "<img" not in each._repr_html_()
-    assert "Shortage in 2027" in repr(results)
-    assert f"{run().production_mgal.sel(year=2050).sum().item():,.0f}" in repr(run())
-
-
-def test_only_a_whole_run_shows_a_summary():
-    results, cut = run(), read_results(STORED / "results.nc")
-    del cut["production_mgal"]
-    for derived in (results.sel(division=[3, 4]), results.isel(year=0), results[["rin_price"]] * 2, cut):
-        assert repr(derived).startswith("<xarray.Dataset>")
-
-
-def test_divisions_are_picked_by_name():
-    results, price = run(), run()["delivered_price"]
-    xr.testing.assert_identical(results.sel(division="Pacific"), results.sel(division=9))
-    for array in (price, price.sel(year=2030), price - results.plant_gate_price, price.copy(), price[:, 5:]):
-        xr.testing.assert_identical(array.sel(division=["pacific", 8]), array.sel(division=[9, 8]))
-    assert price.sel(division=slice("Mountain", None)).division.values.tolist() == [8, 9]
-    assert read_ensemble(STORED / "ensemble").results.sel(division="Mountain").division == 8
-    with pytest.raises(KeyError, match=r"no division 'Iowa'.*New England, Middle Atlantic"):
-        price.sel(division="Iowa")
-
-
-def test_results_still_mix_with_plain_datasets():
-    results = read_results(STORED / "results.nc")
-    pickled = pickle.dumps(results)
-    assert b"nems_ethanol" not in pickled
-    plain, names = pickle.loads(pickled), ["production_mgal", "rin_price"]
-    xr.testing.assert_identical(results, plain)
-    assert (results[names] - plain[names].sel(division=[2, 3])).division.values.tolist() == [2, 3]
-    xr.testing.assert_equal(xr.merge([results[names[:1]], plain[names[1:]]]), plain[names])
-    halves = [results.production_mgal[:, :4], plain.production_mgal[:, 4:]]
-    xr.testing.assert_identical(xr.concat(halves, "division"), plain.production_mgal)
 
 
 def test_charts_show_the_chosen_year_and_division():

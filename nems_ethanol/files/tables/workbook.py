@@ -1,12 +1,14 @@
 """The visible sheets of an .xlsx workbook, as rows of cells."""
 
 import io
+import posixpath
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from itertools import repeat
 from typing import Any
+from xml.etree import ElementTree
 
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.tables.grid import (
@@ -59,6 +61,7 @@ def _sheets(content: bytes, file: str) -> Iterator[tuple[str, list[Row]]]:
             raise InputError(Problem(message, "Save the table in a workbook of its own, or as CSV.", file))
         # Programs that cannot calculate set this flag, and may store 0 as every formula's result.
         uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
+        members = _sheet_members(archive)
 
     def load(data_only: bool) -> Any:
         return openpyxl.load_workbook(
@@ -69,8 +72,8 @@ def _sheets(content: bytes, file: str) -> Iterator[tuple[str, list[Row]]]:
     for sheet in load(data_only=True).worksheets:
         if sheet.sheet_state != "visible":
             continue
-        with sheet._get_source() as source:  # The streaming reader has no public view of merged cells.
-            xml = source.read()
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            xml = archive.read(members[sheet.title])  # The streaming reader does not show merged cells.
         twin = None
         if re.search(rb"<(\w+:)?f[ >/]", xml):
             formulas = formulas or load(data_only=False)
@@ -78,6 +81,22 @@ def _sheets(content: bytes, file: str) -> Iterator[tuple[str, list[Row]]]:
         rows = _rows(sheet, twin, uncalculated, file)
         _fill_merged(rows, xml, file)
         yield sheet.title, list(rows.items())
+
+
+def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Where each sheet is in the archive, by its title."""
+    book, links = (
+        ElementTree.fromstring(archive.read(name))
+        for name in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
+    )
+    # A target is relative to the workbook's folder, unless it starts with a slash.
+    targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+    return {
+        sheet.get("name", ""): posixpath.normpath(targets[link]).lstrip("/")
+        for sheet in book.iterfind("{*}sheets/{*}sheet")
+        for attribute, link in sheet.attrib.items()
+        if attribute.endswith("}id") and link in targets
+    }
 
 
 def _rows(sheet: Any, twin: Any, uncalculated: bool, file: str) -> dict[int, list[Cell]]:

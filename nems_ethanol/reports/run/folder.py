@@ -10,9 +10,9 @@ from nems_ethanol.files.spreadsheet import write_csv
 from nems_ethanol.files.strict_json import write_json
 from nems_ethanol.reports.run.report import write_report
 from nems_ethanol.results.dollars import in_dollars
-from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.stored_run import DATASET_FILE, run_record
 from nems_ethanol.results.tables import result_tables
+from nems_ethanol.results.whole_run import whole_run
 
 RUN = "run"
 
@@ -22,7 +22,7 @@ def write_results(results: xr.Dataset, folder: str | Path, *, dollars: int | str
 
     `dollars`, a year or "nominal", is for the tables and the report. The dataset keeps the case's dollars.
     """
-    results = upgraded(results)
+    results = whole_run(results)
     shown = in_dollars(results, dollars)
     with output_folder(Path(folder), RUN) as scratch:
         for name, table in result_tables(shown).items():

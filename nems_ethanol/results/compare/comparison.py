@@ -25,9 +25,9 @@ from nems_ethanol.results.compare.terms import ComparisonTerms, Window, terms_of
 from nems_ethanol.results.compare.totals import totals_record, totals_table, yearly_table
 from nems_ethanol.results.dollars import DollarYear, is_money
 from nems_ethanol.results.figures import FIGURES, figures_of
-from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.stored_run import SOLVER_WARNING
+from nems_ethanol.results.whole_run import whole_run
 
 MAXIMUM_RUNS = 25
 # A lower discount rate, in percent, is more likely to be a fraction.
@@ -215,7 +215,7 @@ def compare(
     years that the runs share, and the base's dollars. The discount rate is real, and by default the base's.
     """
     check_run_count(len(runs))
-    runs = {escaped(name): upgraded(results, name) for name, results in runs.items()}
+    runs = {escaped(name): whole_run(results, name) for name, results in runs.items()}
     cases = {name: case_of(results) for name, results in runs.items()}
     terms = terms_of(cases, years, dollars, discount_rate_percent)
     base, *others = (_run(name, runs[name], case, terms) for name, case in cases.items())

@@ -11,7 +11,7 @@ from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.part import PRICE
 from nems_ethanol.core.synopsis import Synopsis
 from nems_ethanol.errors import Problem
-from nems_ethanol.results.division_names import accept_division_names
+from nems_ethanol.results.division_names import with_division_names
 from nems_ethanol.results.ensemble.dataset import BASE, EFFECT, FAILED
 from nems_ethanol.results.ensemble.tables import mean_over_years
 from nems_ethanol.results.ensemble.variables import HEADLINE, VARIABLES
@@ -37,7 +37,7 @@ class Ensemble:
     warnings: tuple[Problem, ...]
 
     def __post_init__(self) -> None:
-        accept_division_names(self.results)
+        object.__setattr__(self, "results", with_division_names(self.results))
 
     def __repr__(self) -> str:
         return self._synopsis().text()

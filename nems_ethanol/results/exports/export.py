@@ -17,8 +17,10 @@ from nems_ethanol.results.exports.xlsx import write_xlsx
 from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.stored_run import DATASET_FILE
 from nems_ethanol.results.tables import result_tables
+from nems_ethanol.results.whole_run import whole_run
 
 _ANY_DOLLARS = {"iamc": write_iamc, "xlsx": write_xlsx}
+_NEED_A_SPAN = ("iamc", "lp")  # The others are plain rows, which may be of any years.
 FORMATS = (*_ANY_DOLLARS, "nems", "lp")
 
 
@@ -34,7 +36,8 @@ def export_results(
 
     `year` is for lp. `dollars`, a year or "nominal", is for iamc and xlsx.
     """
-    results, target, kind = upgraded(results), Path(path), format.lower()
+    target, kind = Path(path), format.lower()
+    results = whole_run(results) if kind in _NEED_A_SPAN else upgraded(results)
     if kind not in FORMATS:
         raise InputError(Problem(f"There is no format '{format}'.", suggest(format, FORMATS), "--format"))
     if kind != "lp" and year is not None:
