@@ -36,7 +36,7 @@ def real_flows_by_hand(prices, capital, stover, hydrogen, fuel_yield):
         margin = (sales * output - variable * inputs - 14.23) * index[year]
         margin -= stock * (index[year] - index[year - 1] if year < 21 else index[1] - index[20])
         repaying = 3 <= year <= 12
-        interest = numpy_financial.ipmt(0.075, year - 2, 10, -debt) * repaying
+        interest = numpy_financial.ipmt(0.075, year - 2, 10, -debt) if repaying else 0
         tax = 0.169 * (margin - interest - basis * written_off[year - 2])
         flows[year] += margin - tax - numpy_financial.pmt(0.075, 10, -debt) * repaying
     flows[21] += 0.013 * capital * index[21] + stock * index[1]
