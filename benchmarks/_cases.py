@@ -13,7 +13,7 @@ _PLACES = ("division", "origin", "destination")
 _VOLUMES = ("_mgal", "_tbtu")
 
 
-def many_regions(folder: Path, copies: int = 10, last_year: int | None = None) -> Case:
+def many_regions(folder: Path, copies: int = 10) -> Case:
     """`reference` cut into linked copies of the nation, with prices and demand that differ between them."""
     copy_case("reference", folder)
     count, random = len(pd.read_csv(folder / "divisions.csv")), np.random.default_rng(0)
@@ -38,7 +38,7 @@ def many_regions(folder: Path, copies: int = 10, last_year: int | None = None) -
         if varied := {"gasoline_demand": "demand_mgal", "energy_prices": "usd_per_mmbtu"}.get(path.stem):
             table[varied] *= random.uniform(0.8, 1.2, count * copies)[table["division"] - 1]
         table.to_csv(path, index=False)
-    return load_case(folder, overrides={"last_year": last_year} if last_year else {})
+    return load_case(folder)
 
 
 def many_steps(factor: int = 10) -> Case:

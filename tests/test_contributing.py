@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from markets import COARSE, assert_equilibrium, case, changed, instant, run
+from markets import assert_equilibrium, case, instant, run
 from numpy.testing import assert_allclose
 
 import nems_ethanol as api
@@ -108,7 +108,7 @@ def test_it_reaches_comparisons_exports_traces_and_ensembles(sorghum, tmp_path):
     # With a lead time, a curve can end short of the growth limit, at the plants that were ordered.
     mine = api.load_case(sorghum / "mine", overrides={"last_year": 2026, "foresight": "myopic"})
     short = instant(last_year=2026)
-    most = [api.trace(changed(each, COARSE), 2026).summary.maximum_mgal[0] for each in (short, mine)]
+    most = [api.trace(each, 2026).summary.maximum_mgal[0] for each in (short, mine)]
     assert most[1] > most[0]
     ensemble = api.run_ensemble(short, draws=2, compare=mine, workers=1, out=tmp_path / "ensemble").results
     offered = mine["growth_limits"]["growth_mgal"][-1, :, -1].sum()

@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 
 import pytest
-from markets import COARSE, run
+from markets import run
 
 import nems_ethanol
 from nems_ethanol.files.shipped import shipped_files
@@ -26,11 +26,6 @@ RUN_AS_PRINTED = [
 BLOCK = re.compile(
     r"(?:Save this as `(?P<file>[^`]+)`:\n\n)?```(?P<language>\w+)\n(?P<text>.*?)```", re.DOTALL
 )
-# These keep the slowest commands short. The tests in run/ start workers, and trace `reference` in full.
-ADDED_OPTIONS = {
-    ("ensembles.md", "ensemble"): ["--draws=10"],  # One batch, which needs no worker.
-    ("larger-models.md", "trace"): [f"--set={key}={amount}" for key, amount in COARSE.items()],
-}
 
 
 @pytest.mark.parametrize("page", RUN_AS_PRINTED)
@@ -46,7 +41,7 @@ def test_the_examples_run(page, command, tmp_path, monkeypatch):
         else:
             for line in block["text"].splitlines():
                 program, *words = shlex.split(line)
-                outcome = command(*words, *ADDED_OPTIONS.get((page, words[0]), ()))
+                outcome = command(*words)
                 assert (program, outcome.status, "Warning" in outcome.err) == ("nems-ethanol", 0, False), (
                     outcome.err
                 )

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from markets import STEPPED
 
 ROOT = Path(__file__).parents[2]
 SHORT = ("--set", "last_year=2025")
@@ -79,8 +78,7 @@ def test_bad_input_leaves_earlier_results_whole(command, own_case, tmp_path):
 def test_a_full_disk_leaves_earlier_results_whole(command, tmp_path, limit):
     import resource
 
-    # The first limit is reached in a table, and the second in the dataset.
-    words = ("run", STEPPED, *SHORT, "--out", tmp_path / "run")
+    words = ("run", *SHORT, "--out", tmp_path / "run")
     assert command(*words).status == 0
     before = contents(tmp_path / "run")
     stopped = subprocess.run(

@@ -26,7 +26,7 @@ def test_shipped_scenarios_clear_without_shortage(scenario):
     assert results["unmet_mgal"].max() == 0
 
 
-@settings(max_examples=28)
+@settings(max_examples=60)
 @given(random_cases())
 def test_random_cases_clear(random_case):
     results = project(random_case)
@@ -70,7 +70,7 @@ def test_a_finite_difference_in_demand_gives_the_price(name, year, division):
     assert difference == pytest.approx(price, abs=1e-5)
 
 
-@settings(max_examples=16)
+@settings(max_examples=20)
 @given(random_cases(["myopic"]), st.integers(0, 3), st.integers(1, 9))
 def test_random_prices_lie_between_the_finite_differences(random_case, position, division):
     year = random_case.years[position]

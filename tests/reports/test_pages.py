@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from browser import chromium, opened
-from markets import COARSE, case, changed, run
+from markets import case, changed, run
 from small_case import write_small_case
 
 from nems_ethanol import (
@@ -137,7 +137,7 @@ def test_a_sweep_draws_its_response_and_its_target(browser, tmp_path):
 def test_users_names_stay_text_on_every_page(browser, own_case, tmp_path):
     for name, old in (("divisions.csv", "Pacific"), ("case.toml", "plants of 2024")):
         (own_case / name).write_text((own_case / name).read_text().replace(old, MARKUP))
-    named = load_case(own_case, overrides={"last_year": 2025, "foresight": "myopic"} | COARSE)
+    named = load_case(own_case, overrides={"last_year": 2025})
     results = project(named)
     dearer = project(changed(named, {"corn_market.usd_per_bu*": 1.2, "mandates.volume_mgal": 0}))
     write_results(results, tmp_path / "run")

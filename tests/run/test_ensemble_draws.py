@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from markets import INDEX, STEPPED, case, changed
+from markets import INDEX, case, changed
 from scipy.stats import spearmanr
 
-from nems_ethanol import InputError, load_case, project, run_ensemble
+from nems_ethanol import InputError, project, run_ensemble
 
 CORN = """
 [inputs.corn]
@@ -24,16 +24,13 @@ where = { technology = "cellulosic" }
 scale = { distribution = "uniform", minimum = 1, maximum = 2 }
 """
 CORRELATED = '[correlation]\nkeys = ["corn", "idle"]\nmatrix = [[1, 0.9], [0.9, 1]]\n'
-QUICK = load_case(overrides={"last_year": 2024, "foresight": "myopic"})
-# Ranking takes over a hundred draws, and does not depend on the case.
-QUICKEST = load_case(STEPPED, overrides={"last_year": 2024})
 
 
 @pytest.fixture
 def ensemble(tmp_path):
     def run(text, base=None, **options):
         (tmp_path / "design.toml").write_text("format_version = 1\n" + text)
-        return run_ensemble(base or QUICK, tmp_path / "design.toml", workers=1, **options)
+        return run_ensemble(base or case(last_year=2024), tmp_path / "design.toml", workers=1, **options)
 
     return run
 
@@ -129,7 +126,7 @@ def test_a_plant_files_draws_set_the_technologys_costs(ensemble):
 
 
 def test_an_input_that_only_moves_with_a_driver_is_not_ranked_as_one(ensemble):
-    finished = ensemble(CORN + IDLE + CORRELATED, QUICKEST, draws=120)
+    finished = ensemble(CORN + IDLE + CORRELATED, draws=120)
     assert spearmanr(finished.results.input_value.values).statistic == pytest.approx(0.9, abs=0.05)
     drivers = price_drivers(finished)
     assert drivers.value.to_dict() == pytest.approx({"corn": 1, "idle": 0}, abs=0.03)
@@ -141,7 +138,7 @@ def test_an_input_that_only_moves_with_a_driver_is_not_ranked_as_one(ensemble):
     [("latin_hypercube", "first_order"), ("sobol", "sobol_total"), ("morris", "morris_mu_star")],
 )
 def test_each_method_finds_the_one_input_that_matters(ensemble, method, measure):
-    drivers = price_drivers(ensemble(f'method = "{method}"\n' + IDLE + CORN, QUICKEST, draws=130))
+    drivers = price_drivers(ensemble(f'method = "{method}"\n' + IDLE + CORN, draws=130))
     assert (drivers["rank"]["corn"], drivers.measure["corn"]) == (1, measure)
     assert abs(drivers.value["idle"]) < 0.1 * drivers.value["corn"]
 

@@ -14,18 +14,17 @@ from pathlib import Path
 import psutil
 import pytest
 import xarray as xr
+from markets import case
 
-from nems_ethanol import load_case, run_ensemble
+from nems_ethanol import run_ensemble
 
-DRAWS = 60  # Six batches, so that some are still to do when the first is done and a process is killed.
+DRAWS = 120
 PROGRAM = [sys.executable, str(Path(__file__).parents[2] / "run_model.py")]
-QUICK = {"last_year": 2025, "foresight": "myopic"}
-SETTINGS = [f"--set={key}={value}" for key, value in QUICK.items()]
-OPTIONS = ["ensemble", f"--draws={DRAWS}", "--seed=5", *SETTINGS, "--json"]
+OPTIONS = ["ensemble", f"--draws={DRAWS}", "--seed=5", "--set=last_year=2035", "--json"]
 
 
 def ensemble(**options):
-    return run_ensemble(load_case(overrides=QUICK), **{"draws": DRAWS, "seed": 5} | options).results
+    return run_ensemble(case(last_year=2035), **{"draws": DRAWS, "seed": 5} | options).results
 
 
 @cache
@@ -62,7 +61,7 @@ def test_a_script_with_no_main_guard_works_under_the_spawn_start_method(tmp_path
         "import multiprocessing\n"
         "from nems_ethanol import load_case, run_ensemble\n"
         "multiprocessing.set_start_method('spawn')\n"
-        f"case = load_case(overrides={QUICK})\n"
+        "case = load_case(overrides={'last_year': 2035})\n"
         f"run_ensemble(case, draws={DRAWS}, seed=5, workers=3).results.to_netcdf('draws.nc')\n"
     )
     subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)

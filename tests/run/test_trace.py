@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 import numpy as np
 import pandas as pd
 import pytest
-from markets import STEPPED, case, changed, instant, run, without_carbon
+from markets import case, changed, instant, run, without_carbon
 
 from nems_ethanol import project, trace
 from nems_ethanol.solve.curve_reduction import MARGIN, reduce_curve
@@ -116,7 +116,7 @@ def test_no_other_choice_of_steps_has_a_smaller_error():
 
 
 def test_the_command_writes_every_curve_and_refuses_a_year_outside_the_run(command, tmp_path):
-    assert command("trace", STEPPED, "--year", 2024, "--steps", 3, "--out", tmp_path / "trace").status == 0
+    assert command("trace", "--year", 2024, "--steps", 3, "--out", tmp_path / "trace").status == 0
     reduced = pd.read_csv(tmp_path / "trace/reduced_curves.csv")
     assert reduced.groupby("division").size().to_dict() == dict.fromkeys(range(10), 3)
     refused = command("trace", "--year", 2070, "--steps", 0, "--out", tmp_path / "trace")

@@ -4,10 +4,10 @@ import pyomo.environ as pyo
 import pytest
 import xarray as xr
 from hypothesis import given, settings
-from markets import case, random_cases, without_carbon
+from markets import case, random_cases, run, without_carbon
 from numpy.testing import assert_allclose
 
-from nems_ethanol import InputError, SolverError, load_case, project
+from nems_ethanol import InputError, SolverError, project
 from nems_ethanol.files.shipped import shipped_cases, shipped_files
 from nems_ethanol.solve import matrix_engine
 from nems_ethanol.solve.projection import Projector
@@ -17,20 +17,16 @@ def assert_same(first, second):
     xr.testing.assert_allclose(first, second, rtol=1e-9, atol=1e-6)
 
 
-@pytest.mark.parametrize("name", shipped_cases())
-def test_engines_agree_on_the_shipped_cases(name):
-    # Pyomo takes most of a second for each rolling year.
-    each = case(name, last_year={"reference": 2031, "backcast": 2014}.get(name))
-    assert_same(project(each), project(each, engine="pyomo"))
+@pytest.mark.parametrize(
+    "names",
+    [*((name,) for name in shipped_cases()), *(("reference", each) for each in shipped_files("scenarios"))],
+    ids="+".join,
+)
+def test_engines_agree_on_what_is_shipped(names):
+    assert_same(run(*names), project(case(*names), engine="pyomo"))
 
 
-@pytest.mark.parametrize("scenario", shipped_files("scenarios"))
-def test_engines_agree_on_two_years_of_each_scenario(scenario):
-    short = load_case("reference", scenario, {"first_year": 2028, "last_year": 2029, "foresight": "myopic"})
-    assert_same(project(short), project(short, engine="pyomo"))
-
-
-@settings(max_examples=8)
+@settings(max_examples=20)
 @given(random_cases())
 def test_engines_agree_on_random_cases(random_case):
     assert_same(project(random_case), project(random_case, engine="pyomo"))

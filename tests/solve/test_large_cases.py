@@ -8,7 +8,7 @@ from nems_ethanol import project
 
 
 def test_ninety_regions_reach_an_equilibrium(tmp_path):
-    case = many_regions(tmp_path / "case", last_year=2032)
+    case = many_regions(tmp_path / "case")
     results = project(case)
     assert results.sizes["division"] == 90 and not results.unmet_mgal.any()
     assert_equilibrium(results, case["capacity"]["capacity_mgal"][0].sum())
