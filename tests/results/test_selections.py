@@ -113,9 +113,10 @@ PARTS = {
 @pytest.mark.parametrize("part", PARTS)
 def test_a_part_that_cannot_be_used_is_refused_clearly(part, tmp_path):
     cut, words = PARTS[part]
+    results = cut(projected(case(last_year=2026)))
     for use in USES.values():
         with pytest.raises(api.InputError, match=words):
-            use(cut(projected(case(last_year=2026))), tmp_path / "out")
+            use(results, tmp_path / "out")
     assert not list(tmp_path.iterdir())
 
 
