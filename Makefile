@@ -1,51 +1,64 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 UV := $(BIN)/uv --quiet
+# The tests of other environments take their figures from this one's program.
+PROGRAM := NEMS_ETHANOL="$(abspath $(BIN))/nems-ethanol"
+WHEEL_PYTHON ?= $(BIN)/python
 
-.PHONY: run test test-lowest test-pyam lint benchmark
+.PHONY: run test test-wheel test-lowest test-pyam lint benchmark
 
-run: .venv/.run
+run: $(VENV)/.run
 	$(BIN)/nems-ethanol run
 
-test: .venv/.test
+test: $(VENV)/.test
 	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist loadgroup
 
-# The main commands, on the lowest versions that pyproject.toml declares.
-test-lowest: $(BIN)/uv
-	$(UV) venv --clear --python $(BIN)/python .venv/lowest
-	$(UV) pip install --python .venv/lowest --resolution lowest-direct --only-binary :all: \
+# The main commands, from a wheel with its EXTRAS and the newest libraries that WHEEL_PYTHON can install.
+test-wheel: $(VENV)/.run $(BIN)/uv
+	$(UV) venv --clear --python $(WHEEL_PYTHON) $(VENV)/wheel
+	$(UV) build --wheel --python $(VENV)/wheel --out-dir $(VENV)/wheel
+	$(UV) pip install --python $(VENV)/wheel "$$(echo $(VENV)/wheel/*.whl)[$(EXTRAS)]" pytest
+	$(PROGRAM) EXTRAS=$(EXTRAS) $(VENV)/wheel/bin/pytest --quiet --noconftest \
+		tests/environments/test_main_commands.py
+
+# The main commands, and the code that leans most on a library, on the lowest versions in pyproject.toml.
+test-lowest: $(VENV)/.run $(BIN)/uv
+	$(UV) venv --clear --python $(BIN)/python $(VENV)/lowest
+	$(UV) pip install --python $(VENV)/lowest --resolution lowest-direct --only-binary :all: \
 		--requirements pyproject.toml --extra ensemble --extra geotiff
-	$(UV) pip install --python .venv/lowest --editable . pytest hypothesis
-	.venv/lowest/bin/python -m pytest --quiet tests/environments/test_main_commands.py \
-		tests/files/test_netcdf.py tests/plant/test_geotiff.py
+	$(UV) pip install --python $(VENV)/lowest --editable . pytest hypothesis
+	$(PROGRAM) EXTRAS=ensemble,geotiff $(VENV)/lowest/bin/pytest --quiet \
+		tests/environments/test_lowest_versions.py tests/environments/test_main_commands.py \
+		tests/files/test_netcdf.py tests/plant/test_geotiff.py tests/results/test_selections.py
 
 # pyam reads an export, in an environment of its own.
-test-pyam: .venv/.run $(BIN)/uv
-	$(UV) venv --clear --python $(BIN)/python .venv/pyam
-	$(UV) pip install --python .venv/pyam --group pyam
-	XDG_CACHE_HOME=$(CURDIR)/.venv/pyam/cache NEMS_ETHANOL=$(BIN)/nems-ethanol \
-		.venv/pyam/bin/python -m pytest --quiet --noconftest tests/environments/test_pyam.py
+test-pyam: $(VENV)/.run $(BIN)/uv
+	$(UV) venv --clear --python $(BIN)/python $(VENV)/pyam
+	$(UV) pip install --python $(VENV)/pyam --group pyam
+	$(PROGRAM) XDG_CACHE_HOME="$(abspath $(VENV))/pyam/cache" \
+		$(VENV)/pyam/bin/pytest --quiet --noconftest tests/environments/test_pyam.py
 
-lint: .venv/.lint
+lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: .venv/.benchmark
+benchmark: $(VENV)/.benchmark
 	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || missed=1; done; exit $${missed:-0}
 
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
 $(BIN)/uv: | $(BIN)/python
 	$(PIP) "uv>=0.8"
 
-.venv/.run: pyproject.toml | $(BIN)/python
+$(VENV)/.run: pyproject.toml | $(BIN)/python
 	$(PIP) --editable .
 	touch $@
 
 # pip takes minutes over the developers' extras.
-.venv/.%: pyproject.toml | $(BIN)/uv
+$(VENV)/.%: pyproject.toml | $(BIN)/uv
 	$(UV) pip install --python $(BIN)/python --editable ".[$*]"
-	touch $@ .venv/.run
+	touch $@ $(VENV)/.run

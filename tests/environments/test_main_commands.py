@@ -1,20 +1,21 @@
-"""Run by `make test-lowest`: each command works on the lowest declared version of every library."""
+"""Run by `make test-wheel` and `make test-lowest`: the installed program works in a user's environment.
 
-import re
-import tomllib
-from importlib.metadata import version
+Each command is a process of its own, since what a library does on import depends on what came before it.
+"""
+
+import os
+import subprocess
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pandas as pd
 import pytest
 import xarray as xr
-from markets import COARSE
-from packaging.version import Version
 
-from nems_ethanol import read_results
-
-ROOT = Path(__file__).parents[2]
-STORED = ROOT / "tests/stored/format-1"
+PROGRAM = Path(sys.executable).with_name("nems-ethanol")
+STORED = Path(__file__).parents[1] / "stored/format-1"
+HAS_EXTRA = find_spec("dask") is not None
 DESIGN = """
 method = "{method}"
 inputs.corn = {{ table = "corn_market", column = "usd_per_bu", scale = {spread} }}
@@ -23,33 +24,46 @@ inputs.gas = {{ table = "energy_prices", scale = {spread} }}
 SPREAD = '{ distribution = "uniform", minimum = 0.8, maximum = 1.2 }'
 
 
-@pytest.fixture
-def succeed(command, tmp_path, monkeypatch):
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
-    def run(*words):
-        outcome = command(*words)
-        assert outcome.status == 0, outcome.err
 
-    return run
+def attempt(*words, program=PROGRAM):
+    return subprocess.run([program, *map(str, words)], capture_output=True, text=True)
 
 
-def test_the_libraries_are_of_their_declared_release():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    extras = project["optional-dependencies"]
-    for requirement in project["dependencies"] + extras["ensemble"] + extras["geotiff"]:
-        name, floor = re.fullmatch(r"(.+)>=(.+)", requirement).groups()
-        assert Version(version(name)).release[: len(Version(floor).release)] == Version(floor).release, name
+def succeed(*words, program=PROGRAM):
+    finished = attempt(*words, program=program)
+    assert finished.returncode == 0, finished.stderr
+    assert "Warning:" not in finished.stderr
+
+
+def test_dask_is_there_only_if_it_was_asked_for():
+    assert ("ensemble" in os.environ["EXTRAS"]) == HAS_EXTRA
+
+
+def test_reference_has_the_figures_of_the_developers_environment():
+    succeed("run", "--out", "here")
+    succeed("run", "--out", "there", program=os.environ["NEMS_ETHANOL"])
+    here, there = (xr.load_dataset(f"{folder}/results.nc") for folder in ("here", "there"))
+    xr.testing.assert_allclose(here, there, rtol=1e-9, atol=1e-6)
+    tables = sorted(path.name for path in Path("there").glob("*.csv"))
+    assert "prices.csv" in tables
+    for name in tables:
+        here, there = (pd.read_csv(f"{folder}/{name}") for folder in ("here", "there"))
+        pd.testing.assert_frame_equal(here, there, rtol=1e-9, atol=1e-6, obj=name)
 
 
 @pytest.mark.parametrize("engine", ["matrix", "pyomo"])
-def test_a_run_gives_the_stored_prices(succeed, engine):
+def test_a_run_gives_the_stored_prices(engine):
     succeed("run", STORED / "cases/reference", "--set", "last_year=2026", "--engine", engine, "--out", "run")
     then = xr.load_dataset(STORED / "runs/reference.nc").sel(year=slice(None, 2026))
-    xr.testing.assert_allclose(read_results("run").delivered_price, then.delivered_price, atol=1e-6)
+    now = xr.load_dataset("run/results.nc")
+    xr.testing.assert_allclose(now.delivered_price, then.delivered_price, atol=1e-6)
 
 
-def test_cases_comparisons_exports_and_traces(succeed):
+def test_cases_comparisons_and_exports():
     succeed("list")
     succeed("init", "mine")
     succeed("check", "mine")
@@ -57,22 +71,37 @@ def test_cases_comparisons_exports_and_traces(succeed):
     succeed("compare", STORED / "short-run", "run", "--out", "comparison")
     for kind in ("iamc", "xlsx", "nems", "lp"):
         succeed("export", STORED / "short-run", "--format", kind, "--out", f"export.{kind}")
-    coarse = (f"--set={key}={amount}" for key, amount in COARSE.items())
-    succeed("trace", *coarse, "--steps", 5, "--out", "trace")
 
 
-@pytest.mark.parametrize(("method", "draws"), [("latin_hypercube", 100), ("sobol", 32), ("morris", 12)])
-def test_ensembles_rank_corn_first(succeed, method, draws):
+def test_an_import_is_a_scenario():
+    months = (f"2024-{month:02}-01,4.0\n" for month in range(1, 13))
+    Path("yields.csv").write_text("observation_date,GS10\n" + "".join(months))
+    succeed("import", "yields.csv", "--out", "imported")
+    succeed("check", "--scenario", "imported/scenario.toml")
+
+
+@pytest.mark.parametrize(
+    ("method", "draws", "workers"), [("latin_hypercube", 100, 2), ("sobol", 32, 1), ("morris", 12, 1)]
+)
+def test_ensembles_rank_corn_first_or_name_the_extra_that_they_need(method, draws, workers):
     Path("design.toml").write_text(DESIGN.format(method=method, spread=SPREAD))
-    options = "--design", "design.toml", "--draws", draws, "--set", "last_year=2024", "--workers", 1
-    succeed("ensemble", *options, "--out", "ensemble")
-    drivers = pd.read_csv("ensemble/drivers.csv").query("variable == 'plant_gate_price' and rank == 1")
-    assert drivers.input.item() == "corn"
+    words = "ensemble", "--design", "design.toml", "--draws", draws, "--set", "last_year=2024"
+    words += "--workers", workers, "--out", "ensemble"
+    if HAS_EXTRA or method == "latin_hypercube":
+        succeed(*words)
+        drivers = pd.read_csv("ensemble/drivers.csv").query("variable == 'plant_gate_price' and rank == 1")
+        assert drivers.input.item() == "corn"
+    else:
+        refused = attempt(*words)
+        assert refused.returncode != 0 and "[ensemble]" in refused.stderr
+        assert "Traceback" not in refused.stderr
 
 
 @pytest.mark.parametrize(
     "words",
     [
+        "trace --steps 5",
+        "sweep --vary corn_market.usd_per_bu*=0.8:1.2:3 --set last_year=2026",
         "plant breakeven dry-mill --draws 100",
         "plant risk hydrolysis --draws 100",
         "plant size synthetic-map --technology ethanol",
@@ -81,6 +110,6 @@ def test_ensembles_rank_corn_first(succeed, method, draws):
         "validate",
     ],
 )
-def test_the_studies_write_their_pages(succeed, words):
+def test_the_studies_write_their_pages(words):
     succeed(*words.split(), "--out", "study")
     assert list(Path("study").glob("*.html"))
