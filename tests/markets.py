@@ -30,13 +30,6 @@ PRICE_SLACK, VOLUME_SLACK = 1e-6, 1e-3
 
 # Release 1.0's reference: Appendix I's corn steps, identical plants, and exports at set prices.
 STEPPED = Path(__file__).parent / "stored/format-1/cases/reference"
-# A trace takes time for each step of its curves. These changes leave the shipped cases few.
-COARSE = {
-    "corn_market.response_percent": 0.5,
-    "plant_costs.cost_spread_usd_per_gal": 0,
-    "trade.elasticity": 0,
-    "plant_scores.spread_kg_per_mmbtu": 0,
-}
 
 
 @cache

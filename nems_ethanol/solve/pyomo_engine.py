@@ -1,6 +1,7 @@
 """The plain engine: the Pyomo model itself, for other solvers. Users' constraints get a new one each year."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,8 @@ class PyomoEngine:
 
         self._structure, self._customise = structure, customise
         with LoggingIntercept(module="pyomo"):  # Pyomo logs a traceback for a solver that it cannot find.
-            self._solver = SolverFactory(solver)
+            self._new_solver = partial(SolverFactory, solver)
+            self._solver = self._new_solver()
             available = self._solver.available(exception_flag=False)
         if not available:
             mend = "Install it, or use highs, which comes with this package."
@@ -58,7 +60,11 @@ class PyomoEngine:
 
     def _solve(self, program: Program) -> None:
         self._market.load(program)
-        results = self._solver.solve(self._market.model, load_solutions=False, options=dict(self._options))
+        results = self._attempt()
+        if not check_optimal_termination(results):
+            # A warm start can stall where a cold one does not.
+            self._solver = self._new_solver()
+            results = self._attempt()
         if not check_optimal_termination(results):
             cause = " The model itself always has a solution, so check the added constraints." * bool(
                 self._customise
@@ -67,3 +73,6 @@ class PyomoEngine:
                 f"The solver ended with '{results.solver.termination_condition}' in {self._years}.{cause}"
             )
         self._market.model.solutions.load_from(results)
+
+    def _attempt(self) -> Any:
+        return self._solver.solve(self._market.model, load_solutions=False, options=dict(self._options))

@@ -22,6 +22,8 @@ from nems_ethanol.solve.statement import indices
 SURCHARGE_USD = 5e-7  # The most that is added to a variable's cost, or taken off if it `wins_ties`.
 EASING_MGAL = 1e-6  # The least by which a row is eased, or an equality raised. A row's `nudge` multiplies it.
 OPENING_MGAL = 1e-5  # The least that is added to the bound of a variable that `opens_for_prices`.
+# Periods whose quantities are alike would tie for the cost of a plant that serves them all.
+GROWTH_PER_PERIOD = 0.01
 
 
 @dataclass(frozen=True)
@@ -48,19 +50,24 @@ class Ties:
 @lru_cache(maxsize=16)
 def ties_of(compiled: Compiled, weights: tuple[float, ...]) -> Ties:
     """A far period's costs have a small weight, so its surcharges must be as small."""
-    sizes = [whole(spans).stop - whole(spans).start for spans in compiled.columns]
-    scales = np.repeat(np.minimum(weights, 1.0), sizes)
+    scales = _by_period(compiled.columns, np.minimum(weights, 1.0))
+    growth = 1 + GROWTH_PER_PERIOD * np.arange(len(weights))
     assembly, column_draws = compiled.structure.assembly, _draws(compiled.columns)
     opens = _for_each(
         compiled.columns, {name: each.opens_for_prices for name, each in assembly.variables.items()}
     )
     signs = {name: -1.0 if each.wins_ties else 1.0 for name, each in assembly.variables.items()}
     nudges = _for_each(compiled.rows, {name: row.nudge for name, row in assembly.rows.items()})
+    nudges *= _by_period(compiled.rows, growth)
     return Ties(
         surcharge=SURCHARGE_USD * (0.1 + 0.9 * column_draws) * scales * _for_each(compiled.columns, signs),
-        opening=OPENING_MGAL * (1 + column_draws) * opens,
+        opening=OPENING_MGAL * (1 + column_draws) * opens * _by_period(compiled.columns, growth),
         nudge=EASING_MGAL * (1 + _draws(compiled.rows)) * np.where(compiled.senses < 0, -nudges, nudges),
     )
+
+
+def _by_period(periods: Sequence[dict[str, Span]], values: Floats) -> Floats:
+    return np.repeat(values, [whole(spans).stop - whole(spans).start for spans in periods])
 
 
 def _for_each(periods: Sequence[dict[str, Span]], values: dict[str, float]) -> Floats:

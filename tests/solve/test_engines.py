@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from markets import case, random_cases, run, without_carbon
 from numpy.testing import assert_allclose
 
-from nems_ethanol import InputError, SolverError, project
+from nems_ethanol import InputError, SolverError, load_case, project
 from nems_ethanol.files.shipped import shipped_cases, shipped_files
 from nems_ethanol.solve import matrix_engine
 from nems_ethanol.solve.projection import Projector
@@ -30,6 +30,12 @@ def test_engines_agree_on_what_is_shipped(names):
 @given(random_cases())
 def test_engines_agree_on_random_cases(random_case):
     assert_same(project(random_case), project(random_case, engine="pyomo"))
+
+
+def test_engines_agree_where_years_tie_for_the_cost_of_a_first_plant():
+    # New England has no plant in any year, so each year's price there is that of a first gallon.
+    at_once = load_case(overrides={"foresight": "perfect", "last_year": 2030})
+    assert_same(project(at_once), project(at_once, engine="pyomo"))
 
 
 @pytest.mark.parametrize("name", ["reference", "nems2006"])
@@ -57,6 +63,16 @@ def test_a_solve_that_stalls_is_tried_again(monkeypatch):
         project(case(last_year=2025))
     monkeypatch.setitem(matrix_engine._CAUTIOUS, "simplex_iteration_limit", 10**6)
     assert_same(project(case(last_year=2025)), expected)
+
+
+def test_the_pyomo_engine_gives_a_stalled_solve_to_a_new_solver(monkeypatch):
+    stalled, sound = pyo.SolverFactory("highs"), pyo.SolverFactory("highs")
+    solve = stalled.solve
+    stalled.solve = lambda model, options, **rest: solve(model, options=options | {"time_limit": 0.0}, **rest)
+    solvers = [sound, stalled]
+    monkeypatch.setattr(pyo, "SolverFactory", lambda name: solvers.pop())
+    assert_same(project(case(last_year=2025), engine="pyomo"), project(case(last_year=2025)))
+    assert not solvers
 
 
 def test_a_users_constraint_binds():
