@@ -13,9 +13,10 @@ from nems_ethanol.files.shipped import INPUTS
 
 UNCHANGING = (INPUTS.resolve(), Path(__file__).resolve().parent / "stored")
 # These begin first, so that neither worker is left waiting for one of them at the end.
-SLOW_FILES = ("test_manual", "test_contributing", "test_validate_command", "test_equilibrium")
+SLOW_FILES = ("test_engines", "test_ensemble_workers", "test_pages", "test_manual", "test_ensemble_draws")
 # These read `markets.run` for most of the shipped scenarios, so one worker takes them all.
 SCENARIO_FILES = (
+    "test_engines",
     "test_equilibrium",
     "test_scenarios",
     "test_low_carbon_reference",
