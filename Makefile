@@ -45,7 +45,10 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: $(VENV)/.benchmark
+benchmark: $(VENV)/.benchmark $(BIN)/uv
+	$(UV) venv --clear --python $(BIN)/python $(VENV)/bare
+	$(UV) pip install --python $(VENV)/bare --editable .
+	$(VENV)/bare/bin/python benchmarks/whole_run.py || missed=1; \
 	for script in benchmarks/[a-z]*.py; do $(BIN)/python $$script || missed=1; done; exit $${missed:-0}
 
 $(BIN)/python:

@@ -1,26 +1,21 @@
-"""Time a `reference` projection beside four other ways of solving its LPs, and the whole command.
+"""Time a `reference` projection beside four other ways of solving its LPs.
 
 Ours is timed from the loaded case to labelled results, with its curves and its breaking of ties. The others
 are handed each year's numbers ready-made and solve once a year, so every ratio errs against us.
 """
 
-import resource
-import subprocess
 import sys
-import tempfile
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from _measure import PROGRAM, all_met, paired_ratio, peak_megabytes
+from _measure import all_met, paired_ratio
 from _solvers import highs_alone, our_solves, pyomo_persistent, pyomo_rebuilt, with_linopy
 
 from nems_ethanol import Case, load_case, project
 from nems_ethanol.solve.compiling import compile_market
 from nems_ethanol.solve.projection import Projector
 
-SPEED_UP, OVER_HIGHS, OVER_IMPORTS, MEGABYTES = 10.0, 2.0, 2.5, 500.0
-LIBRARIES = "import xarray, highspy, pyomo.environ"
+SPEED_UP, OVER_HIGHS = 10.0, 2.0
 
 
 def with_compiling(case: Case) -> None:
@@ -64,27 +59,5 @@ def compare_solvers() -> bool:
     )
 
 
-def time_commands() -> bool:
-    def command(*words: str) -> Callable[[], object]:
-        return partial(subprocess.run, words, check=True, capture_output=True)
-
-    imports = command(sys.executable, "-c", LIBRARIES)
-    with tempfile.TemporaryDirectory() as folder:
-        timed = {
-            "run": paired_ratio(command(*PROGRAM, "run", "--out", f"{folder}/run"), imports, 11),
-            "--help": paired_ratio(command(*PROGRAM, "--help"), imports, 3),
-        }
-    for name, (seconds, ratio) in timed.items():
-        print(f"nems-ethanol {name:25} {seconds:7.3f} s {ratio:7.2f} times the imports")
-    peak = peak_megabytes(resource.RUSAGE_CHILDREN)
-    return all_met(
-        {
-            f"A run within {OVER_IMPORTS:g} times the imports": timed["run"][1] <= OVER_IMPORTS,
-            f"A run within {MEGABYTES:g} MB, at {peak:.0f}": peak <= MEGABYTES,
-        }
-    )
-
-
 if __name__ == "__main__":
-    # The commands go first, because a child's peak memory starts from its parent's.
-    sys.exit(0 if all([time_commands(), compare_solvers()]) else 1)
+    sys.exit(0 if compare_solvers() else 1)
