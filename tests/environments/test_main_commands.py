@@ -4,6 +4,7 @@ Each command is a process of its own, since what a library does on import depend
 """
 
 import os
+import re
 import subprocess
 import sys
 from importlib.util import find_spec
@@ -36,7 +37,8 @@ def attempt(*words, program=PROGRAM):
 def succeed(*words, program=PROGRAM):
     finished = attempt(*words, program=program)
     assert finished.returncode == 0, finished.stderr
-    assert "Warning:" not in finished.stderr
+    # A library's warning names its class. The program's own, about inputs, do not.
+    assert not re.search(r"\wWarning:", finished.stderr), finished.stderr
 
 
 def test_dask_is_there_only_if_it_was_asked_for():
