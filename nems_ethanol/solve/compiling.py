@@ -37,6 +37,10 @@ def whole(spans: dict[Any, Span]) -> slice:
     return slice(next(iter(spans.values())).place.start, next(reversed(spans.values())).place.stop)
 
 
+def length(spans: dict[Any, Span]) -> int:
+    return whole(spans).stop - whole(spans).start
+
+
 class Affine(NamedTuple):
     """Values that are each a constant plus multiples of some numbers."""
 

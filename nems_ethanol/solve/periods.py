@@ -10,7 +10,7 @@ from nems_ethanol.core.axes import YEAR, Axis
 from nems_ethanol.core.market import Market, NeedsPeriodError, Period
 from nems_ethanol.core.named_arrays import Array
 from nems_ethanol.core.part import Offer
-from nems_ethanol.solve.compiling import Compiled, Span, whole
+from nems_ethanol.solve.compiling import Compiled, Span, length, whole
 from nems_ethanol.solve.program import Program
 from nems_ethanol.solve.statement import Source
 
@@ -20,8 +20,8 @@ class _Layout:
 
     def __init__(self, market: Market, columns: dict[str, Span], used: dict[Source, Span]) -> None:
         self._years = years = market.axis(YEAR)
-        self._offers = np.zeros((len(Offer._fields), len(years), _length(columns)))
-        self._numbers = np.zeros((len(years), _length(used)))
+        self._offers = np.zeros((len(Offer._fields), len(years), length(columns)))
+        self._numbers = np.zeros((len(years), length(used)))
         offers, numbers = _fill(
             market, _cells(columns, self._offers, years), _cells(used, self._numbers, years)
         )
@@ -62,10 +62,6 @@ class Programs:
         cost, lower, upper = offers
         right, coefficients = compiled.right(numbers), compiled.varying(numbers)
         return Program(cost, lower, upper, numbers, right, coefficients, self._nudge)
-
-
-def _length(spans: dict[Any, Span]) -> int:
-    return whole(spans).stop - whole(spans).start
 
 
 def _cells(spans: dict[Any, Span], flat: Floats, *years: Axis, only: Any = None) -> dict[Any, Array]:

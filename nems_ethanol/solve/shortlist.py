@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.solve.compiling import Compiled, whole
+from nems_ethanol.solve.compiling import Compiled, length
 from nems_ethanol.solve.program import DUAL_TOLERANCE, Program
 
 Marks = NDArray[np.bool_]
@@ -36,7 +36,7 @@ class Shortlist:
     """`weights` multiply each period's costs. `aside` marks the variables that HiGHS lacks."""
 
     def __init__(self, compiled: Compiled, weights: Sequence[float]) -> None:
-        counts = [whole(spans).stop - whole(spans).start for spans in compiled.columns]
+        counts = [length(spans) for spans in compiled.columns]
         self._least_near = self._near = NEAR_USD * np.repeat(weights, counts)
         self._safe = SAFE_USD * np.repeat(weights, counts)
         self._swing = self._reduced_costs = np.zeros(sum(counts))

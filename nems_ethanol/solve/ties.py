@@ -14,7 +14,7 @@ import numpy as np
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.axes import TIE_NAME, Axis, simple_axis
 from nems_ethanol.core.named_arrays import Axes
-from nems_ethanol.solve.compiling import Compiled, Span, whole
+from nems_ethanol.solve.compiling import Compiled, Span, length
 from nems_ethanol.solve.program import Engine, Program
 from nems_ethanol.solve.statement import indices
 
@@ -67,7 +67,7 @@ def ties_of(compiled: Compiled, weights: tuple[float, ...]) -> Ties:
 
 
 def _by_period(periods: Sequence[dict[str, Span]], values: Floats) -> Floats:
-    return np.repeat(values, [whole(spans).stop - whole(spans).start for spans in periods])
+    return np.repeat(values, [length(spans) for spans in periods])
 
 
 def _for_each(periods: Sequence[dict[str, Span]], values: dict[str, float]) -> Floats:
