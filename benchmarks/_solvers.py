@@ -23,10 +23,9 @@ from nems_ethanol.solve.ties import ties_of
 def our_solves(projector: Projector) -> list[Program]:
     """Each year's LP for its flows, and that for its prices. A projection gets both from one basis."""
     cleared = projector.project()
-    periods = [year.period for year in cleared] if projector.case.settings.foresight == "perfect" else None
-    weights = (
-        [each.weight for each in periods] if periods else [each.outlook.weight for each in projector.markets]
-    )
+    # Under perfect foresight all of them share one LP.
+    own = [year.period.weight for year in cleared if year.program is cleared[0].program]
+    weights = own + [market.span.weight for market in projector.markets[len(own) :]]
     ties = ties_of(projector.compiled, tuple(weights))
     return [nudged(year.program) for year in cleared for nudged in (ties.for_flows, ties.for_prices)]
 

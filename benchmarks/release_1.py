@@ -1,4 +1,4 @@
-"""Time a projection of each of release 1.0's cases, and of today's `reference`, beside that release.
+"""Time projections beside the releases: each of 1.0's cases, and each release's `reference` against today's.
 
 It needs the git history. Each release lives in a process of its own, and the two take turns.
 """
@@ -16,12 +16,14 @@ from pathlib import Path
 from _measure import verdict
 
 ROOT = Path(__file__).parents[1]
-RELEASE = "4acf907"
-CASES = ROOT / "tests/stored/format-1/cases"
+CASES, TODAY = ROOT / "tests/stored/format-1/cases", ROOT / "inputs/cases/reference"
 ROUNDS = 100
-# That release's case, this one's, and the most times as long that it may take.
-PAIRS = {name: (CASES / name, CASES / name, 1) for name in ("reference", "nems2006", "backcast")}
-PAIRS["rolling"] = (CASES / "reference", ROOT / "inputs/cases/reference", 4)
+# By commit: that release's case, this one's, and the most times as long that it may take.
+PAIRS = {
+    "4acf907": {name: (CASES / name, CASES / name, 1) for name in ("reference", "nems2006", "backcast")}
+    | {"rolling": (CASES / "reference", TODAY, 4)},
+    "5d2ed02": {"reference": (ROOT / "tests/stored/release-1.1/cases/reference", TODAY, 1.2)},
+}
 # Reads a case's folder on each line, and answers with the seconds of one projection.
 TIMER = """
 import functools, sys, time
@@ -41,8 +43,8 @@ def seconds(timer: subprocess.Popen, case: Path) -> float:
     return float(timer.stdout.readline())
 
 
-def main() -> int:
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
+def is_met(commit: str) -> bool:
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
     with ExitStack() as stack:
         released = stack.enter_context(tempfile.TemporaryDirectory())
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
@@ -54,17 +56,17 @@ def main() -> int:
             for home in (released, ROOT.resolve())
         ]
         met = True
-        for name, (*cases, most) in PAIRS.items():
+        for name, (*cases, most) in PAIRS[commit].items():
             first, *rounds = (list(map(seconds, timers, cases)) for _ in range(1 + ROUNDS))
             then, now = map(statistics.median, zip(*rounds, strict=True))
             ratio = statistics.median(ours / theirs for theirs, ours in rounds)
             met &= ratio <= most
             print(
-                f"{name:10} 1.0 {then:.3f} s, now {now:.3f} s: {ratio:.2f} times, {verdict(ratio <= most)}. "
-                f"The first, which compiles: {first[1] / first[0]:.2f} times"
+                f"{name:10} {commit} {then:.3f} s, now {now:.3f} s: {ratio:.2f} times, "
+                f"{verdict(ratio <= most)}. The first, which compiles: {first[1] / first[0]:.2f} times"
             )
-    return 0 if met else 1
+    return met
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(0 if min(map(is_met, PAIRS)) else 1)

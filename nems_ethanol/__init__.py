@@ -30,7 +30,7 @@ _HOMES = {
     "result_tables": "results.tables",
     "run_ensemble": "run.ensemble.running",
     "sweep": "run.sweep",
-    "trace": "run.trace",
+    "trace": "run.trace.tracing",
     "write_comparison": "reports.comparison.folder",
     "write_results": "reports.run.folder",
 }

@@ -1,16 +1,14 @@
 """Shared by the market tests: cached cases, quick changes, and the conditions of an equilibrium."""
 
-import json
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
-from conservation import assert_carbon_is_conserved
 from hypothesis import strategies as st
 
 from nems_ethanol import load_case, project, result_tables
+from nems_ethanol.audit.auditing import audit
 from nems_ethanol.case.changes import Change, apply_change
 from nems_ethanol.case.consistency import consistency_problems
 from nems_ethanol.case.scenarios import override_as_change
@@ -25,8 +23,6 @@ INDEX = {
     2022: 118.035,
     2024: 125.43,
 }
-PRICE_SLACK, VOLUME_SLACK = 1e-6, 1e-3
-
 
 # Release 1.0's reference: Appendix I's corn steps, identical plants, and exports at set prices.
 STEPPED = Path(__file__).parent / "stored/format-1/cases/reference"
@@ -150,216 +146,12 @@ def _short_case(name, first, sunk, foresight):
     return load_case(name, overrides=settings)
 
 
+def failed_checks(results):
+    return [each for each in audit(results) if not each.holds]
+
+
 def assert_equilibrium(results, opening_capacity):
-    """Check the conditions of a competitive market from the output tables alone."""
-    tables = result_tables(results)
-    _assert_balances(tables)
-    _assert_merit_order(tables, results)
-    _assert_no_arbitrage(tables, results)
-    _assert_capacity(tables, opening_capacity)
-    _assert_limits(tables)
-    _assert_accounts(tables)
-    _assert_corn_market(tables, results)
-    assert_rin_market(tables, results)
-    assert_carbon_is_conserved(tables, results)
-
-
-def assert_rin_market(tables, results):
-    """The law's nesting and limits, written out for the shipped categories."""
-    if "rins" not in tables:
-        return
-    rins = tables["rins"].pivot(index="year", columns="category")
-    price, banked, owed = rins.price, rins.banked_million, rins.owed_million
-    for dearer, cheaper in (("D4", "D5"), ("D3", "D5"), ("D5", "D6")):
-        assert (price[dearer] >= price[cheaper]).all()
-    assert min(price.min(axis=None), banked.min(axis=None), owed.min(axis=None)) >= 0
-    opening = results["input_rin_market__opening_bank_million"][0].to_series()
-    brought = (banked - owed).shift().fillna(opening)
-    expired = brought + rins.generated_million - (banked - owed) - rins.used_million
-    assert expired.min(axis=None) > -1e-5
-    policy = tables["policy"].pivot(index="year", columns="instrument")
-    for name, own, inner in (
-        ("rfs_cellulosic", "D3", ["D3"]),
-        ("rfs_diesel", "D4", ["D4"]),
-        ("rfs_advanced", "D5", ["D3", "D4", "D5"]),
-        ("rfs_total", "D6", ["D3", "D4", "D5", "D6"]),
-    ):
-        required = rins.required_million[own]
-        spare = rins.used_million[inner].sum(axis=1) + policy.buyout_mgal[name] - required
-        assert spare.min() > -1e-5 and (spare[policy.price[name] > PRICE_SLACK] < VOLUME_SLACK).all()
-        carried = (banked.shift().fillna(opening) - expired)[inner].sum(axis=1)
-        assert (carried <= 0.2 * required + 1e-5).all()
-        deficit = owed[inner].sum(axis=1)
-        assert (deficit + deficit.shift(fill_value=0) * (deficit > 1e-5) <= 0.1 * required + 1e-5).all()
-    ethanol = (results["consumption_mgal"] - results["jet_mgal"]).sum("division")
-    diesel = results["biomass_diesel_mgal"] * results["input_biomass_diesel__rins_per_gal"]
-    others = rins.generated_million.sum(axis=1) - ethanol - diesel
-    assert others.min() > -1e-5
-    assert (others <= results["input_mandates__other_fuels_mgal"].sum("mandate") + 1e-5).all()
-
-
-def _assert_corn_market(tables, results):
-    """Every plant in a division pays one price, which is the schedule's at the use that cleared."""
-    if "corn_schedule" not in tables:
-        return
-    corn, given = tables["corn"].groupby("year"), partial(_given, results)
-    use, price = corn.use_million_bu.sum(), corn.national_price_per_bu.first()
-    beyond = (use - given("corn_market__baseline_million_bu")) / 1000
-    on_the_line = given("corn_market__usd_per_bu") * (
-        1 + given("corn_market__response_percent") / 100 * beyond
-    )
-    np.testing.assert_allclose(price, on_the_line.clip(lower=0), atol=0.005)
-    np.testing.assert_allclose(tables["corn_schedule"].groupby("year").use_million_bu.sum(), use, atol=1e-5)
-    steps = tables["supply_curves"].query("feedstock == 'corn'")
-    costs = steps.groupby(["year", "division", "technology"]).feedstock_cost
-    np.testing.assert_allclose(costs.max(), costs.min(), atol=1e-12)
-
-
-def _at(series, *keys):
-    """Its value for each row of the keys. A list of tuples would take many times as long to look up."""
-    return series.loc[pd.MultiIndex.from_arrays(keys)].values
-
-
-def _given(results, name):
-    return results[f"input_{name}"].to_series()
-
-
-def _rent_on_the_corn_schedule(tables):
-    if "corn_schedule" not in tables:
-        return 0
-    tiers = tables["corn_schedule"].merge(
-        tables["corn"].groupby("year").national_price_per_bu.first(), on="year"
-    )
-    net_use = tiers.use_million_bu * tiers.net_quantity_million_bu / tiers.quantity_million_bu
-    return (net_use * (tiers.national_price_per_bu - tiers.price_per_bu)).groupby(tiers.year).sum()
-
-
-def _assert_accounts(tables):
-    accounts = tables["accounts"].groupby("year").sum()
-    paid = accounts.consumer_fuel_bill_musd + accounts.export_revenue_musd + accounts.treasury_cost_musd
-    spent = sum(
-        accounts[f"{name}_cost_musd"] for name in ("blendstock", "production", "freight", "import", "buyout")
-    )
-    np.testing.assert_allclose(
-        paid, spent + accounts.producer_surplus_musd + accounts.trade_rent_musd, atol=1e-2
-    )
-    # A wrong cost would cancel against the surplus above, so it is also summed from the steps' own terms.
-    steps = tables["supply_curves"]
-    terms = steps.capital_cost + steps.feedstock_cost + steps.operating_cost + steps.energy_cost
-    cost = ((terms - steps.coproduct_credit) * steps.production_mgal).groupby(steps.year).sum()
-    cost = (
-        cost.reindex(accounts.index, fill_value=0)
-        + accounts[["fixed_cost_musd", "capture_cost_musd", "jet_cost_musd"]].sum(axis=1)
-        - _rent_on_the_corn_schedule(tables)
-    )
-    np.testing.assert_allclose(accounts.production_cost_musd, cost, atol=1e-4)
-    np.testing.assert_allclose(
-        accounts.plant_surplus_musd + accounts.feedstock_surplus_musd, accounts.producer_surplus_musd
-    )
-    assert min(accounts.feedstock_surplus_musd.min(), accounts.fixed_cost_musd.min()) > -1e-5
-
-
-def _assert_balances(tables):
-    balance = tables["balance"].set_index(["year", "division"])
-    supply = balance.production_mgal + balance.imports_mgal + balance.received_mgal
-    np.testing.assert_allclose(
-        supply, balance.shipped_mgal + balance.exports_mgal + balance.consumption_mgal, atol=1e-6
-    )
-    assert balance.min().min() > -1e-6
-
-    def total(table, column, division="division"):
-        return tables[table].groupby(["year", division])[column].sum().reindex(balance.index, fill_value=0)
-
-    np.testing.assert_allclose(total("supply_curves", "production_mgal"), balance.production_mgal, atol=1e-6)
-    np.testing.assert_allclose(
-        total("shipments", "volume_mgal", "origin"), balance.production_mgal, atol=1e-6
-    )
-    np.testing.assert_allclose(
-        total("blends", "ethanol_mgal") + balance.etbe_mgal + balance.jet_mgal,
-        balance.consumption_mgal,
-        atol=1e-6,
-    )
-
-
-def _assert_merit_order(tables, results):
-    """A step runs when the price covers it and the reported shadow prices of the limits it would use."""
-    steps = tables["supply_curves"].merge(tables["prices"])
-    national = tables["policy"].pivot(index="year", columns="instrument", values="price").loc[steps.year]
-    scopes = json.loads(results.attrs["inputs"])["settings"]["mandate_scopes"]
-    premium = sum(
-        national[name].values * steps.feedstock.isin(scope["feedstocks"]) for name, scope in scopes.items()
-    )
-    if "rfs_advanced" in scopes:
-        premium += national["rfs_advanced"].values * steps.feedstock.isin(
-            scopes["rfs_cellulosic"]["feedstocks"]
-        )
-    limits = tables["limits"].set_index(["year", "division", "limit"]).price
-    growth = _at(limits, steps.year, steps.division, steps.feedstock + "_growth")
-    corn = (steps.feedstock == "corn").values
-    margin = steps.plant_gate_price - steps.price + premium - corn * national.corn_cap.values
-    build_limits = (growth + corn * national.corn_build_rate.values) * (steps.capital_cost > 0)
-    # Prices are those of a demand that is nudged by up to 200 gallons in each division.
-    nudged = VOLUME_SLACK + 2e-4 * results.sizes["division"]
-    settings = json.loads(results.attrs["inputs"])["settings"]
-    running = steps.production_mgal > VOLUME_SLACK
-    idle = steps.production_mgal < steps.quantity_mgal - nudged
-    if settings["foresight"] == "perfect":
-        # Its new plants are chosen on all of their years, and stay on the steps that pay capital.
-        running, idle = (each & (steps.capital_cost == 0) for each in (running, idle))
-    assert (margin[running] > -PRICE_SLACK).all()
-    if settings["foresight"] == "rolling" and settings["sunk_capital"]:
-        # A plant that could open at once and would pay this year may lose more in later ones.
-        lead = results["input_plant_dynamics__lead_years"].to_series()
-        at_once = _at(lead, steps.year, steps.division, steps.technology) == 0
-        idle &= ~(at_once & (steps.capital_cost > 0))
-    assert ((margin - build_limits)[idle] < PRICE_SLACK).all()
-    assert (steps.production_mgal <= steps.quantity_mgal + 1e-6).all()
-    costs = steps.capital_cost + steps.feedstock_cost + steps.operating_cost + steps.energy_cost
-    np.testing.assert_allclose(costs - steps.coproduct_credit - steps.incentive, steps.price, atol=1e-12)
-
-
-def _assert_no_arbitrage(tables, results):
-    links, prices = tables["shipments"], tables["prices"].set_index(["year", "division"])
-    delivered = _at(prices.delivered_price, links.year, links.destination)
-    gate = _at(prices.plant_gate_price, links.year, links.origin)
-    excess = delivered - gate - links.cost + links.low_carbon_premium
-    full = links.volume_mgal > results["input_links__capacity_mgal"].values.ravel() - VOLUME_SLACK
-    assert (excess[~full] < PRICE_SLACK).all()
-    assert (excess[links.volume_mgal > VOLUME_SLACK] > -PRICE_SLACK).all()
-
-
-def _assert_capacity(tables, opening_capacity):
-    plants = tables["capacity"]
-    by_plant = plants.groupby(["division", "technology"])
-    opening = (
-        plants.capacity_mgal - (by_plant.added_mgal.cumsum() - by_plant.retired_mgal.cumsum())
-    ).groupby(plants.year)
-    np.testing.assert_allclose(opening.sum(), opening_capacity, atol=1e-5)
-    before = plants.capacity_mgal - plants.added_mgal + plants.retired_mgal
-    later = plants.year > plants.year.min()
-    np.testing.assert_allclose(before[later], by_plant.capacity_mgal.shift()[later], atol=1e-6)
-    made = (
-        tables["supply_curves"]
-        .groupby(["year", "division", "technology"], as_index=False)
-        .production_mgal.sum()
-    )
-    joined = plants.merge(made)
-    assert (joined.production_mgal <= joined.capacity_mgal + 1e-6).all()
-    assert plants[["added_mgal", "retired_mgal"]].min().min() >= 0
-
-
-def _assert_limits(tables):
-    growth = tables["limits"][tables["limits"].limit.str.endswith("_growth")]
-    policy = tables["policy"]
-    mandates, caps = (
-        policy[~policy.instrument.str.startswith("corn")],
-        policy[policy.instrument.str.startswith("corn")],
-    )
-    for ceilings in (growth, caps):
-        room = ceilings.limit_mgal - ceilings.volume_mgal
-        assert room.min() > -1e-5
-        assert (room[ceilings.price > PRICE_SLACK] < VOLUME_SLACK).all()
-    surplus = mandates.volume_mgal + mandates.buyout_mgal - mandates.limit_mgal
-    assert surplus.min() > -1e-5
-    assert (surplus[mandates.price > PRICE_SLACK] < VOLUME_SLACK).all()
-    assert policy.price.min() >= 0
+    assert failed_checks(results) == []
+    first = results.isel(year=0)
+    opening = (first["capacity_mgal"] - first["added_mgal"] + first["retired_mgal"]).sum()
+    np.testing.assert_allclose(opening, opening_capacity, atol=1e-5)

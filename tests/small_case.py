@@ -108,6 +108,46 @@ TABLES = {
         *("import,1,1,100,1.5,0.2", "export,1,1,200,2.5,0.05"),
     ],
 }
+# Buyers abroad take any amount at 2.07, which after the tariff, the blender credit and freight is 1.77 at
+# the Belt's gate. A new dear mill thus loses 10 cents a year, and the Belt may build 100 a year.
+AMPLE_EXPORTS = {
+    "last_year": 2033,
+    "trade.export.quantity_mgal": 5_000,
+    "trade.export.usd_per_gal": 2.07,
+    "growth_limits.2.corn.growth_mgal": 100,
+}
+NESTED = (
+    SETTINGS
+    + """
+[mandate_scopes]
+rfs_total = { counts = "consumption", category = "D6" }
+rfs_cellulosic = {counts = "production", feedstocks = ["cellulosic"], category = "D3", within="rfs_advanced"}
+rfs_advanced = { counts = "other_fuels", category = "D5", within = "rfs_total" }
+rfs_diesel = { counts = "biomass_diesel", category = "D4", within = "rfs_advanced" }
+"""
+)
+RIN_TABLES = {
+    "mandates": [
+        "$instrument,volume_mgal,other_fuels_mgal,buyout_usd_per_gal",
+        *("rfs_total,1371,0,3", "rfs_cellulosic,0,0,3", "rfs_advanced,100,0,3", "rfs_diesel,60,0,3"),
+    ],
+    "rin_market": [
+        "$category,carry_over_share,deficit_share,deficit_usd_per_rin",
+        *(f"D{code},0.2,0.1,0.25" for code in (3, 4, 5, 6)),
+    ],
+    "soybean_oil": ["$usd_per_lb,baseline_mgal,output_million_lb,flexibility", "0.4,100,7500,0.5"],
+    "biomass_diesel": [
+        "$capacity_mgal,oil_lb_per_gal,variable_usd_per_gal,full_usd_per_gal,beyond_capacity_usd_per_gal,"
+        "blending_usd_per_gal,diesel_over_gasoline_usd_per_gal,energy_ratio,rins_per_gal,total_kg_per_mmbtu,"
+        "land_use_kg_per_mmbtu,diesel_kg_per_mmbtu",
+        "80,7.5,0.4,0.4,0,0.1,0,1,2,100,0,100",
+    ],
+    "biomass_diesel_credit": ["$usd_per_gal,in_force,restoration_chance", "0,1,0.4"],
+}
+
+
+def built(results):
+    return results["added_mgal"].sum(("division", "technology")).values.round(6).tolist()
 
 
 def write_small_case(folder: Path, settings: str = SETTINGS, **tables) -> Path:

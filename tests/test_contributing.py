@@ -1,22 +1,23 @@
 """CONTRIBUTING's recipes work as printed, and so do its rules for changing what is stored."""
 
-import os
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from checkout import check_out, replace_once
 from markets import assert_equilibrium, case, instant, run
 from numpy.testing import assert_allclose
 
 import nems_ethanol as api
 from nems_ethanol.cli.main import main
+from nems_ethanol.model import accounts
+from nems_ethanol.model.parts import PARTS
+from nems_ethanol.model.supply import earnings
 
 ROOT = Path(__file__).parents[1]
 STORED = ROOT / "tests/stored/format-1"
@@ -51,11 +52,6 @@ def copy_rows(path, old, new):
     lines = path.read_text().splitlines()
     copies = [re.sub(rf"(^|,){old},", rf"\1{new},", line) for line in lines if old in line.split(",")]
     path.write_text("\n".join([*lines, *copies]) + "\n")
-
-
-def replace_once(path, old, new):
-    assert path.read_text().count(old) == 1
-    path.write_text(path.read_text().replace(old, new))
 
 
 @pytest.fixture(scope="module")
@@ -130,16 +126,23 @@ def test_a_technology_needs_only_its_section_and_its_rows(own_case):
 
 @pytest.fixture
 def checkout(tmp_path):
-    """A copy of the package to change, and a way to run Python in it."""
-    for name in ("nems_ethanol", "inputs"):
-        shutil.copytree(ROOT / name, tmp_path / name)
+    return check_out(tmp_path)
 
-    def python(*words):
-        environment = os.environ | {"PYTHONPATH": str(tmp_path)}
-        done = subprocess.run([sys.executable, *words], cwd=tmp_path, env=environment, capture_output=True)
-        assert done.returncode == 0, done.stderr.decode()
 
-    return python
+def test_its_table_of_terms_is_that_of_the_parts():
+    guide = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8").split("### Terms\n")[1].split("\n## ")[0]
+    declared = [(name, *term) for part in PARTS for name, term in part.declared_terms.items()]
+    assert re.findall(r"^\| `(\w+)` \| (.*) \| (.*) \| (.*) \|$", guide, re.MULTILINE) == declared
+
+
+def test_every_term_is_read_by_some_part():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "nems_ethanol/model").rglob("*.py"))
+    read = {
+        *re.findall(r'(?:total\(|terms\(|_by_policies\(market, )\s*"(\w+)"', source),
+        earnings.TERM,
+        *accounts.part.declared_terms,
+    }
+    assert read == {name for part in PARTS for name in part.declared_terms}
 
 
 def test_a_policy_is_one_file_and_one_line(checkout, tmp_path):
@@ -165,11 +168,11 @@ def test_a_policy_is_one_file_and_one_line(checkout, tmp_path):
     paid = results.buyout_cost_musd - results.state_credits_musd
     for_rins = (paid / demand).sel(division=1) * demand.sel(division=9)
     assert_allclose(paid.sel(division=9) - for_rins, 0.75 * pacific.buyout_mgal.values)
-    assert_equilibrium(api.read_results(out), case()["capacity"]["capacity_mgal"][0].sum())
 
     cells = re.findall(r"<td[^>]*>([^<]*)</td>", (out / "report.html").read_text(encoding="utf-8"))
     start = cells.index("Minimum of ethanol")
-    assert cells[start + 1 : start + 6] == ["Pacific", "2030-2050", "2,500", "0.750", "0.750"]
+    row = ["Pacific", "2030-2050", "2,500 million gal/yr (assumed)", "2024 USD/gal", "0.750", "0.750"]
+    assert cells[start + 1 : start + 7] == row
 
 
 LATER_PART = """

@@ -10,6 +10,7 @@ from collections import Counter
 from pathlib import Path
 
 import nems_ethanol
+from nems_ethanol.model.parts import PARTS, TABLES
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
@@ -25,6 +26,7 @@ LAYERS = [
     "case",
     "solve",
     "results",
+    "audit",
     "reports",
     "run",
     "validation",
@@ -105,3 +107,16 @@ def test_other_libraries_are_used_by_their_public_names():
         "from a._b import c; sheet._source(); index._replace = 1; sys.modules; log('a._b'); t._replace()"
     )
     assert len(list(reaches_into_libraries(meddling))) == 5
+
+
+def test_no_part_asks_for_the_foresight_and_the_solver_names_nothing_of_a_part():
+    def words(package, kind, field):
+        trees = (
+            ast.parse(path.read_text(encoding="utf-8"))
+            for path in (ROOT / "nems_ethanol" / package).rglob("*.py")
+        )
+        return {getattr(node, field) for tree in trees for node in ast.walk(tree) if isinstance(node, kind)}
+
+    assert "foresight" not in words("model", ast.Attribute, "attr")
+    named = {name for part in PARTS for name in (*part.variables, *part.rows, *part.stocks)} | set(TABLES)
+    assert named.isdisjoint(words("solve", ast.Constant, "value") | words("solve", ast.Attribute, "attr"))

@@ -13,14 +13,23 @@ from nems_ethanol.files.shipped import INPUTS
 from nems_ethanol.results.stored_case import case_of
 
 STORED = RELEASES["1.0"]
+# These held a new plant's capital in its first year only. Only its backcast had such plants.
+WITH_CAPITAL = ("production_cost_musd", "producer_surplus_musd", "plant_surplus_musd", "fixed_cost_musd")
+
+
+def with_first_years_capital(run):
+    later = run["capital_cost_musd"] - (run["step_capital_cost"] * run["step_production_mgal"]).sum("segment")
+    corrected = {name: run[name] + (later if "surplus" in name else -later) for name in WITH_CAPITAL}
+    return run.assign({name: each.assign_attrs(run[name].attrs) for name, each in corrected.items()})
+
+
+def as_then(name):
+    return with_first_years_capital(api.project(api.load_case(STORED / "cases" / name)))
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_its_cases_give_its_prices_and_volumes(name):
-    then, now = (
-        xr.load_dataset(STORED / f"runs/{name}.nc"),
-        api.project(api.load_case(STORED / "cases" / name)),
-    )
+    then, now = xr.load_dataset(STORED / f"runs/{name}.nc"), as_then(name)
     # 1.0 entered the blender credit where ethanol was made, which was wrong but for the nation's total.
     for run in (then, now):
         run["treasury_cost_musd"] = run["treasury_cost_musd"].sum("division", keep_attrs=True)
@@ -33,7 +42,7 @@ def test_its_cases_give_its_prices_and_volumes(name):
 @pytest.mark.parametrize("name", CASES)
 def test_its_runs_compare_as_equal_to_todays_and_export(name, tmp_path):
     then = api.read_results(STORED / f"runs/{name}.nc")
-    tables = api.compare({"then": then, "now": api.project(api.load_case(STORED / "cases" / name))}).tables()
+    tables = api.compare({"then": then, "now": as_then(name)}).tables()
     assert tables["input_changes"].empty
     corrected = "division > 0 and variable in ('treasury_cost_musd', 'net_cost_musd')"
     assert (tables["differences"].query(f"not ({corrected})").difference.abs() < 1e-3).all()
@@ -65,7 +74,7 @@ def test_a_copy_of_its_reference_that_shares_the_shipped_tables_keeps_its_inputs
 @pytest.mark.parametrize("name", CASES)
 def test_its_runs_gain_the_prices_and_margins_that_they_would_have_now(name):
     stored, then = (read(STORED / f"runs/{name}.nc") for read in (xr.load_dataset, api.read_results))
-    now = api.project(api.load_case(STORED / "cases" / name))
+    now = as_then(name)
     added = [each for each in then if each not in stored and "trade_row" not in then[each].dims]
     assert {"market_price", "plant_margin", "feedstock_surplus_musd"} < set(added)
     xr.testing.assert_allclose(then[added], now[added], atol=1e-4)
@@ -73,9 +82,10 @@ def test_its_runs_gain_the_prices_and_margins_that_they_would_have_now(name):
 
 def test_its_run_is_upgraded_to_what_this_release_would_store():
     then = api.read_results(STORED / "short-run")
-    now = api.project(case_of(then))
-    # A later column is read at its default, and the trade of each row was not recorded.
-    assert all(name.startswith("input_") for name in set(now.variables) - set(then.variables))
+    now = with_first_years_capital(api.project(case_of(then)))
+    # A later column is read at its default. Each part's entries and each row's trade were not recorded.
+    lacking = {name for name in set(now.variables) - set(then.variables) if not name.startswith("input_")}
+    assert lacking == {"account_entries_musd", "account", "part"}
     assert then.feedstock_cap_price.max() > 0 and then.traded_mgal.isnull().all()
     recorded = [name for name in then if name not in ("traded_mgal", "border_price")]
     xr.testing.assert_allclose(then[recorded], now[recorded], atol=1e-6)

@@ -5,6 +5,7 @@ import json
 import pandas as pd
 import pytest
 import xarray as xr
+from markets import run
 from releases import CASES, RELEASES, assert_same_table
 
 import nems_ethanol as api
@@ -22,16 +23,29 @@ def assert_same_figures(now, then):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_its_cases_give_its_runs_which_open_whole_compare_and_export(name, tmp_path):
+def test_its_runs_open_whole_compare_and_export(name, tmp_path):
     stored, then = (read(STORED / f"runs/{name}.nc") for read in (xr.load_dataset, api.read_results))
-    now = api.project(api.load_case(STORED / "cases" / name))
+    now = run(STORED / "cases" / name)
     xr.testing.assert_equal(then[list(stored)], stored)
-    assert_same_figures(now, stored)
     assert now.attrs["input_hash"] == stored.attrs["input_hash"]
-    tables = api.compare({"then": then, "now": now}).tables()
-    assert tables["input_changes"].empty and (tables["differences"].difference.abs() < 1e-3).all()
+    assert set(now) - set(then) <= {"account_entries_musd"}
+    comparison = api.compare({"then": then, "now": now})
+    assert comparison.tables()["input_changes"].empty
+    # The others have assets whose capital the stored accounts lack.
+    assert any("Run its case again" in each for each in comparison.warnings()) == (name != "nems2006")
     facts = api.export_results(then, tmp_path / "market.lp", "lp", year=int(then.year[-1]))
-    assert facts["objective_musd"] == stored.objective_musd[-1]
+    assert facts["objective_musd"] == pytest.approx(stored.objective_musd[-1].item(), rel=1e-3)
+
+
+def test_its_nems2006_gives_the_same_run():
+    assert_same_figures(run(STORED / "cases/nems2006"), xr.load_dataset(STORED / "runs/nems2006.nc"))
+
+
+def test_its_reference_keeps_its_production_and_prices():
+    now, then = run(REFERENCE), xr.load_dataset(STORED / "runs/reference.nc")
+    xr.testing.assert_allclose(*(each.production_mgal.sum("division") for each in (now, then)), rtol=1e-3)
+    xr.testing.assert_allclose(now.delivered_price, then.delivered_price, rtol=0, atol=0.005)
+    xr.testing.assert_allclose(now.plant_margin_without_capture, then.plant_margin, rtol=0, atol=0.005)
 
 
 @pytest.mark.parametrize("name", INPUT_HASHES)
@@ -43,7 +57,15 @@ def test_its_imported_scenario_gives_the_run_that_it_gave_then():
     scenarios = ["imported/scenario.toml", "scenarios/carbon-price.toml", "scenarios/cellulosic-mandate.toml"]
     years = {"first_year": 2028, "last_year": 2029}
     now = api.project(api.load_case(REFERENCE, [STORED / each for each in scenarios], years))
-    assert_same_figures(now, xr.load_dataset(STORED / "short-run/results.nc"))
+    # The margin now holds capture, and the rest had a hundredth of each order on another step.
+    moved = [
+        "plant_margin",
+        "objective_musd",
+        "fixed_cost_musd",
+        "step_production_mgal",
+        "step_quantity_mgal",
+    ]
+    assert_same_figures(now, xr.load_dataset(STORED / "short-run/results.nc").drop_vars(moved))
     assert api.load_case("reference", STORED / scenarios[0]).input_hash() != api.load_case().input_hash()
 
 

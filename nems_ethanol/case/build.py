@@ -86,6 +86,11 @@ class Builder:
                 self.findings.problems += coverage_problems(table, self.frame) if sound else []
         self.tables = {name: self.tables[name] for name in TABLES if name in self.tables}
 
+    def again(self, name: str, frame: Frame) -> Table | None:
+        """One table in another frame. Its faults there are passed over."""
+        scratch = Builder(frame, self.paths, self.requests, self.register, Findings())
+        return scratch._table(TABLES[name], frame)[0]
+
     def _build_blends(self) -> None:
         # The table declares the blends, so a change may add one or leave one out, as in a list.
         table, sound = self._table(replace(TABLES[BLENDS], layout="list"), self.frame)

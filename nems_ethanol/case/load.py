@@ -11,6 +11,7 @@ from nems_ethanol.case.layers import Layers, changed_settings, idle_scenarios, l
 from nems_ethanol.case.migrations import CASE_FORMAT
 from nems_ethanol.case.registers import Register, cite, read_divisions, read_sources, retired_sources
 from nems_ethanol.case.requests import bridged_requests, scenario_requests, warnings_of
+from nems_ethanol.case.run_end import run_end_warnings
 from nems_ethanol.case.scenarios import is_setting, read_scenario, unknown_keys
 from nems_ethanol.case.tables.frame import Findings, Frame, Vocabulary, collecting
 from nems_ethanol.case.tables.rows import read_rows
@@ -76,6 +77,7 @@ def load_case(
     ]
     settings_changed = tuple(changed_settings(document, layers))
     findings.warnings += idle_scenarios(stack, settings_changed)
+    findings.warnings += run_end_warnings(settings, document.get("last_year"), built)
     loaded = Case(
         name=folder.resolve().name,
         settings=settings,

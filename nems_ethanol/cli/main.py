@@ -9,6 +9,7 @@ import typer
 
 from nems_ethanol import __version__
 from nems_ethanol.cli import (
+    audit,
     cases,
     compare,
     ensemble,
@@ -40,6 +41,7 @@ app.command("export")(export.export)
 app.command("trace")(trace.trace)
 app.command("sweep")(sweep.sweep)
 app.command("compare")(compare.compare)
+app.command("audit")(audit.audit)
 app.command("ensemble")(ensemble.ensemble)
 app.command("validate")(validate.validate)
 app.add_typer(plant.app, name="plant")

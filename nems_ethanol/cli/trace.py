@@ -38,7 +38,7 @@ def trace(
     loaded = load(case, scenarios, pairs, as_json)
     folder = out or default_folder(loaded, f"-trace-{year or loaded.years[0]}")
 
-    from nems_ethanol.run import trace as tracing
+    from nems_ethanol.run.trace import tracing
 
     check_output_folder(folder, tracing.TRACE)
     with Progress(console=console(stderr=True), disable=as_json, transient=True) as progress:

@@ -1,11 +1,12 @@
 """The parts that a case has, with their declarations gathered by name."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 from nems_ethanol.core.part import Part
+from nems_ethanol.errors import suggest
 
 
 class Assembly:
@@ -21,8 +22,6 @@ class Assembly:
         self.variables = _merged(part.variables for part in parts)
         self.rows = _merged(part.rows for part in parts)
         self.row_of_price = {row.price: name for name, row in self.rows.items() if row.price}
-        results = (name for name, quantity in self.quantities.items() if quantity.is_result)
-        self.solved_names = frozenset({*self.variables, *self.row_of_price, *results})
         self.outputs = _merged(part.outputs for part in parts)
         self.left_out_outputs = {
             name: output
@@ -30,10 +29,15 @@ class Assembly:
             if output.if_left_out is not None
         }
         self.published = self.outputs | self.left_out_outputs
-        self.terms: dict[str, list[Callable[..., Any]]] = defaultdict(list)
+        results = (name for name, quantity in self.quantities.items() if quantity.is_result)
+        self.solved_names = frozenset({*self.variables, *self.row_of_price, *results, *self.left_out_outputs})
+        # Each function that adds to a term, with the name of its part.
+        self.terms: dict[str, list[tuple[str, Callable[..., Any]]]] = {
+            name: [] for part in (*parts, *left_out) for name in part.declared_terms
+        }
         for part in parts:
             for name, term in part.terms:
-                self.terms[name].append(term)
+                self.terms[name].append((term.__module__.rpartition(".")[2], term))
 
 
 @lru_cache(maxsize=64)
@@ -53,9 +57,14 @@ def _check_names(parts: Sequence[Part]) -> None:
     ]
     values += [row.price for part in parts for row in part.rows.values() if row.price]
     tables = [spec.name for part in parts for spec in part.tables]
-    axes, outputs = ([name for part in parts for name in getattr(part, kind)] for kind in ("axes", "outputs"))
-    for names in (values, tables, axes, outputs):
+    axes, outputs, terms = (
+        [name for part in parts for name in getattr(part, kind)]
+        for kind in ("axes", "outputs", "declared_terms")
+    )
+    for names in (values, tables, axes, outputs, terms):
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise ValueError(f"'{repeated[0]}' is declared twice in the parts. Rename one.")
-    if unknown := {name for part in parts for name, _ in part.terms}.difference(values, axes):
-        raise ValueError(f"A part adds to '{min(unknown)}', which no part declares.")
+    if unknown := sorted({name for part in parts for name, _ in part.terms}.difference(terms)):
+        raise ValueError(
+            f"A part adds to '{unknown[0]}', which is no declared term. {suggest(unknown[0], terms)}"
+        )

@@ -9,6 +9,8 @@ import numpy as np
 from nems_ethanol.arrays import Integers
 
 YEAR = "year"
+# The years of a period, counted from its market's own.
+AHEAD = "ahead"
 # A note that names a place for the breaking of ties, where its keys depend on the order of a list.
 TIE_NAME = "tie_name"
 

@@ -5,16 +5,18 @@ Any number, variable or price that a part declares is an attribute, worked out w
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from itertools import repeat
 from typing import Any, Protocol
 
 import numpy as np
 
 from nems_ethanol.core.assembly import assemble
-from nems_ethanol.core.axes import YEAR, Axis, Key, make_axis, simple_axis
+from nems_ethanol.core.axes import AHEAD, YEAR, Axis, Key, make_axis, simple_axis
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.named_arrays import Array, Axes, as_array
-from nems_ethanol.core.outlook import Outlook
 from nems_ethanol.core.part import Expression, Names, Part, Quantity
+from nems_ethanol.core.span import YearSpan
 
 
 class Columns:
@@ -31,6 +33,10 @@ class Columns:
 
 class NeedsPeriodError(Exception):
     """A value depends on earlier years' results, so it cannot be worked out for all years at once."""
+
+
+class NotSolvedError(NeedsPeriodError):
+    """A variable, a price or a result is read before the solve."""
 
 
 class Statement(Protocol):
@@ -54,7 +60,7 @@ class Solved(Protocol):
     def flow(self, variable: str) -> Array: ...
     def cost(self, variable: str) -> Array: ...
     def price(self, row: str) -> Array: ...
-    def total_cost(self) -> Array: ...
+    def operating_cost(self) -> Array: ...
 
 
 class SolvedPeriod(Solved, Protocol):
@@ -67,20 +73,22 @@ class Market:
     A number is worked out here, once, unless it turns out to read a stock. Then it joins `by_period`, and
     each `Period` works it out for itself.
 
-    If its `outlook` is a forecast, each year holds what investors then expect. `following` is their forecast
-    of the next year. The forecasts of one LP share the numbers that are `same_in_forecasts` through `shared`.
+    If its `span` is a forecast, each year holds what investors then expect, and `by_year` has the law in each
+    year of the span. `following` is their forecast of the next year. The forecasts of one LP share the
+    numbers that are `same_in_forecasts` through `shared`.
     """
 
     def __init__(
         self,
         case: Case,
         parts: Sequence[Part],
-        outlook: Outlook | None = None,
+        span: YearSpan | None = None,
         following: "Market | None" = None,
         shared: dict[str, Any] | None = None,
+        by_year: Mapping[tuple[str, str], Any] | None = None,
     ) -> None:
-        self._shared = {} if shared is None else shared
-        self.outlook, self.following = outlook or Outlook(), following
+        self._shared, self._law_by_year = {} if shared is None else shared, by_year or {}
+        self.span, self.following = span or YearSpan(), following
         self.case, self.assembly = case, assemble(tuple(parts), case.settings.choices.union(case.tables))
         self.by_period = {YEAR, *self.assembly.stocks, *self.assembly.solved_names}
         self._axis: dict[str, Axis] = {}
@@ -112,20 +120,40 @@ class Market:
 
     def terms(self, name: str) -> list[Any]:
         """What the parts add to `name`, in the order of the parts."""
-        return [term(self) for term in self.assembly.terms.get(name, ())]
+        return [term(self) for _, term in self.assembly.terms[name]]
+
+    def terms_by_part(self, name: str) -> list[tuple[str, Any]]:
+        return [(part, term(self)) for part, term in self.assembly.terms[name]]
+
+    def known_terms(self, name: str) -> list[Any]:
+        """Without those that read anything which is solved."""
+        known = []
+        for _, term in self.assembly.terms[name]:
+            with suppress(NotSolvedError):
+                known.append(term(self))
+        return known
 
     def total(self, name: str) -> Array:
-        total = None
-        for term in self.assembly.terms.get(name, ()):
-            total = term(self) if total is None else total + term(self)
-        return as_array(0.0 if total is None else total)
+        first, *others = self.terms(name) or [0.0]
+        return as_array(sum(others, first))
+
+    def cost(self, variable: str) -> Array:
+        """What the LP was charged for each unit."""
+        raise NotSolvedError(variable)
 
     def next_year(self, name: str) -> Array:
         """A number that reads no stock, as it is expected to be a year on."""
         value = getattr(self.following or self, name)
-        if self.case.settings.foresight == "perfect" and value.has(YEAR):
+        if -1 in self.span.earlier and value.has(YEAR):  # The LP's periods are this market's own years.
             return Array(np.concatenate([value.values[1:], value.values[-1:]]), value.axes)
         return value
+
+    def in_each_year(self, table: str, column: str) -> Array:
+        """A `foreseen` column along AHEAD. `market[table][column]` has one value for the whole period."""
+        axes = self.axes((YEAR, AHEAD, *self.assembly.tables[table].axes))
+        if (values := self._law_by_year.get((table, column))) is None:
+            return self[table][column].over(axes)
+        return Array(values.reshape([len(axis) for axis in axes]), axes)
 
     def opening_stocks(self) -> dict[str, Any]:
         return {name: stock.opening(self) for name, stock in self.assembly.stocks.items()}
@@ -140,9 +168,9 @@ class Market:
     def _value(self, name: str) -> Any:
         quantity = self.assembly.quantities.get(name)
         if name in self.by_period:
-            raise NeedsPeriodError(name)
+            raise NotSolvedError(name) if name in self.assembly.solved_names else NeedsPeriodError(name)
         if quantity is None:
-            raise AttributeError(f"No part declares a number '{name}'.")
+            raise AttributeError(f"No part declares a number '{name}'. An axis is market.axis(NAME)")
         try:
             if quantity.same_in_forecasts and name not in self._shared:
                 self._shared[name] = self._worked_out(quantity)
@@ -163,6 +191,8 @@ class Market:
     def _new_axis(self, name: str) -> Axis:
         if name in self.assembly.axes:
             return self.assembly.axes[name](self)
+        if name == AHEAD:
+            return simple_axis(name, range(self.span.first, self.span.last + 1))
         if name not in self.assembly.lists:
             return simple_axis(name, self.case.years if name == YEAR else self.case.labels[name])
         spec = self.assembly.lists[name]
@@ -190,8 +220,7 @@ class Market:
         years = self.axis(YEAR)
         if type(value) is Array:
             if value.axes and value.axes[0] is years:
-                axes = value.axes[1:]
-                return [Array(values, axes) for values in value.values]
+                return list(map(Array, value.values, repeat(value.axes[1:])))
         elif isinstance(value, tuple) and value:
             return list(map(type(value), *map(self._by_year, value)))
         return [value] * len(years)
@@ -202,7 +231,7 @@ class _SomeYears(Market):
 
     def __init__(self, market: Market) -> None:
         self.case, self.assembly, self._market = market.case, market.assembly, market
-        self._axis, self._axes, self.outlook = market._axis, market._axes, market.outlook
+        self._axis, self._axes, self.span = market._axis, market._axes, market.span
 
     def _new_axis(self, name: str) -> Axis:
         return self._market.axis(name)
@@ -212,20 +241,28 @@ class Period(_SomeYears):
     """One `year` of an LP, with the stocks that the last solved year left. Its arrays have no year axis.
 
     `weight` multiplies its costs. Once it is `solved`, its variables, prices and results can be read too.
-    Its `plans` are then the solved forecasts in which it ordered plants, and `last_forecast` its LP's last.
+    `previous` is the year before it, if that is in its LP, and `forecasts` are those that it looks ahead to.
     """
 
-    def __init__(self, market: Market, year: int, stocks: Mapping[str, Any], weight: float = 1.0) -> None:
+    def __init__(
+        self,
+        market: Market,
+        year: int,
+        stocks: Mapping[str, Any],
+        weight: float = 1.0,
+        previous: "Period | None" = None,
+    ) -> None:
         self._index = market.axis(YEAR).position[year]
         self.__dict__.update(market._numbers_by_year[self._index], **stocks)
         super().__init__(market)
-        self.year, self.weight = year, weight
+        self.year, self.weight, self.previous = year, weight, previous
         self.solved: SolvedPeriod | None = None
-        self.plans: list[Period] = []
-        self.last_forecast: Period | None = None
+        self.forecasts: list[Period] = []
 
     def closing_stocks(self) -> dict[str, Any]:
-        return {name: stock.closing(self) for name, stock in self.assembly.stocks.items()}
+        stocks = {name: stock.closing(self) for name, stock in self.assembly.stocks.items()}
+        self.forecasts = []  # They are spent, and would be two thirds of a run's memory.
+        return stocks
 
     def expected_stocks(self, guide: "Period | None" = None) -> dict[str, Any]:
         return {name: stock.expected(self, guide) for name, stock in self.assembly.stocks.items()}
@@ -239,7 +276,7 @@ class Period(_SomeYears):
 
     def _answer(self, name: str) -> SolvedPeriod:
         if self.solved is None:
-            raise AttributeError(f"'{name}' is read before its period is solved.")
+            raise NotSolvedError(f"'{name}' is read before its period is solved.")
         return self.solved
 
     def _column(self, table: str, column: str) -> Array:
@@ -267,6 +304,8 @@ class Period(_SomeYears):
             return self._answer(name).flow(name)
         if name in assembly.row_of_price:
             return self._answer(name).price(assembly.row_of_price[name])
+        if name in assembly.solved_names:
+            raise NotSolvedError(f"'{name}' is a result, which only a result or an output can read.")
         quantity = assembly.quantities[name]
         if name in market.by_period:
             axes = None if quantity.over is None else self.axes(quantity.over)
@@ -289,11 +328,11 @@ class Solution(_SomeYears):
         self._periods, self._solved = periods, solved
 
     def cost(self, variable: str) -> Array:
-        """What the LP was charged for each unit."""
         return self._solved.cost(variable)
 
-    def total_cost(self) -> Array:
-        return self._solved.total_cost()
+    def operating_cost(self) -> Array:
+        """That of all variables but those that build."""
+        return self._solved.operating_cost()
 
     def output(self, name: str) -> Array:
         """A published value with all of its axes, the year first."""

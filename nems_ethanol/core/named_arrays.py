@@ -172,7 +172,7 @@ class Array:
         return Array(values, axes)
 
 
-def as_array(value: Operand) -> Array:
+def as_array(value: Any) -> Array:
     return value if isinstance(value, Array) else Array(np.asarray(_plain_number(value)))
 
 

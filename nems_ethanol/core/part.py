@@ -7,7 +7,7 @@ CONTRIBUTING.md has a worked example.
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 from nems_ethanol.core.named_arrays import Array, Operand
 from nems_ethanol.core.schema import Label, TableSpec
@@ -15,10 +15,11 @@ from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import Problem
 
 # The units of outputs, in which USD means the run's dollar year.
-VOLUME, PRICE, MONEY = "million gal/yr", "USD/gal", "million USD/yr"
+VOLUME, PRICE, MONEY, TEXT = "million gal/yr", "USD/gal", "million USD/yr", "text"
 
 Expression: TypeAlias = Any  # Pyomo's.
 Names: TypeAlias = tuple[str, ...]
+Stage: TypeAlias = Literal["row", "number", "result", "number or result"]
 Function = TypeVar("Function", bound=Callable[..., Any])
 Decorator: TypeAlias = Callable[[Function], Function]
 
@@ -31,16 +32,36 @@ class Offer(NamedTuple):
     upper: Operand = math.inf
 
 
+class Earning(NamedTuple):
+    """What one more gallon earns a plant beyond the price, by division, feedstock, technology or step.
+
+    `total_musd` is what the plants are paid in all, if that is not `per_gallon` on every gallon. With no
+    `payer`, plants pay each other or the part enters who does. `column` is for earnings that are reported
+    beside the price, and not in a step's incentive.
+    """
+
+    per_gallon: Operand
+    payer: Literal["treasury", "drivers"] | None
+    total_musd: Array | float | None = None
+    column: Literal["incentive", "premium", "cap"] = "incentive"
+
+
 class Limit(NamedTuple):
-    """A mandate, floor or cap as it is reported: in limits.csv if it is by division, else in policy.csv."""
+    """A mandate, floor or cap as it is reported: in limits.csv if it is by division, else in policy.csv.
+
+    The input `table` sets its `level`, which the `amount` and any `buyout` meet. All three are in `unit`.
+    """
 
     name: str
     title: str
+    table: str
+    sense: Literal["at least", "at most"]
     level: Array
-    volume: Array
+    amount: Array
+    unit: str
     price: Array
+    price_unit: str
     buyout: Operand = 0.0
-    is_cap: bool = False
 
 
 @dataclass(frozen=True)
@@ -57,6 +78,7 @@ class Variable:
     over: Names
     opens_for_prices: bool
     wins_ties: bool
+    builds: bool
 
 
 @dataclass(frozen=True)
@@ -74,12 +96,19 @@ class Stock:
     expected: Callable[[Any, Any], Any]
 
 
+class Term(NamedTuple):
+    stage: Stage
+    unit: str
+    meaning: str
+
+
 @dataclass(frozen=True)
 class Output:
     unit: str
     over: Names | None
     table: str | None
     if_left_out: float | None
+    title: str | None
 
 
 class Part:
@@ -107,6 +136,7 @@ class Part:
         self.stocks: dict[str, Stock] = {}
         self.variables: dict[str, Variable] = {}
         self.rows: dict[str, Row] = {}
+        self.declared_terms: dict[str, Term] = {}
         self.terms: list[tuple[str, Callable[..., Any]]] = []
         self.outputs: dict[str, Output] = {}
 
@@ -132,7 +162,7 @@ class Part:
         """A value that is known before the LP is solved. It may read tables, stocks and other numbers.
 
         `over` names its axes other than the year. Only a number that a row uses must have them. One that
-        reads no stock, no law and not the outlook may be marked `same_in_forecasts`, to be worked out once.
+        reads no stock, no law and not the span may be marked `same_in_forecasts`, to be worked out once.
         """
         return _declaring(
             self.quantities, lambda function: Quantity(function, over, False, same_in_forecasts)
@@ -152,10 +182,15 @@ class Part:
         """
         self.stocks[name] = Stock(opening, closing, expected or (lambda period, _: getattr(period, name)))
 
-    def variable(self, over: Names, opens_for_prices: bool = False, wins_ties: bool = False) -> Decorator:
-        """A variable of the LP, whose function gives its `Offer`. See solve/ties.py for the flags."""
+    def variable(
+        self, over: Names, opens_for_prices: bool = False, wins_ties: bool = False, builds: bool = False
+    ) -> Decorator:
+        """A variable of the LP, whose function gives its `Offer`. See solve/ties.py for the first two flags.
+
+        One that `builds` is charged for later years too, and its bounds give way to a user's constraints.
+        """
         return _declaring(
-            self.variables, lambda function: Variable(function, over, opens_for_prices, wins_ties)
+            self.variables, lambda function: Variable(function, over, opens_for_prices, wins_ties, builds)
         )
 
     def row(self, over: Names = (), price: str | None = None, nudge: float = 1.0) -> Decorator:
@@ -166,8 +201,12 @@ class Part:
         """
         return _declaring(self.rows, lambda function: Row(function, over, price, nudge))
 
+    def term(self, name: str, stage: Stage, unit: str, meaning: str) -> None:
+        """Let other parts add to `name`. Their functions are given what those of that `stage` are."""
+        self.declared_terms[name] = Term(stage, unit, meaning)
+
     def adds_to(self, name: str) -> Decorator:
-        """A term of another part's balance, cost, account or list. It is given what that part is given."""
+        """Add to a term that a part declares. CONTRIBUTING.md lists them."""
 
         def declare(function: Function) -> Function:
             self.terms.append((name, function))
@@ -196,13 +235,14 @@ class Part:
         value: Callable[[Any], Array] | None = None,
         table: str | None = None,
         if_left_out: float | None = None,
+        title: str | None = None,
     ) -> None:
         """Put the market's value of this name in the dataset, by year and `over`. `value` makes it a result.
 
         `table` names a CSV file that gains it as a column. `if_left_out` is its value in a run without this
-        part, which otherwise has no such output.
+        part, which otherwise has no such output. With a `table` or a `title`, comparisons show it too.
         """
-        self.outputs[name] = Output(unit, over, table, if_left_out)
+        self.outputs[name] = Output(unit, over, table, if_left_out, title)
         if value is not None:
             self.quantities[name] = Quantity(value, over, is_result=True)
 

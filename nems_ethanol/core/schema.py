@@ -75,7 +75,7 @@ class TableSpec:
     `default_labels` may be left out or blank.
 
     `foreseen` has the columns that investors look ahead in: a law's "amount" or its other "terms", or the
-    "trend" of demand.
+    "trend" of demand. If runs differ only in a table that `is_credit`, a comparison says who gets its money.
     """
 
     name: str
@@ -89,6 +89,7 @@ class TableSpec:
     key_axes: Mapping[str, str] = field(default_factory=dict)
     default_labels: Mapping[str, str] = field(default_factory=dict)
     foreseen: Mapping[str, Literal["amount", "terms", "trend"]] = field(default_factory=dict)
+    is_credit: bool = False
 
     def axis_of(self, key: str) -> str:
         return "division" if key in DIVISION_KEYS else self.key_axes.get(key, key)
@@ -104,6 +105,10 @@ class TableSpec:
     @property
     def has_money(self) -> bool:
         return any(value.money for value in self.values)
+
+    @property
+    def credits_and_taxes(self) -> list[str]:
+        return [each.name for each in self.values if each.money and self.foreseen.get(each.name) == "amount"]
 
     @property
     def is_register(self) -> bool:

@@ -158,11 +158,7 @@ class CaseSettings(Settings):
     @property
     def choices(self) -> frozenset[str]:
         """The settings that choose among parts."""
-        return frozenset({f"corn_pricing={self.corn_pricing}", *["looks_ahead"] * self.looks_ahead})
-
-    @property
-    def looks_ahead(self) -> bool:
-        return self.foresight != "myopic"
+        return frozenset({f"corn_pricing={self.corn_pricing}"})
 
     @property
     def discount_factor(self) -> float:

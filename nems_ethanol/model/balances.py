@@ -2,9 +2,12 @@
 
 from nems_ethanol.core.market import Solution, Statement
 from nems_ethanol.core.named_arrays import Array
-from nems_ethanol.core.part import MONEY, PRICE, Expression, Part
+from nems_ethanol.core.part import MONEY, PRICE, VOLUME, Expression, Part
 
 part = Part()
+part.term("plant_gate_balance", "row", VOLUME, "A division's supply at the plants, less its use")
+part.term("delivered_balance", "row", VOLUME, "A division's supply at delivery, less its use")
+part.term("objective_musd", "result", MONEY, "The year's share of a cost that the LP has for several years")
 
 
 # Nudged towards a surplus, so that a division with no plant shows what a first gallon would fetch.
@@ -27,5 +30,5 @@ part.publish("delivered_price", PRICE)
 
 @part.output(MONEY, over=())
 def objective_musd(run: Solution) -> Array:
-    """The year's own cost. The parts take out what the LP charged it for other years."""
-    return run.total_cost() + run.total("objective_musd")
+    """The year's own cost."""
+    return run.operating_cost() + run.total("objective_musd")

@@ -4,7 +4,7 @@ from nems_ethanol.core.market import Market, Solution
 from nems_ethanol.core.named_arrays import Array
 from nems_ethanol.core.part import Part
 from nems_ethanol.core.schema import TableSpec, Value
-from nems_ethanol.model.supply.curves import BY_STEP
+from nems_ethanol.model.supply.plants import BY_STEP
 
 INTENSITY = "kg CO2e/MMBtu"
 _INTENSITIES = tuple(
@@ -13,6 +13,10 @@ _INTENSITIES = tuple(
 )
 
 part = Part(TableSpec("carbon_intensity", ("division", "technology"), _INTENSITIES))
+part.term("step_intensity", "result", INTENSITY, "How a step differs from its technology")
+part.term(
+    "emissions_mt", "result", "million t CO2e/yr", "Another fuel's emissions, less those that it displaces"
+)
 
 
 @part.number()
@@ -39,7 +43,6 @@ def blendstock_tonnes_per_gal(market: Market) -> float:
 
 @part.output(INTENSITY, over=BY_STEP)
 def step_intensity(run: Solution) -> Array:
-    """Its technology's, and what other parts add for its plants' own scores and their capture."""
     return run["carbon_intensity"]["total_kg_per_mmbtu"].along(run.axis("step")) + run.total("step_intensity")
 
 
@@ -60,7 +63,7 @@ def pooled_intensity(run: Solution) -> Array:
 
 @part.output("million t CO2e/yr")
 def emissions_mt(run: Solution) -> Array:
-    """Ethanol is pooled, so each gallon used carries the mean of all. Other fuels' parts add their own."""
+    """Ethanol is pooled, so each gallon used carries the mean of all."""
     mean = run.pooled_intensity * run.tonnes_per_gal_for_each_kg
     return (
         run.blendstock_mgal * run.blendstock_tonnes_per_gal

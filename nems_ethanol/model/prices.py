@@ -10,11 +10,13 @@ from nems_ethanol.model.supply.plants import PLANT
 RUNNING_MGAL = 1e-6
 
 part = Part()
+part.term("market_price", "result", PRICE, "A buyer's credit that a quote at the plant includes")
+part.term("net_corn_credit", "result", PRICE, "What a corn plant sells beside ethanol, feed and power")
 
 
 @part.output(PRICE, table="prices")
 def market_price(run: Solution) -> Array:
-    """What a buyer pays at the plant, with the RIN attached. The policies add the credits that buyers get."""
+    """What a buyer pays at the plant, with the RIN attached."""
     return run.plant_gate_price + run.total("market_price")
 
 
@@ -31,12 +33,6 @@ def step_net_feedstock_cost(run: Solution) -> Array:
     return run.step_feedstock_cost - run.step_coproduct_credit
 
 
-@part.result()
-def net_corn_credit(run: Solution) -> Array:
-    """What a corn plant sells beside ethanol and feed."""
-    return run["plant_costs"]["power_credit_usd_per_gal"] + run.total("net_corn_credit")
-
-
 @part.output(PRICE, over=PLANT)
 def net_feedstock_cost(run: Solution) -> Array:
     """A gallon's feedstock less coproducts and power, if every plant pays the going price.
@@ -47,7 +43,9 @@ def net_feedstock_cost(run: Solution) -> Array:
     cost = run.step_net_feedstock_cost
     if_running = where(run.step_production_mgal > RUNNING_MGAL, cost, -np.inf)
     going = if_running.reduce_by(np.maximum, "technology").at_least(cost.reduce_by(np.minimum, "technology"))
-    of_corn = run.net_corn_cost - run.net_corn_credit
+    of_corn = (
+        run.net_corn_cost - run["plant_costs"]["power_credit_usd_per_gal"] - run.total("net_corn_credit")
+    )
     return where(run.uses_corn, of_corn, going)
 
 
@@ -57,17 +55,18 @@ def rent_on_cheaper_steps(run: Solution) -> Array:
     return run.step_production_mgal * saved.at_least(0.0)
 
 
-@part.result()
-def low_carbon_gain(run: Solution) -> Array:
-    """What a technology's mean plant earns from its score and its cuts, beyond the technology's incentive."""
-    return run.total("low_carbon_gain")
+def _of_corn_plants(run: Solution, values: Array) -> Array:
+    weights = (run.capacity_mgal + 1e-9) * run.uses_corn
+    return (values * weights).sum("technology") / weights.sum("technology")
 
 
 @part.output(PRICE, table="prices")
 def plant_margin(run: Solution) -> Array:
     """The return over variable cost of the division's corn plants, as a mean by capacity."""
-    revenue = run.plant_gate_price + run.feedstock_premium.along(run.axis("technology"))
-    revenue = revenue + run.low_carbon_gain
-    cost = run.net_feedstock_cost + run.running_cost + run["plant_costs"]["power_credit_usd_per_gal"]
-    weights = (run.capacity_mgal + 1e-9) * run.uses_corn
-    return ((revenue - cost) * weights).sum("technology") / weights.sum("technology")
+    cost = run.net_feedstock_cost + run["plant_costs"]["power_credit_usd_per_gal"]
+    return _of_corn_plants(run, run.plant_gate_price + run.plant_earnings - cost - run.running_cost)
+
+
+@part.output(PRICE, table="prices", title="Corn plants' margin without capture")
+def plant_margin_without_capture(run: Solution) -> Array:
+    return run.plant_margin - _of_corn_plants(run, run.capture_margin)

@@ -6,7 +6,7 @@ import numpy as np
 
 from nems_ethanol.core.market import Solution
 from nems_ethanol.core.named_arrays import Array
-from nems_ethanol.core.part import Part
+from nems_ethanol.core.part import TEXT, Part
 from nems_ethanol.model.limits import is_regional
 
 SMALLEST_SHORTAGE_MGAL = 1e-6
@@ -14,7 +14,7 @@ SMALLEST_SHORTAGE_MGAL = 1e-6
 part = Part()
 
 
-@part.output("text")
+@part.output(TEXT)
 def shortage_cause(run: Solution) -> Array:
     """The limits that stood in the way, or "" where nothing was short."""
     unmet = run.output("unmet_mgal")
@@ -39,7 +39,7 @@ def _explainer(run: Solution) -> Callable[[int, int], str]:
         "links into the division are full or shut": (run.link_shadow_price > scarce).by("destination") > 0
     }
     for limit in run.limits:
-        if limit.is_cap and not is_regional(limit):
+        if limit.sense == "at most" and not is_regional(limit):
             limits[f"the national {limit.title.lower()} binds"] = at_a_supplier(limit.price > scarce)
     idle = run.step_quantity_mgal - run.step_production_mgal > SMALLEST_SHORTAGE_MGAL
     too_dear = at_a_supplier(idle & (run.step_price > scarce))

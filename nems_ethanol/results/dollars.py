@@ -4,6 +4,7 @@ Only what is shown is converted. A stored dataset and a `Case` are always in the
 that is read back can be converted twice.
 """
 
+import itertools
 import re
 from typing import Literal, TypeAlias
 
@@ -15,19 +16,26 @@ from nems_ethanol.core.case import Case
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.model.parts import OUTPUTS
+from nems_ethanol.results.names import LIMIT_SCOPES
 from nems_ethanol.results.stored_case import case_of
 
 # Either reads well before "dollars" or "USD", so labels need not tell them apart.
 DollarYear: TypeAlias = int | Literal["nominal"]
 # An attribute of only a converted dataset, whose inputs are still in these dollars.
 CASE_DOLLAR_YEAR = "case_dollar_year"
-# A unit such as "1987 USD/bbl" or "nominal USD/gal" already says which dollars it is in.
-_CASE_DOLLARS = re.compile(r"(?<!\d{4} )(?<!nominal )\bUSD\b")
+# A unit such as "1987 USD/bbl" or "nominal USD/gal" already says which dollars it is in, and
+# "USD/USD" is in none.
+_CASE_DOLLARS = re.compile(r"(?<!\d{4} )(?<!nominal )(?<!USD/)\bUSD\b(?!/USD)")
+_UNITS_OF_LIMITS = {"level": "unit", "amount": "unit", "buyout": "unit", "price": "price_unit"}
 
 
 def is_money(unit: str) -> bool:
     """Whether a figure with this unit is in the case's dollars."""
     return bool(_CASE_DOLLARS.search(unit))
+
+
+def with_dollar_year(unit: str, dollar_year: int | str) -> str:
+    return _CASE_DOLLARS.sub(f"{dollar_year} USD", unit)
 
 
 def parsed_dollars(dollars: int | str) -> DollarYear:
@@ -71,11 +79,12 @@ def in_dollars(results: xr.Dataset, dollars: int | str | None) -> xr.Dataset:
     for name, variable in results.variables.items():
         unit = variable.attrs.get("units", OUTPUTS[name].unit if name in OUTPUTS else "")
         if is_money(unit) and not str(name).startswith("input_"):
-            scaled = variable * factors
-            converted[name] = (
-                scaled.dims,
-                scaled.values,
-                {"units": _CASE_DOLLARS.sub(f"{dollar_year} USD", unit)},
-            )
+            converted[name] = variable.copy(data=(variable * factors).values)
+            converted[name].attrs["units"] = with_dollar_year(unit, dollar_year)
+    # Each limit has units of its own.
+    for scope, (field, unit) in itertools.product(LIMIT_SCOPES, _UNITS_OF_LIMITS.items()):
+        variable, units = (results.variables[f"{scope}_{each}"] for each in (field, unit))
+        scaled = variable * factors.where(units.copy(data=np.vectorize(is_money, [bool])(units.values)), 1.0)
+        converted[f"{scope}_{field}"] = converted.get(f"{scope}_{field}", variable).copy(data=scaled.values)
     labels = {"dollar_year": dollar_year, CASE_DOLLAR_YEAR: case.settings.dollar_year}
     return results.assign(converted).assign_attrs(labels)

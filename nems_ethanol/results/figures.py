@@ -1,5 +1,6 @@
 """The figures that reports show and comparisons difference, for the nation and for each division."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -7,10 +8,12 @@ import numpy as np
 import xarray as xr
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.core.part import MONEY, PRICE, VOLUME
+from nems_ethanol.core.part import MONEY, PRICE, VOLUME, Output
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.model.emissions import INTENSITY
+from nems_ethanol.model.parts import OUTPUTS
 from nems_ethanol.model.policy.rins import RIN_PRICE, RINS
+from nems_ethanol.results.dollars import with_dollar_year
 from nems_ethanol.results.names import STEP_FEEDSTOCK
 
 # The volume by which each price is averaged over the divisions.
@@ -25,7 +28,7 @@ class Figure(NamedTuple):
 
     def unit_in(self, dollar_year: int | str) -> str:
         """`dollar_year` is a year, or "nominal"."""
-        return self.unit.replace("USD", f"{dollar_year} USD")
+        return with_dollar_year(self.unit, dollar_year)
 
 
 FIGURES = {
@@ -81,6 +84,20 @@ FIGURES = {
     "state_credits_musd": Figure("States' credits bought for gasoline", MONEY),
     "gasoline_pool_price": Figure("Finished gasoline at wholesale", PRICE, 4),
 }
+
+
+def _published(name: str, output: Output) -> Figure:
+    title = output.title or re.sub("_(musd|mgal|mt)$", "", name).replace("_", " ").capitalize()
+    return Figure(title, output.unit, {MONEY: 0, VOLUME: 0}.get(output.unit, 3))
+
+
+# Any other output of the nation or its divisions that a part puts in a table or gives a title.
+PARTS_FIGURES = {
+    name: _published(name, output)
+    for name, output in OUTPUTS.items()
+    if (output.table or output.title) and output.over in ((), ("division",)) and name not in FIGURES
+}
+FIGURES |= PARTS_FIGURES
 # Only a case whose mandates have categories has these.
 RIN_MARKET = (
     "d3_rin_price",
@@ -111,7 +128,10 @@ NET_COST = {
 
 
 def figures_of(results: xr.Dataset) -> dict[str, Floats]:
-    """Each of FIGURES by place and year: the nation, then the divisions if the figure has any."""
+    """Each of FIGURES by place and year: the nation, then the divisions if the figure has any.
+
+    That of a part which the run lacks is NaN, unless it has a value without its part.
+    """
     national = {
         name: results.variables[name].values
         for name in FIGURES
@@ -134,6 +154,13 @@ def figures_of(results: xr.Dataset) -> dict[str, Floats]:
             np.sum([sign * results.variables[name].values for name, sign in NET_COST.items()], 0)
         ),
     }
+    for name in PARTS_FIGURES:
+        if name not in results:
+            found[name] = np.full((1 + len(OUTPUTS[name].over or ()) * sold.shape[1], len(sold)), np.nan)
+        elif name not in found and not FIGURES[name].unit.startswith("million"):
+            found[name] = averaged(
+                results.variables[name].values, results.variables["production_mgal"].values
+            )
     return {
         name: found[name] if name in found else summed(results.variables[name].values) for name in FIGURES
     }

@@ -80,7 +80,9 @@ def turning_years(
 
 def not_all_zero(figures: Mapping[str, Floats], names: Iterable[str]) -> list[str]:
     """Without the figures that would be printed as zero in every year."""
-    return [name for name in names if figures[name][NATION].round(FIGURES[name].decimals).any()]
+    return [
+        name for name in names if np.nan_to_num(figures[name][NATION]).round(FIGURES[name].decimals).any()
+    ]
 
 
 def by_movement(figures: Mapping[str, Floats], names: Iterable[str]) -> list[str]:

@@ -11,6 +11,7 @@ from nems_ethanol.files.formats import Format
 from nems_ethanol.model.parts import OUTPUTS, PARTS
 from nems_ethanol.results.format_3 import add_prices_and_margins
 from nems_ethanol.results.format_4 import add_carbon
+from nems_ethanol.results.format_5 import add_earnings_and_capital
 from nems_ethanol.results.names import REGIONAL_LIMIT, STEP, dimension_of
 from nems_ethanol.results.stored_case import stored_contents
 
@@ -65,7 +66,9 @@ def _spell_out_limits_and_premiums(run: xr.Dataset) -> xr.Dataset:
     return run.assign_attrs(limit_titles=json.dumps(_TITLES_IN_FORMAT_1))
 
 
-RUN_FORMAT = Format((_spell_out_limits_and_premiums, add_prices_and_margins, add_carbon))
+RUN_FORMAT = Format(
+    (_spell_out_limits_and_premiums, add_prices_and_margins, add_carbon, add_earnings_and_capital)
+)
 
 
 def upgraded(results: xr.Dataset, file: str = "results") -> xr.Dataset:
@@ -79,7 +82,9 @@ def upgraded(results: xr.Dataset, file: str = "results") -> xr.Dataset:
         raise InputError(Problem("This is not a run's results, or is only a part of them.", mend, file))
     # Some of xarray's operations drop the attributes, but each format has an output that the last lacked.
     version = results.attrs.get(
-        "format_version", 1 + sum(name in results for name in ("rin_price", "market_price", "step_intensity"))
+        "format_version",
+        1
+        + sum(name in results for name in ("rin_price", "market_price", "step_intensity", "plant_earnings")),
     )
     if version != RUN_FORMAT.version:
         results = RUN_FORMAT.upgraded(results, version, file).assign_attrs(format_version=RUN_FORMAT.version)

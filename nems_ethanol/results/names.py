@@ -5,6 +5,10 @@ from nems_ethanol.model.parts import TABLES
 STEP = "segment"
 NATIONAL_LIMIT = "instrument"
 REGIONAL_LIMIT = "regional_limit"
+# The prefix of the limits' variables, and their dimension.
+LIMIT_SCOPES = {"policy": NATIONAL_LIMIT, "regional": REGIONAL_LIMIT}
+# An attribute of only those runs whose accounts an earlier release got wrong.
+ACCOUNTS_WARNING = "accounts_warning"
 # The technology and the feedstock of each step.
 STEP_TECHNOLOGY, STEP_FEEDSTOCK = f"{STEP}_technology", f"{STEP}_feedstock"
 

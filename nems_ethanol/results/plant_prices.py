@@ -22,7 +22,7 @@ def prices_at_the_plant(market: Market, division_corn_price: Floats) -> dict[str
         values(market["coproducts"][column].sel(technology=mill))
         for column in ("share_of_corn_price", "usd_per_bu")
     )
-    credit = market.incentive - market.nationwide_blender_credit
+    credit = market.known_earnings.of_technologies - market.nationwide_blender_credit
     return {
         "natural_gas_price": values(energy.sel(fuel="natural_gas")),
         "electricity_price": values(energy.sel(fuel="electricity")),

@@ -75,6 +75,15 @@ def stored_contents(results: xr.Dataset) -> frozenset[str]:
     return CaseSettings.model_construct(**settings).choices | _stored_tables(results)
 
 
+def sources_of(results: xr.Dataset) -> tuple[Source, ...]:
+    return tuple(Source(**each) for each in json.loads(results.attrs.get("inputs", "{}")).get("sources", ()))
+
+
+def first_year_of(results: xr.Dataset) -> int:
+    """That of the run, of which these results may be a later span."""
+    return json.loads(results.attrs["inputs"])["settings"]["first_year"]
+
+
 def case_of(results: xr.Dataset) -> Case:
     """The case that gave these results, for the years that they hold."""
     years = results.variables["year"].values.tolist()
@@ -110,7 +119,7 @@ def case_of(results: xr.Dataset) -> Case:
         labels=labels,
         price_index={int(year): index for year, index in described["price_index"].items()},
         tables=tables,
-        sources=tuple(Source(**source) for source in described["sources"]),
+        sources=sources_of(results),
         scenarios=tuple(described["scenarios"]),
         overrides=tuple(described["overrides"]),
         warnings=tuple(Problem(**warning) for warning in described["warnings"]),

@@ -30,6 +30,13 @@ _STEP_VALUES = (
 _STEP_CARBON = {"intensity_kg_per_mmbtu": "step_intensity", "credit_45z": "step_credit_45z"}
 _BALANCE = ("production", "imports", "received", "shipped", "exports", "consumption", "unmet", "etbe")
 _BIOMASS = "price_1987_per_mmbtu ethanol_use_tbtu other_use_tbtu netback_1987_per_mmbtu available_tbtu"
+_LIMIT = "limit_mgal volume_mgal price buyout_mgal level amount buyout unit price_unit sense basis"
+_MORE_ACCOUNTS = (
+    "gasoline_displaced_mgal emissions_mt pump_cost_musd compliance_cost_musd "
+    "diesel_fuel_bill_musd other_fuels_surplus_musd plant_surplus_musd feedstock_surplus_musd "
+    "fixed_cost_musd biomass_diesel_cost_musd biomass_diesel_emissions_mt capture_cost_musd "
+    "state_credits_musd jet_cost_musd jet_surplus_musd "
+)
 # Each table's dimensions, and its released columns in order, with the variable that fills each. Any output
 # that names one of these tables comes after them.
 _RELEASED: dict[str, TableLayout] = {
@@ -37,7 +44,10 @@ _RELEASED: dict[str, TableLayout] = {
         (*_PLACE, STEP),
         _named("feedstock technology", f"{STEP}_") | _named(_STEP_VALUES, "step_") | _STEP_CARBON,
     ),
-    "prices": (_PLACE, _named("plant_gate_price delivered_price")),
+    "prices": (
+        _PLACE,
+        _named("plant_gate_price delivered_price market_price gasoline_pool_price plant_margin"),
+    ),
     "balance": (_PLACE, _named([f"{name}_mgal" for name in _BALANCE])),
     "blends": ((*_PLACE, "blend"), _named("blend fuel_mgal ethanol_mgal")),
     "shipments": (("year", "link"), _named("origin destination mode cost volume_mgal shadow_price", "link_")),
@@ -56,13 +66,13 @@ _RELEASED: dict[str, TableLayout] = {
     ),
     "policy": (
         ("year", NATIONAL_LIMIT),
-        _named(NATIONAL_LIMIT) | _named("limit_mgal volume_mgal price buyout_mgal", "policy_"),
+        _named(NATIONAL_LIMIT) | _named(_LIMIT, "policy_"),
     ),
     "limits": (
         (*_PLACE, REGIONAL_LIMIT),
-        _named("limit limit_mgal volume_mgal price buyout_mgal", "regional_"),
+        _named(f"limit {_LIMIT}", "regional_"),
     ),
-    "accounts": (_PLACE, _named([*ACCOUNTS, "gasoline_displaced_mgal", "emissions_mt"])),
+    "accounts": (_PLACE, _named([*ACCOUNTS, *_MORE_ACCOUNTS.split()])),
     "shortages": (_PLACE, {"unmet_mgal": "unmet_mgal", "cause": "shortage_cause"}),
     "carbon": (_PLACE, _named("captured_mt intensity_kg_per_mmbtu")),
 }

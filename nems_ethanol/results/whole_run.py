@@ -28,3 +28,11 @@ def span_of_years(results: xr.Dataset, place: str) -> xr.Dataset:
         mend = f"Give a span, as in sel(year=slice({years[0]}, {years[-1]})), and pick rows afterwards."
         raise InputError(Problem(message, mend, place))
     return results
+
+
+def chosen_year(years: tuple[int, ...], year: int | None) -> int:
+    """The year that was asked for, or else the first."""
+    if year is not None and year not in years:
+        mend = f"Choose one from {years[0]} to {years[-1]}."
+        raise InputError(Problem(f"{year} is not a year of the run.", mend, "--year"))
+    return years[0] if year is None else year

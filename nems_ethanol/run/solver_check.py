@@ -47,12 +47,9 @@ def solver_warning(projector: Projector, cleared: Sequence[ClearedYear], results
 
 def _with_highs(projector: Projector, cleared: Sequence[ClearedYear]) -> xr.Dataset:
     """The same years, from the same opening stocks."""
-    if projector.case.settings.foresight == "perfect":
-        again = projector.project()
-    else:
-        again = [projector.clear(cleared[0].period.year, cleared[0].stocks)]
-        for each in cleared[1:]:
-            again.append(projector.clear(each.period.year, again[-1].period.closing_stocks()))
+    again = projector.clear(cleared[0].period.year, cleared[0].stocks)
+    while len(again) < len(cleared):
+        again += projector.clear(again[-1].period.year + 1, again[-1].period.closing_stocks())
     return to_dataset(projector.solution(again), projector.choice.name, projector.choice.solver)
 
 

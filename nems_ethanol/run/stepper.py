@@ -87,7 +87,7 @@ class Stepper:
         projector = (
             self._projector if case is self._projector.case else Projector(case, self._projector.choice)
         )
-        cleared = projector.clear_next(self._committed)
+        (cleared,) = projector.clear_next(self._committed)
         self._pending = projector, cleared
         return results_of(projector, [cleared])
 
@@ -107,7 +107,7 @@ class Stepper:
         self._committed = [
             each
             if each.answer.compiled.structure == projector.compiled.structure
-            else projector.clear(each.period.year, each.stocks)
+            else projector.clear(each.period.year, each.stocks)[0]
             for each in self._committed
         ]
         return results_of(projector, self._committed)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
+from numpy.typing import NDArray
 from pyomo.core.expr import ExpressionReplacementVisitor
 from pyomo.repn import generate_standard_repn
 
@@ -18,16 +19,16 @@ from nems_ethanol.solve.statement import Source, StatedRows, Structure
 
 
 class Span(NamedTuple):
-    """Where one period's variable, row or number lies in a flat array."""
+    """Where one period's variable, row or number lies in the LP's flat array, and in the period's `own`."""
 
     place: slice
+    own: slice
     axes: Axes
     shape: tuple[int, ...]
 
-    def of(self, flat: Floats, *leading: Any, start: int = 0) -> Array:
-        """A view of it, in an array that begins at `start` and may have `leading` axes first."""
-        cells = flat[..., self.place.start - start : self.place.stop - start]
-        return Array(cells.reshape(flat.shape[:-1] + self.shape), (*leading, *self.axes))
+    def of(self, flat: Floats, *leading: Any) -> Array:
+        """A view of it in the period's array, which may have `leading` axes first."""
+        return Array(flat[..., self.own].reshape(flat.shape[:-1] + self.shape), (*leading, *self.axes))
 
 
 def whole(spans: dict[Any, Span]) -> slice:
@@ -39,6 +40,13 @@ def whole(spans: dict[Any, Span]) -> slice:
 
 def length(spans: dict[Any, Span]) -> int:
     return whole(spans).stop - whole(spans).start
+
+
+def for_each(periods: Iterable[dict[str, Span]], values: Mapping[str, float]) -> NDArray[Any]:
+    """A flat array in which each variable or row has the value for its name."""
+    return np.concatenate(
+        [np.full(span.shape, values[name]).ravel() for p in periods for name, span in p.items()]
+    )
 
 
 class Affine(NamedTuple):
@@ -76,6 +84,12 @@ class Compiled:
     @property
     def column_count(self) -> int:
         return self.fixed.pattern.shape[1]
+
+    @cached_property
+    def builds(self) -> NDArray[np.bool_]:
+        """Marks the variables that build."""
+        variables = self.structure.assembly.variables
+        return for_each(self.columns, {name: each.builds for name, each in variables.items()})
 
     def matrix(self, coefficients: Floats) -> Matrix:
         values = self.fixed.values.copy()
@@ -162,7 +176,10 @@ def _spans(periods: Iterable[Mapping[Any, Axes]]) -> list[dict[Any, Span]]:
     start = 0
     for families in periods:
         spans.append({})
+        own = slice(0, 0)
         for name, axes in families.items():
             shape = tuple(map(len, axes))
-            spans[-1][name] = Span(slice(start, start := start + math.prod(shape)), axes, shape)
+            own = slice(own.stop, own.stop + math.prod(shape))
+            spans[-1][name] = Span(slice(start + own.start, start + own.stop), own, axes, shape)
+        start += own.stop
     return spans

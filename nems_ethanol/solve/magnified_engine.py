@@ -25,8 +25,7 @@ class MagnifiedEngine(PyomoEngine):
     """It takes no added constraints, whose right sides and costs it could not multiply."""
 
     def __init__(self, compiled: Compiled, solver: str) -> None:
-        super().__init__(compiled.structure, solver, None)
-        self._compiled = compiled
+        super().__init__(compiled, solver, None)
 
     def flows_and_prices(self, for_flows: Program, for_prices: Program) -> tuple[Floats, Floats]:
         rough = self.flows(for_flows._replace(cost=for_flows.cost * COST_FACTOR))

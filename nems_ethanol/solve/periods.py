@@ -61,13 +61,18 @@ class Programs:
             layout.write(period, offers[:, columns], numbers[used])
         cost, lower, upper = offers
         right, coefficients = compiled.right(numbers), compiled.varying(numbers)
+        if not np.isfinite(coefficients).all():
+            spans = (each for used in compiled.numbers for each in used.items())
+            names = {".".join(name) for name, span in spans if not np.isfinite(numbers[span.place]).all()}
+            raise ValueError(
+                f"A row multiplies a variable by a number that is not finite: see {sorted(names)}."
+            )
         return Program(cost, lower, upper, numbers, right, coefficients, self._nudge)
 
 
 def _cells(spans: dict[Any, Span], flat: Floats, *years: Axis, only: Any = None) -> dict[Any, Array]:
     """Views of an array that holds one period's spans along its last axis."""
-    start = whole(spans).start
-    return {name: spans[name].of(flat, *years, start=start) for name in (spans if only is None else only)}
+    return {name: spans[name].of(flat, *years) for name in (spans if only is None else only)}
 
 
 def _fill(

@@ -9,13 +9,13 @@ import numpy as np
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.axes import YEAR, simple_axis
 from nems_ethanol.core.case import Case
-from nems_ethanol.core.market import Market, Period, Solution
+from nems_ethanol.core.market import Period, Solution
 from nems_ethanol.core.part import Part
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.model.parts import PARTS
 from nems_ethanol.solve.answers import Answer, PeriodAnswer
 from nems_ethanol.solve.compiling import Compiled, compile_market
-from nems_ethanol.solve.foresight import periods_of_a_year, periods_of_all_years, rolling_markets
+from nems_ethanol.solve.foresight import markets_of, periods_of
 from nems_ethanol.solve.magnified_engine import COARSE_SOLVERS, MagnifiedEngine
 from nems_ethanol.solve.matrix_engine import MatrixEngine
 from nems_ethanol.solve.periods import Programs
@@ -47,12 +47,12 @@ class EngineChoice:
             raise InputError(Problem(message, "Use the pyomo engine.", "--engine"))
         return self.engine or ("pyomo" if needs_pyomo else "matrix")
 
-    def start(self, compiled: Compiled, weights: Sequence[float] = ()) -> Engine:
+    def start(self, compiled: Compiled) -> Engine:
         if self.name == "matrix":
-            return MatrixEngine(compiled, weights)
+            return MatrixEngine(compiled)
         if self.solver in COARSE_SOLVERS and self.customise is None:
             return MagnifiedEngine(compiled, self.solver)
-        return PyomoEngine(compiled.structure, self.solver, self.customise)
+        return PyomoEngine(compiled, self.solver, self.customise)
 
 
 class ClearedYear(NamedTuple):
@@ -66,27 +66,6 @@ class ClearedYear(NamedTuple):
     duals: Floats
 
 
-class PeriodSolver:
-    """The LP over one period of each of `markets`. It keeps no state but the solver's warm start."""
-
-    def __init__(self, markets: Sequence[Market], choice: EngineChoice) -> None:
-        self.markets, self.compiled = markets, compile_market(Structure.of(markets))
-        self._programs = Programs(markets, self.compiled)
-        self._engine = choice.start(self.compiled, [market.outlook.weight for market in markets])
-
-    def solve(self, periods: Sequence[Period], stocks: Mapping[str, Any]) -> list[ClearedYear]:
-        """Marks every period as solved, and gives those that are no forecast."""
-        program, compiled = self._programs.program(periods), self.compiled
-        ties = ties_of(compiled, tuple(period.weight for period in periods))
-        years = [period.year for period in periods if not period.outlook.is_forecast]
-        flows, duals = ties.solve(self._engine, years, program)
-        cleared = []
-        for place, period in enumerate(periods):
-            answer = period.solved = PeriodAnswer(compiled, place, period.weight, program, flows, duals)
-            cleared.append(ClearedYear(period, answer, stocks, program, flows, duals))
-        return cleared[: len(years)]
-
-
 def refuse_perfect_foresight(case: Case, what: str) -> None:
     if case.settings.foresight == "perfect":
         message = f"{what} takes one year at a time, but perfect foresight solves all years at once."
@@ -94,37 +73,36 @@ def refuse_perfect_foresight(case: Case, what: str) -> None:
 
 
 class Projector:
-    """One case, ready to clear its years."""
+    """One case, ready to clear its years. It keeps no state but the solver's warm start."""
 
     def __init__(self, case: Case, choice: EngineChoice | None = None, parts: Sequence[Part] = PARTS) -> None:
         self.case, self.choice, self._parts = case, choice or EngineChoice(), parts
-        if case.settings.foresight == "rolling":
-            markets = rolling_markets(case, parts)
-        else:
-            markets = [Market(case, parts)] * (len(case.years) if case.settings.looks_ahead else 1)
-        self._solver = PeriodSolver(markets, self.choice)
-        self.markets, self.market, self.compiled = markets, markets[0], self._solver.compiled
-        self._planners: dict[int, PeriodSolver] = {}
+        self.markets = markets = markets_of(case, parts)
+        self.market, self.compiled = markets[0], compile_market(Structure.of(markets))
+        self._programs = Programs(markets, self.compiled)
+        self._engine = self.choice.start(self.compiled)
 
-    def clear(self, year: int, stocks: Mapping[str, Any]) -> ClearedYear:
-        periods = periods_of_a_year(self.markets, year, stocks)
-        (cleared,) = self._solver.solve(periods, stocks)
-        if forecasts := periods[1:]:
-            further = [self._plan(lead, year, stocks) for lead in forecasts[-1].long_lead_times_wanted]
-            cleared.period.plans, cleared.period.last_forecast = [forecasts[0], *further], forecasts[-1]
-        return cleared
+    def clear(self, year: int, stocks: Mapping[str, Any]) -> list[ClearedYear]:
+        """Solves the LP that begins in the year, and gives its periods that are no forecast."""
+        periods, compiled = periods_of(self.markets, year, stocks, self._guides()), self.compiled
+        program = self._programs.program(periods)
+        ties = ties_of(compiled, tuple(period.weight for period in periods))
+        years = [period.year for period in periods if not period.span.is_forecast]
+        flows, duals = ties.solve(self._engine, years, program)
+        cleared = []
+        for place, period in enumerate(periods):
+            answer = period.solved = PeriodAnswer(compiled, place, period.weight, program, flows, duals)
+            cleared.append(ClearedYear(period, answer, stocks, program, flows, duals))
+        return cleared[: len(years)]
 
-    def _plan(self, lead_years: int, year: int, stocks: Mapping[str, Any]) -> Period:
-        """The year in which a plant with a long lead time would open, which the usual periods pass over."""
-        if lead_years not in self._planners:
-            markets = rolling_markets(self.case, self._parts, lead_years)
-            self._planners[lead_years] = PeriodSolver(markets, EngineChoice())
-        periods = periods_of_a_year(self._planners[lead_years].markets, year, stocks)
-        self._planners[lead_years].solve(periods, stocks)
-        return periods[1]
+    def _guides(self) -> list[Period]:
+        if self.case.settings.foresight != "perfect":
+            return []
+        rolling = replace(self.case, settings=self.case.settings.model_copy(update={"foresight": "rolling"}))
+        return [each.period for each in Projector(rolling, parts=self._parts).project()]
 
-    def clear_next(self, cleared: Sequence[ClearedYear]) -> ClearedYear:
-        """The year after those that are cleared."""
+    def clear_next(self, cleared: Sequence[ClearedYear]) -> list[ClearedYear]:
+        """The LP after the years that are cleared."""
         stocks = cleared[-1].period.closing_stocks() if cleared else self.market.opening_stocks()
         return self.clear(self.case.years[len(cleared)], stocks)
 
@@ -132,17 +110,13 @@ class Projector:
         self, last_year: int | None = None, on_year: Callable[[int], None] | None = None
     ) -> list[ClearedYear]:
         cleared: list[ClearedYear] = []
-        at_once = self._all_years() if self.case.settings.foresight == "perfect" else None
-        for count, year in enumerate(range(self.case.years[0], (last_year or self.case.years[-1]) + 1)):
-            cleared.append(at_once[count] if at_once else self.clear_next(cleared))
+        years = range(self.case.years[0], (last_year or self.case.years[-1]) + 1)
+        for count, year in enumerate(years):
+            if count == len(cleared):
+                cleared += self.clear_next(cleared)
             if on_year:
                 on_year(year)
-        return cleared
-
-    def _all_years(self) -> list[ClearedYear]:
-        rolling = replace(self.case, settings=self.case.settings.model_copy(update={"foresight": "rolling"}))
-        guides = [each.period for each in Projector(rolling, parts=self._parts).project()]
-        return self._solver.solve(periods_of_all_years(self.market, guides), self.market.opening_stocks())
+        return cleared[: len(years)]
 
     def solution(self, cleared: Sequence[ClearedYear]) -> Solution:
         """Consecutive cleared years, as the parts' outputs read them."""

@@ -12,18 +12,20 @@ from pyomo.opt import check_optimal_termination
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.errors import InputError, Problem, SolverError
+from nems_ethanol.solve.added_constraints import let_building_give_way, repeat_in_further_forecasts
+from nems_ethanol.solve.compiling import Compiled
 from nems_ethanol.solve.program import TOLERANCES, Program
-from nems_ethanol.solve.statement import StatedMarket, Structure
+from nems_ethanol.solve.statement import StatedMarket
 
 Customise = Callable[[Any, int], None]
 
 
 class PyomoEngine:
-    def __init__(self, structure: Structure, solver: str, customise: Customise | None) -> None:
+    def __init__(self, compiled: Compiled, solver: str, customise: Customise | None) -> None:
         # This registers all of Pyomo's plug-ins, which the matrix engine can start without.
         from pyomo.environ import SolverFactory
 
-        self._structure, self._customise = structure, customise
+        self._compiled, self._customise = compiled, customise
         with LoggingIntercept(module="pyomo"):  # Pyomo logs a traceback for a solver that it cannot find.
             self._new_solver = partial(SolverFactory, solver)
             self._solver = self._new_solver()
@@ -37,12 +39,14 @@ class PyomoEngine:
     def start(self, years: Sequence[int], program: Program) -> None:
         self._years = year_spans(years)
         if self._customise or not hasattr(self, "_market"):
-            self._market = StatedMarket(self._structure)
+            self._market = StatedMarket(self._compiled.structure)
             self._market.model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         if self._customise:
             self._market.load(program)
             for period, year in zip(self._market.periods, years, strict=False):
                 self._customise(period.block, year)
+            repeat_in_further_forecasts(self._market, self._market.periods[len(years) :])
+            let_building_give_way(self._market, self._compiled, program)
 
     def flows_and_prices(self, for_flows: Program, for_prices: Program) -> tuple[Floats, Floats]:
         return self.flows(for_flows), self.prices(for_prices)

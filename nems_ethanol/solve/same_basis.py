@@ -1,7 +1,7 @@
 """Flows and prices from one basis, which is optimal with the nudges of both of their solves.
 
-The nudges are so small that it almost always stays optimal when either kind is taken away. On a large LP,
-checking so takes a quarter of the time that HiGHS needs to find it out.
+The nudges are so small that it almost always stays optimal when either kind is taken away. Asking HiGHS to
+find that out would make a projection a fifth slower.
 """
 
 from typing import Any
@@ -37,8 +37,8 @@ class SameBasis:
         costs = np.zeros(len(basic))
         costs[self._is_column] = for_prices.cost[self._free]
         self._for_prices, self._duals = for_prices, highs.getBasisTransposeSolve(costs)[1]
-        self.reduced_costs = for_prices.cost - matrix.worth(self._duals)
-        self.reduced_costs[self._free] = 0.0
+        self._reduced_costs = for_prices.cost - matrix.worth(self._duals)
+        self._reduced_costs[self._free] = 0.0
 
     def flows(self, program: Program) -> Floats | None:
         """For the costs that were solved, with other right sides, and with upper bounds no higher."""
@@ -56,7 +56,7 @@ class SameBasis:
         return flows if holds else None
 
     def prices(self) -> Floats | None:
-        program, duals, loss = self._for_prices, self._duals, self.reduced_costs
+        program, duals, loss = self._for_prices, self._duals, self._reduced_costs
         would_rise = (loss < -DUAL_TOLERANCE) & (self._values < program.upper)
         would_fall = (loss > DUAL_TOLERANCE) & (self._values > program.lower)
         holds = not (would_rise | would_fall).any() and (self._senses * duals <= DUAL_TOLERANCE).all()

@@ -25,6 +25,14 @@ class Pattern:
         """Each column's first entry, and then the count of all."""
         return self.columns.searchsorted(np.arange(self.shape[1] + 1))
 
+    def cells(self, chosen: Integers) -> tuple[Any, Any, Integers]:
+        """Of some columns: where each starts, and their entries' rows and places. HiGHS counts in 32 bits."""
+        first = self.starts[chosen]
+        counts = self.starts[chosen + 1] - first
+        starts = counts.cumsum() - counts
+        entries = np.arange(counts.sum()) + (first - starts).repeat(counts)
+        return starts.astype(np.int32), self.rows[entries].astype(np.int32), entries
+
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
@@ -41,14 +49,6 @@ class Matrix:
         first, end, _ = wanted.indices(pattern.shape[1])
         own = slice(pattern.starts[first], pattern.starts[end])
         return _product(self.values[own], duals, pattern.rows[own], pattern.columns[own], pattern.shape[1])
-
-    def columns(self, chosen: Integers) -> tuple[Integers, Integers, Floats]:
-        """Where each starts, and their entries' rows and values."""
-        first = self.pattern.starts[chosen]
-        counts = self.pattern.starts[chosen + 1] - first
-        starts = counts.cumsum() - counts
-        entries = np.arange(counts.sum()) + (first - starts).repeat(counts)
-        return starts, self.pattern.rows[entries], self.values[entries]
 
     def corner(self, row_count: int, column_count: int) -> "Matrix":
         """The first rows of the first columns."""

@@ -105,13 +105,15 @@ class StatedPeriod:
             axes = self.axes(variable.over)
             block.add_component(name, pyo.Var(_pyomo_indices(axes)))
             self.variables[name] = Family(block.component(name), axes)
+        self.columns = [each for family in self.variables.values() for each in family.members]
 
     def __getattr__(self, name: str) -> Any:
         if name in self.variables:
             return self.variables[name].as_given()
         quantity = self._structure.assembly.quantities.get(name)
         if quantity is None or quantity.is_result or quantity.over is None:
-            raise AttributeError(f"A row uses '{name}', which is no variable, and no number with `over`.")
+            message = f"A row uses '{name}', which is no variable, and no number with `over`."
+            raise AttributeError(f"{message} An axis is market.axis(NAME)")
         return self._number((name,), quantity.over)
 
     def __getitem__(self, table: str) -> Columns:
@@ -137,7 +139,7 @@ class StatedPeriod:
         return tuple(self._axes[name] for name in names)
 
     def total(self, name: str, *labels: Any) -> Expression:
-        return sum(term(self, *labels) for term in self._structure.assembly.terms.get(name, ()))
+        return sum(term(self, *labels) for _, term in self._structure.assembly.terms[name])
 
 
 class StatedRow(NamedTuple):
@@ -162,9 +164,7 @@ class StatedRows:
         self.periods: list[StatedPeriod] = []
         for block in (model, *model.later_period.values()):
             self.periods.append(StatedPeriod(structure, block, self.periods))
-        self.columns = [
-            each for p in self.periods for family in p.variables.values() for each in family.members
-        ]
+        self.columns = [each for period in self.periods for each in period.columns]
         self.sides: list[StatedRow] = []
         for period in self.periods:
             for name, row in structure.assembly.rows.items():
@@ -183,6 +183,7 @@ class StatedMarket(StatedRows):
         super().__init__(structure)
         nudge = self.model.tie_nudge = pyo.Param(pyo.NonNegativeIntegers, mutable=True, default=0.0)
         self.rows: list[Any] = []
+        self.bounded = list(self.columns)  # Those that take each column's bounds.
         for period in self.periods:
             for name, row in structure.assembly.rows.items():
                 keys = _pyomo_indices(period.axes(row.over))
@@ -204,7 +205,7 @@ class StatedMarket(StatedRows):
         for parameter, value in zip(self.numbers, program.numbers.tolist(), strict=True):
             parameter.value = value
         for variable, lower, upper in zip(
-            self.columns, program.lower.tolist(), program.upper.tolist(), strict=True
+            self.bounded, program.lower.tolist(), program.upper.tolist(), strict=True
         ):
             variable.bounds = (None if lower == -math.inf else lower, None if upper == math.inf else upper)
 

@@ -14,7 +14,7 @@ import numpy as np
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.axes import TIE_NAME, Axis, simple_axis
 from nems_ethanol.core.named_arrays import Axes
-from nems_ethanol.solve.compiling import Compiled, Span, length
+from nems_ethanol.solve.compiling import Compiled, Span, for_each, length
 from nems_ethanol.solve.program import Engine, Program
 from nems_ethanol.solve.statement import indices
 
@@ -53,14 +53,14 @@ def ties_of(compiled: Compiled, weights: tuple[float, ...]) -> Ties:
     scales = _by_period(compiled.columns, np.minimum(weights, 1.0))
     growth = 1 + GROWTH_PER_PERIOD * np.arange(len(weights))
     assembly, column_draws = compiled.structure.assembly, _draws(compiled.columns)
-    opens = _for_each(
+    opens = for_each(
         compiled.columns, {name: each.opens_for_prices for name, each in assembly.variables.items()}
     )
     signs = {name: -1.0 if each.wins_ties else 1.0 for name, each in assembly.variables.items()}
-    nudges = _for_each(compiled.rows, {name: row.nudge for name, row in assembly.rows.items()})
+    nudges = for_each(compiled.rows, {name: row.nudge for name, row in assembly.rows.items()})
     nudges *= _by_period(compiled.rows, growth)
     return Ties(
-        surcharge=SURCHARGE_USD * (0.1 + 0.9 * column_draws) * scales * _for_each(compiled.columns, signs),
+        surcharge=SURCHARGE_USD * (0.1 + 0.9 * column_draws) * scales * for_each(compiled.columns, signs),
         opening=OPENING_MGAL * (1 + column_draws) * opens * _by_period(compiled.columns, growth),
         nudge=EASING_MGAL * (1 + _draws(compiled.rows)) * np.where(compiled.senses < 0, -nudges, nudges),
     )
@@ -68,12 +68,6 @@ def ties_of(compiled: Compiled, weights: tuple[float, ...]) -> Ties:
 
 def _by_period(periods: Sequence[dict[str, Span]], values: Floats) -> Floats:
     return np.repeat(values, [length(spans) for spans in periods])
-
-
-def _for_each(periods: Sequence[dict[str, Span]], values: dict[str, float]) -> Floats:
-    return np.concatenate(
-        [np.full(span.shape, values[name]).ravel() for p in periods for name, span in p.items()]
-    )
 
 
 def _as_named_for_ties(axis: Axis) -> Axis:

@@ -67,14 +67,14 @@ class Backcast:
 
 def model_outcomes(case: Case, results: xr.Dataset) -> Outcomes:
     """The results as the statistics count them, in nominal dollars."""
-    iowa = results[["market_price", "plant_margin"]].sel(division=IOWA_DIVISION)
+    iowa = results[["market_price", "plant_margin_without_capture"]].sel(division=IOWA_DIVISION)
     return Outcomes(
         production=results["production_mgal"].to_pandas(),
         national_production=results["production_mgal"].sum("division").to_series(),
         national_use=results["consumption_mgal"].sum("division").to_series(),
         plant_price=iowa["market_price"].to_series() * case.price_level,
         rin_price=results["rin_price"].to_series() * case.price_level,
-        margin=iowa["plant_margin"].to_series() * case.price_level,
+        margin=iowa["plant_margin_without_capture"].to_series() * case.price_level,
         d4_price=results["d4_rin_price"].to_series() * case.price_level,
     )
 

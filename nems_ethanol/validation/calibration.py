@@ -27,7 +27,7 @@ GROWTH = "growth_limits.corn.growth_mgal*"
 OCTANE = "blends.E10.octane_credit_share"
 # Each parameter by its `--set` key.
 ETHANOL_GRID: dict[str, list[float]] = {
-    GROWTH: [2000, 2150, 2300, 2450, 2600],
+    GROWTH: list(range(2000, 3001, 50)),
     "plant_dynamics.dry_mill.new_dry_mill.creep_share": [0.03, 0.035, 0.04, 0.045, 0.05],
     OCTANE: [0.011, 0.012, 0.013, 0.014, 0.015],
 }

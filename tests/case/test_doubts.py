@@ -15,7 +15,8 @@ FLEET = "division,technology,vintage,capacity_mgal\n"
 def warnings_of(scenario):
     def load(table, lines, rows=""):
         change = f'table = "{table}"\n{lines}' + ('\nfile = "rows.csv"' if rows else "")
-        return [str(each) for each in load_case("reference", scenario(change, rows=rows), SHORT).warnings]
+        warnings = load_case("reference", scenario(change, rows=rows), SHORT).warnings
+        return [str(each) for each in warnings if each.key != "last_year"]
 
     return load
 
@@ -153,7 +154,7 @@ def test_check_shows_what_each_change_did(command, scenario):
 
 
 def test_a_comparison_repeats_a_runs_warning():
-    short = {"last_year": 2005}
+    short = {"last_year": 2005, "foresight": "myopic"}
     base, idle = (project(load_case("backcast", (), short | more)) for more in ({}, {"carbon_price*": 2}))
     (warning,) = compare({"base": base, "idle": idle}).warnings()
     assert "--set carbon_price*" in warning and "does nothing" in warning

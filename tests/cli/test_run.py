@@ -46,7 +46,7 @@ def test_no_arguments_runs_the_reference_case(command, tmp_path, monkeypatch):
     assert len(pd.read_csv(folder / "shipments.csv")) == 27 * 37
     record = json.loads((folder / "run.json").read_text())
     assert (record["format_version"], record["dollar_year"], record["case"], record["scenarios"]) == (
-        4,
+        5,
         2024,
         "reference",
         [],

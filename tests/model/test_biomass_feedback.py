@@ -1,4 +1,4 @@
-from markets import case, run
+from markets import case, instant, projected, run
 from small_case import SETTINGS, TABLES, write_small_case
 
 from nems_ethanol import load_case
@@ -55,7 +55,7 @@ def test_a_binding_cellulosic_mandate_raises_the_biomass_price():
 
 
 def test_a_plant_is_built_only_where_the_netback_covers_the_biomass():
-    results = run("reference", "cellulosic-mandate")
+    results = projected(instant("cellulosic-mandate"))
     margin = results["biomass_netback_1987_per_mmbtu"] - results[PRICE]
     assert margin.where(results["added_mgal"].sel(technology="cellulosic") > 0).min() > -1e-8
     assert (run()["biomass_netback_1987_per_mmbtu"] < run()[PRICE]).all()

@@ -6,22 +6,14 @@ import pytest
 import xarray as xr
 from markets import case, changed, run, without_carbon
 from numpy.testing import assert_allclose
-from small_case import TABLES, write_small_case
+from small_case import AMPLE_EXPORTS, TABLES, built, write_small_case
 
 from nems_ethanol import InputError, Stepper, export_results, load_case, project, result_tables, trace
 from nems_ethanol.core.market import Market
 from nems_ethanol.model.parts import PARTS
-from nems_ethanol.solve.foresight import rolling_markets
+from nems_ethanol.solve.foresight import markets_of
 
 FORESIGHTS = ["myopic", "rolling", "perfect"]
-# Buyers abroad take any amount at 2.07, which after the tariff, the blender credit and freight is 1.77 at
-# the Belt's gate. A new dear mill thus loses 10 cents a year, and the Belt may build 100 a year.
-AMPLE_EXPORTS = {
-    "last_year": 2033,
-    "trade.export.quantity_mgal": 5_000,
-    "trade.export.usd_per_gal": 2.07,
-    "growth_limits.2.corn.growth_mgal": 100,
-}
 
 
 @pytest.fixture
@@ -35,10 +27,6 @@ def small(tmp_path):
 
 def credit(years, amount):
     return {f"credits.corn.producer_usd_per_gal.{years}": amount}
-
-
-def built(results):
-    return results["added_mgal"].sum(("division", "technology")).values.round(6).tolist()
 
 
 @pytest.mark.parametrize(("foresight", "first_year"), [("myopic", 100), ("rolling", 0), ("perfect", 0)])
@@ -91,9 +79,9 @@ def test_an_ordered_plant_opens_and_runs_though_the_law_then_turns(small):
     unforeseen = {"known_law": ["law,years_known", "all,0"]}
     results = small("rolling", credit(2030, 0.3) | {"plant_dynamics.lead_years": 1}, **unforeseen)
     assert built(results) == [0, 100, 0, 0]
-    # It covers its running costs. Only the hundredth that bids with its capital waits a year.
-    assert_allclose(results["production_mgal"].sum("division"), [2_040, 2_139, 2_140, 2_140])
-    assert results["fixed_cost_musd"].sel(year=2031).sum() == pytest.approx(99 * 0.2)
+    # It covers its running costs, but not its capital.
+    assert_allclose(results["production_mgal"].sum("division"), [2_040, 2_140, 2_140, 2_140])
+    assert_allclose(results["fixed_cost_musd"].sum("division"), [0, 20, 20, 20])
 
 
 @pytest.mark.parametrize(
@@ -295,8 +283,8 @@ def test_under_perfect_foresight_new_plants_creep_within_the_limits(last_limit):
 
 
 def test_the_numbers_that_forecasts_share_are_what_each_would_work_out():
-    _, first, last = rolling_markets(case("reference", "carbon-price", "45z-extended"), PARTS)
-    alone = Market(last.case, PARTS, last.outlook)
+    _, first, *_, last = markets_of(case("reference", "carbon-price", "45z-extended"), PARTS)
+    alone = Market(last.case, PARTS, last.span)
     names = [name for name, each in last.assembly.quantities.items() if each.same_in_forecasts]
     assert len(names) > 10
     for name in names:

@@ -187,9 +187,9 @@ def test_a_carbon_price_is_not_paid_on_stored_tonnes(solved, price, tonnes):
     assert total(results, "treasury_cost_musd") == approx(-price * total(results, "emissions_mt"))
 
 
-# Rolling investors look at nine years. Four of 45Q are 3.3872 / 6.5152 of their value: 30 + 10 / 0.5199.
+# Four years of 45Q are 3.3872 / 7.0236 of the value of a life of ten: 30 + 10 / 0.48226.
 @pytest.mark.parametrize(
-    ("foresight", "duration", "enough"), [*((each, 12, 40) for each in FORESIGHTS), ("rolling", 4, 49.235)]
+    ("foresight", "duration", "enough"), [*((each, 12, 40) for each in FORESIGHTS), ("rolling", 4, 50.736)]
 )
 def test_the_credit_at_which_a_retrofit_just_pays(solved, foresight, duration, enough):
     changes = NO_45Z | {"foresight": foresight, "last_year": 2033, "capture_credit.duration_years": duration}
@@ -197,6 +197,38 @@ def test_the_credit_at_which_a_retrofit_just_pays(solved, foresight, duration, e
         results = solved(changes | {"capture_credit.usd_per_tonne": enough + margin}, **CAPTURE)
         assert total(results, "captured_mt") == tonnes
     assert total(results, "capture_cost_musd") == [0, 0, 60, 60]
+
+
+# For two years 45Z adds 0.8 of its amount, and then 45Q at $35 adds 0.105. Running costs 0.09, and capital
+# 0.03 in all ten. It pays if 1.9346 x (0.8 x amount - 0.09) + 5.5806 x 0.015 > 7.5152 x 0.03, or from 0.2041.
+@pytest.mark.parametrize("foresight", FORESIGHTS[1:])
+def test_a_retrofit_is_judged_on_45z_and_then_45q(solved, foresight):
+    macro = [TABLES["macro"][0], *(f"{year},100,0,0" for year in (1987, 2010, *range(2029, 2042)))]
+    changes = NO_45Z | {"foresight": foresight, "last_year": 2041, "capture_credit.usd_per_tonne": 35}
+    for amount, on_45q in ((0.2035, [0] * 12), (0.2045, [0] * 4 + [52.5] * 8)):
+        results = solved(
+            changes | {"clean_fuel_credit.usd_per_gal.2030-2033": amount}, macro=macro, **CAPTURE
+        )
+        assert total(results, "capture_45q_musd") == on_45q
+    assert total(results, "captured_mt") == [0] * 2 + [1.5] * 10
+
+
+@pytest.mark.parametrize("foresight", FORESIGHTS)
+def test_retrofits_and_jet_plants_pay_their_capital_for_their_lives(solved, foresight):
+    changes = NO_45Z | {"foresight": foresight, "last_year": 2033}
+    brief = {
+        "capture_sites.life_years": 2,
+        "capture_sites.lead_years": 0,
+        "capture_credit.usd_per_tonne": 100,
+    }
+    assert total(solved(changes | brief, **CAPTURE), "capital_cost_musd") == [75, 75, 0, 0]
+    brief = {"jet_plants.life_years": 2, "jet_credits.usd_per_gal": 2}
+    assert total(solved(changes | brief, **JET), "capital_cost_musd") == [100, 200, 200, 200]
+
+
+def test_the_margin_holds_what_capture_earns_and_another_column_does_not(solved):
+    belt = result_tables(solved(NO_45Z, **OPERATING))["prices"].iloc[1]
+    assert (belt.plant_margin, belt.plant_margin_without_capture) == approx(((127.5 - 45) / 1210, 0))
 
 
 @pytest.mark.parametrize("foresight", FORESIGHTS)
@@ -326,14 +358,11 @@ def test_fibre_follows_its_mill_and_earns_the_cellulosic_premium(solved):
 
 
 # A gallon of fuel is 1.6 x 1.63 + 0.70 - 3.00 = 0.308 short, which is 0.385 for each of jet fuel.
-@pytest.mark.parametrize(
-    ("foresight", "used"),
-    [("myopic", [160, 320, 480]), ("rolling", [0, 160, 320]), ("perfect", [160, 320, 480])],
-)
-def test_the_credit_at_which_jet_fuel_just_pays(solved, foresight, used):
+@pytest.mark.parametrize("foresight", FORESIGHTS)
+def test_the_credit_at_which_jet_fuel_just_pays(solved, foresight):
     changes = NO_45Z | {"foresight": foresight, "last_year": 2032}
     assert total(solved(changes | {"jet_credits.usd_per_gal": 0.384}, **JET), "jet_mgal") == [0, 0, 0]
-    assert total(solved(changes | {"jet_credits.usd_per_gal": 0.386}, **JET), "jet_mgal") == used
+    assert total(solved(changes | {"jet_credits.usd_per_gal": 0.386}, **JET), "jet_mgal") == [160, 320, 480]
 
 
 def test_jet_fuel_meets_no_mandate_or_floor_and_earns_no_blender_credit(solved):
@@ -388,11 +417,6 @@ def test_a_jet_credit_with_a_threshold_draws_only_clean_gallons(solved):
         ({}, {"jet_credits": JET["jet_credits"]}, "nothing without jet_plants"),
         ({}, JET | {"jet_credits": [JET["jet_credits"][0], "any,1,1,100"]}, "no jet plant"),
         ({}, {"capture_credit": CAPTURE["capture_credit"]}, "nothing without capture_sites"),
-        (
-            {"foresight": "perfect", "last_year": 2031, "capture_credit.duration_years.2031": 5},
-            CAPTURE,
-            "takes one duration",
-        ),
     ],
 )
 def test_inputs_that_cannot_be_meant_are_refused(loaded, changes, tables, message):

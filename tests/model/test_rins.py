@@ -6,40 +6,11 @@ comes in steps of a million gallons, each with two RINs, and costs 1 + 0.0015 x 
 
 import numpy as np
 import pytest
-from markets import assert_equilibrium, assert_rin_market, case, changed, projected, run
+from markets import assert_equilibrium, case, changed, failed_checks, projected, run
 from numpy.testing import assert_allclose
-from small_case import SETTINGS, write_small_case
+from small_case import NESTED, RIN_TABLES, write_small_case
 
 from nems_ethanol import InputError, compare, load_case, project, result_tables, run_ensemble
-
-NESTED = (
-    SETTINGS
-    + """
-[mandate_scopes]
-rfs_total = { counts = "consumption", category = "D6" }
-rfs_cellulosic = {counts = "production", feedstocks = ["cellulosic"], category = "D3", within="rfs_advanced"}
-rfs_advanced = { counts = "other_fuels", category = "D5", within = "rfs_total" }
-rfs_diesel = { counts = "biomass_diesel", category = "D4", within = "rfs_advanced" }
-"""
-)
-RIN_TABLES = {
-    "mandates": [
-        "$instrument,volume_mgal,other_fuels_mgal,buyout_usd_per_gal",
-        *("rfs_total,1371,0,3", "rfs_cellulosic,0,0,3", "rfs_advanced,100,0,3", "rfs_diesel,60,0,3"),
-    ],
-    "rin_market": [
-        "$category,carry_over_share,deficit_share,deficit_usd_per_rin",
-        *(f"D{code},0.2,0.1,0.25" for code in (3, 4, 5, 6)),
-    ],
-    "soybean_oil": ["$usd_per_lb,baseline_mgal,output_million_lb,flexibility", "0.4,100,7500,0.5"],
-    "biomass_diesel": [
-        "$capacity_mgal,oil_lb_per_gal,variable_usd_per_gal,full_usd_per_gal,beyond_capacity_usd_per_gal,"
-        "blending_usd_per_gal,diesel_over_gasoline_usd_per_gal,energy_ratio,rins_per_gal,total_kg_per_mmbtu,"
-        "land_use_kg_per_mmbtu,diesel_kg_per_mmbtu",
-        "80,7.5,0.4,0.4,0,0.1,0,1,2,100,0,100",
-    ],
-    "biomass_diesel_credit": ["$usd_per_gal,in_force,restoration_chance", "0,1,0.4"],
-}
 
 
 def diesel_rin(gallons, credit=0.0):
@@ -52,7 +23,7 @@ def small(tmp_path):
         folder = write_small_case(tmp_path, settings, **(RIN_TABLES | tables))
         plain = {"blend_limits.E50.maximum_share": 0, "capacity.cellulosic*": 0}
         results = project(load_case(folder, overrides=plain | (changes or {})))
-        assert_rin_market(result_tables(results), results)
+        assert not failed_checks(results)
         return results
 
     return solved
@@ -257,7 +228,7 @@ def test_a_finite_difference_in_each_obligation_gives_its_price(name, year, mand
 def test_under_perfect_foresight_the_price_rises_at_the_discount_rate_while_the_bank_is_between_its_limits():
     overrides = {"foresight": "perfect", "last_year": 2033, "discount_rate_percent": 4}
     results = project(load_case("reference", "drought", overrides))
-    assert_rin_market(result_tables(results), results)
+    assert not failed_checks(results)
     banked, limit = (
         results["rins_banked_million"].to_pandas(),
         0.2 * results["rins_required_million"].to_pandas().shift(-1),

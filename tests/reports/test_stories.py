@@ -19,7 +19,8 @@ STORED = Path(__file__).parents[1] / "stored/format-1"
 
 def told(results):
     paragraphs = run_story(results, case_of(results), figures_of(results))
-    return dict(zip(("run", "production", "price", "rin", "treasury"), paragraphs, strict=True))
+    topics = ["run", "production", "price", *["limits"] * (len(paragraphs) > 5), "rin", "treasury"]
+    return dict(zip(topics, paragraphs, strict=True))
 
 
 def test_the_reference_case_is_told_from_its_tables():

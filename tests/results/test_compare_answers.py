@@ -1,6 +1,7 @@
 """What an analyst quotes from a comparison or a run: totals, peaks, the cost per tonne and the sentences."""
 
 import json
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -237,3 +238,37 @@ def test_a_runs_headline_has_its_drought_its_credits_and_its_shortage(capsys):
     assert {2041, 2043} <= set(headline_years(range(2024, 2051), figures))
     _print_headline(short_of_links())
     assert "Unmet" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("scenario", "has_shares"),
+    [("no-45z", True), ("45z-extended", True), ("e15-year-round", False), ("carbon-price", False)],
+)
+def test_the_treasurys_money_is_shared_out_only_if_a_credit_changed(scenario, has_shares):
+    (compared,) = against(scenario).scenarios
+    shares = compared.shares_of_treasury_cost
+    assert abs(compared.total_change("treasury_cost_musd")) > 1
+    assert sum(shares.values()) == pytest.approx(1) if has_shares else shares is None
+
+
+def test_a_cap_that_is_assumed_is_named_as_such():
+    told = story(against("high-oil-price"))
+    assert "of 22,000 million gal/yr, which is an assumption, binds in" in told and "scarcity" not in told
+
+
+def test_a_change_within_one_step_has_no_sign():
+    # A cent more for freight cannot be told from a move along the curve's steps of about two cents.
+    base = case(last_year=2025)
+    slight, clear = (
+        story(
+            compare(
+                {
+                    "base": project(base),
+                    "dearer": project(changed(base, {"links.freight_usd_per_gal+": more})),
+                }
+            )
+        )
+        for more in (0.01, 0.1)
+    )
+    assert "one step of the curves" in slight and "price of ethanol is up to" not in slight
+    assert re.search(r"price of ethanol is up to \S+ cents a gallon higher", clear)

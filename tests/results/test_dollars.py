@@ -46,7 +46,7 @@ def test_every_column_of_every_table_is_scaled_by_the_index_or_is_not_money(doll
 
 def test_every_output_in_money_can_be_told_by_its_unit():
     for name, output in OUTPUTS.items():
-        named_as_money = bool(re.search(r"price|_cost|musd|premium|margin", name))
+        named_as_money = bool(re.search(r"price(?!_unit)|_cost|musd|premium|margin", name))
         assert is_money(output.unit) or not named_as_money or "1987 USD" in output.unit, name
         assert "$" not in output.unit, name
 

@@ -87,7 +87,9 @@ def test_a_hosts_doubtful_figure_draws_a_warning_that_the_results_keep(given, wo
         results = Stepper(case(last_year=2025)).solve(**given)
     (warning,) = drawn
     assert warning.filename == __file__ and str(warning.message).startswith(next(iter(given)))
-    assert [str(each) for each in case_of(results).warnings] == [str(warning.message)]
+    assert [str(each) for each in case_of(results).warnings if each.key != "last_year"] == [
+        str(warning.message)
+    ]
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
@@ -96,7 +98,7 @@ def test_a_hosts_sound_figures_draw_none():
     demand = 1.1 * base["gasoline_demand"]["demand_mgal"][0]
     given = {"gasoline_price": 2.4, "corn_price": 5, "inflation_percent": 3, "baa_yield_percent": 6}
     results = Stepper(base).solve(gasoline_demand_mgal=demand, energy_prices={"natural_gas": 6}, **given)
-    assert case_of(results).warnings == ()
+    assert case_of(results).warnings == base.warnings
 
 
 def test_the_example_host_ends_on_its_own_biomass_supply_curve():

@@ -9,7 +9,7 @@ import pytest
 from markets import case, changed, instant, run, without_carbon
 
 from nems_ethanol import project, trace
-from nems_ethanol.solve.curve_reduction import MARGIN, reduce_curve
+from nems_ethanol.run.trace.curve_reduction import MARGIN, reduce_curve
 
 YEAR = 2026
 

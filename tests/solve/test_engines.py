@@ -42,7 +42,7 @@ def test_engines_agree_where_years_tie_for_the_cost_of_a_first_plant():
 def test_a_year_clears_alike_after_any_other(name):
     projector = Projector(case(name))
     for cleared in reversed(projector.project()):
-        again = projector.clear(cleared.period.year, cleared.stocks).answer
+        again = projector.clear(cleared.period.year, cleared.stocks)[0].answer
         assert_allclose(again.flows, cleared.answer.flows, atol=1e-7)
         for row_name, rows in again.compiled.rows[0].items():
             # These two only keep count of new plants, and no result takes their duals.

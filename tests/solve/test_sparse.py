@@ -16,6 +16,7 @@ def test_products_are_those_of_the_dense_matrix():
 
 
 def test_parts_of_it_keep_their_entries():
-    starts, rows, values = MATRIX.columns(np.array([2, 1, 0]))
+    starts, rows, entries = MATRIX.pattern.cells(np.array([2, 1, 0]))
+    values = MATRIX.values[entries]
     assert (starts.tolist(), rows.tolist(), values.tolist()) == ([0, 3, 3], [0, 1, 2, 0, 1], [-2, 4, 5, 1, 3])
     assert MATRIX.corner(2, 3).to_scipy().toarray().tolist() == [[1, 0, -2], [3, 0, 4]]

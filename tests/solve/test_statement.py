@@ -116,9 +116,21 @@ def test_a_faulty_row_is_explained(folder, rule, words):
 
 
 def test_a_name_that_is_taken_or_misspelt_is_refused(folder):
-    twice, misspelt = Part(), Part()
+    twice, misspelt, no_term = Part(), Part(), Part()
     twice.row(price="delivered_price")(lambda market: market.consumption[1] >= 0)
-    misspelt.adds_to("incentives")(lambda market: 1.0)
-    for part, words in ((twice, "'delivered_price' is declared twice"), (misspelt, "adds to 'incentives'")):
+    misspelt.adds_to("plant_earning")(lambda market: 1.0)
+    no_term.adds_to("running_cost")(lambda market: 1.0)
+    for part, words in (
+        (twice, "'delivered_price' is declared twice"),
+        (misspelt, "adds to 'plant_earning'.*Did you mean 'plant_earnings'"),
+        (no_term, "'running_cost', which is no declared term"),
+    ):
         with pytest.raises(ValueError, match=words):
             Projector(load_case(folder), parts=(*PARTS, part))
+
+
+def test_an_infinite_coefficient_is_named(folder):
+    part = Part()
+    part.row()(lambda market: market["links"]["capacity_mgal"][2, 1, "ship"] * market.consumption[1] >= 0)
+    with pytest.raises(ValueError, match=r"not finite: see \['links.capacity_mgal'\]"):
+        Projector(load_case(folder), parts=(*PARTS, part)).project()

@@ -9,18 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nems_ethanol.core.axes import Axis, Key, make_axis
+from nems_ethanol.core.axes import AHEAD, Axis, Key, make_axis
 from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market, Solution, Statement
-from nems_ethanol.core.named_arrays import Array, noted
-from nems_ethanol.core.part import MONEY, VOLUME, Expression, Offer, Part
+from nems_ethanol.core.named_arrays import Array, Operand, apply, noted, where
+from nems_ethanol.core.part import MONEY, PRICE, VOLUME, Earning, Expression, Offer, Part
 from nems_ethanol.core.places import Member, at, joined_label, onto
 from nems_ethanol.core.schema import TableSpec, Value, dollars, share, volume
 from nems_ethanol.errors import Problem
+from nems_ethanol.model.assets import share_of_period
 from nems_ethanol.model.carbon.cuts import Cut
 from nems_ethanol.model.carbon.lots import Quality, claimed
-from nems_ethanol.model.carbon.projects import PROJECT_COLUMNS, ProjectTerms, of_kind, share_of_period
+from nems_ethanol.model.carbon.projects import PROJECT_COLUMNS, ProjectTerms, of_kind
 from nems_ethanol.model.carbon.scores import BANDS, by_step
+from nems_ethanol.model.policy.clean_fuel_credit import clean_fuel_law_of
+from nems_ethanol.model.supply.earnings import of_the_mean_plant, received
 from nems_ethanol.model.supply.plants import PLANT
 from nems_ethanol.units import MMBTU_PER_KWH
 
@@ -87,7 +90,7 @@ def _retrofits(market: Market) -> ProjectTerms:
         sites["capital_usd_per_annual_tonne"] * market.tonnes_per_gal,
         listed=listed_capture(market, share_of_period(market, vintages)),
         all_listed=listed_capture(market, vintages > 0),
-        ceiling=sites["reach_mgal"],
+        ceiling=market.in_each_year(SITES, "reach_mgal").sel(ahead=market.span.first),
     )
 
 
@@ -125,16 +128,28 @@ class Retrofitted(NamedTuple):
 
 @part.number()
 def retrofitted(market: Market) -> Retrofitted:
-    lots = market.axis("captured_lot")
-    tonnes, terms = at(market.tonnes_per_gal, lots), market.cut_terms.at(lots)
-    drop = tonnes * (1 - at(market[SITES]["emitted_share"], lots)) / market.tonnes_per_gal_for_each_kg
-    score = at(market.federal_score, lots) - drop
-    with_45z, with_45q = terms.best_cut(score), terms.cut_without_45z()
-    offered = at(market.capture_credit_rate, lots) * tonnes * (noted(lots, "terms") == ELIGIBLE)
+    """A plant picks its credit year by year, so a period has the mean of its years' picks."""
+    sites, lots = market.axes((SITES, "captured_lot"))
+    terms = market.cut_terms._replace(law=clean_fuel_law_of(market, in_each_year=True)).at(sites)
+    drop = market.tonnes_per_gal * (1 - market[SITES]["emitted_share"]) / market.tonnes_per_gal_for_each_kg
+    score = at(market.federal_score, sites)
+    without, with_45z, with_45q = terms.best_cut(score), terms.best_cut(score - drop), terms.cut_without_45z()
+    offered = market.capture_credit_rate * market.tonnes_per_gal
     takes_45q = terms.gain(with_45q) + offered > terms.gain(with_45z) + 1e-12
-    cut_without = Cut(*(at(each, lots) for each in market.band_cut))
+    weights = apply(pow, market.case.settings.discount_factor, noted(market.axis(AHEAD), AHEAD))
+    counted = [weights * (years + 1e-12) for years in (market.is_year_of_45q, ~market.is_year_of_45q)]
+    shares, is_eligible = [each / each.sum(AHEAD) for each in counted], noted(lots, "terms") == ELIGIBLE
+
+    def by_lot(*eligible_or_not: Operand) -> Array:
+        means = ((own * share).sum(AHEAD) for own, share in zip(eligible_or_not, shares, strict=True))
+        return where(is_eligible, *(at(each, lots) for each in means))
+
     return Retrofitted(
-        drop, with_45z.unless(takes_45q, with_45q), cut_without, takes_45q, offered * takes_45q
+        at(drop, lots),
+        Cut(*map(by_lot, with_45z.unless(takes_45q, with_45q), with_45z)),
+        Cut(*map(by_lot, without, without)),
+        by_lot(takes_45q, 0.0),
+        by_lot(offered * takes_45q, 0.0),
     )
 
 
@@ -219,7 +234,7 @@ part.publish("site_captured_mt", TONNES, (SITES,), lambda run: run.captured_tonn
 
 @part.output(TONNES, (SITES,))
 def site_under_45q_mt(run: Solution) -> Array:
-    return (run.captured_tonnes * _mean(run.retrofitted.takes_45q * 1.0)).by(SITES)
+    return (run.captured_tonnes * _mean(run.retrofitted.takes_45q)).by(SITES)
 
 
 @part.output(TONNES, table="carbon", if_left_out=0.0)
@@ -232,18 +247,29 @@ def capture_45q_musd(run: Solution) -> Array:
     return (run.captured * _mean(run.retrofitted.credit_45q)).by("division")
 
 
+@part.result()
+def capture_capital(run: Solution) -> Array:
+    return of_kind(run, SITES, run.project_capital_musd).by("division")
+
+
 @part.adds_to("production_cost_musd")
 @part.output(MONEY, table="accounts", if_left_out=0.0)
 def capture_cost_musd(run: Solution) -> Array:
-    capital = of_kind(run, SITES, run.project_capital_musd).by("division")
-    return (run.captured * run.capture_cost_per_gal).by("division") + capital
+    return (run.captured * run.capture_cost_per_gal).by("division") + run.capture_capital
 
 
-@part.adds_to("producer_surplus_musd")
-def surplus(run: Solution) -> Array:
-    """A retrofit is paid its lot's premium, and pays its plants the one that they give up."""
+@part.adds_to("plant_earnings")
+def earned_by_capture(run: Solution) -> Earning:
+    """Over its running cost. A retrofit is paid its lot's premium, and its plants give up their own."""
     premium = run.captured_lot_rent - _mean(at(run.band_premium, run.axis("captured_lot")))
-    return (run.captured * (run.capture_subsidy + premium)).by("division") - run.capture_cost_musd
+    earned = run.captured * (run.capture_subsidy + premium - run.capture_cost_per_gal)
+    return Earning(0.0, None, onto(earned, run.axis("captured_lot"), run.axes(PLANT)))
+
+
+@part.output(PRICE, PLANT, if_left_out=0.0)
+def capture_margin(run: Solution) -> Array:
+    """For each gallon that the technology makes, captured or not."""
+    return of_the_mean_plant(run, received(run, earned_by_capture(run)))
 
 
 @part.adds_to("step_intensity")
@@ -252,5 +278,6 @@ def spread_over_each_band(run: Solution) -> Array:
     return -by_step(run, abated / run.band_production.at_least(1e-6))
 
 
+part.adds_to("producer_surplus_musd")(lambda run: -run.capture_capital)
 part.adds_to("treasury_cost_musd")(lambda run: run.captured * run.capture_subsidy)
 part.adds_to("ethanol_45z_musd")(lambda run: (run.captured * run.capture_extra_45z).by("division"))

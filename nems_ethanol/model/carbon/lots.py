@@ -12,11 +12,17 @@ import numpy as np
 from nems_ethanol.core.axes import Axis, Key, make_axis
 from nems_ethanol.core.market import Market, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, Axes, Operand, where
-from nems_ethanol.core.part import PRICE, Expression, Part
+from nems_ethanol.core.part import PRICE, VOLUME, Earning, Expression, Part
 from nems_ethanol.core.places import Member, at, joined_axis, joined_figures, joined_label, onto
 from nems_ethanol.model.carbon.scores import BANDS, BY_BAND, USERS_OF_BANDS, by_step
 
 part = Part(only_with=USERS_OF_BANDS)
+part.term("buying_divisions", "number", "An axis", "Buyers who tell gallons apart by their intensity")
+part.term("divisions_with_lots", "number", "An axis", "Others who take some plants' gallons")
+part.term("lot_supplies", "number", "`Member`", "Lots with their `Quality`. Their part limits the claims")
+part.term("lot", "row", VOLUME, "Buyers' claims on a lot")
+part.term("plant_lot_limit", "row", VOLUME, "What is taken from a lot of plants, other than claims")
+part.term("route_limit", "row", VOLUME, "Claims from an origin in a destination")
 
 
 class Quality(NamedTuple):
@@ -35,7 +41,6 @@ class Quality(NamedTuple):
 
 @part.number()
 def buying_divisions(market: Market) -> frozenset[int]:
-    """Each term is an axis of buyers."""
     return frozenset(number for buyers in market.terms("buying_divisions") for number in buyers["division"])
 
 
@@ -51,7 +56,7 @@ def route(market: Market) -> Axis:
 
 @part.number()
 def divisions_with_lots(market: Market) -> frozenset[int]:
-    """Those whose plants' gallons are told apart. Each term is an axis of others who take some."""
+    """Those whose plants' gallons are told apart."""
     takers = (number for axis in market.terms("divisions_with_lots") for number in axis["division"])
     return frozenset((*market.axis("route")["origin"], *takers))
 
@@ -135,7 +140,6 @@ def import_lot_limit(market: Statement, division: int) -> Expression:
 
 @part.number()
 def lot_supplies(market: Market) -> list[Member]:
-    """Each has a `Quality`, and its part states the row that limits the claims on each of its lots."""
     return market.terms("lot_supplies")
 
 
@@ -190,6 +194,5 @@ def band_premium(run: Solution) -> Array:
     return where(run.has_bands, rent, rent.sum("band"))
 
 
-part.adds_to("step_premium")(lambda run: by_step(run, run.band_premium))
-part.adds_to("low_carbon_gain")(lambda run: run.band_premium.sum("band") / BANDS)
+part.adds_to("plant_earnings")(lambda run: Earning(by_step(run, run.band_premium), None))
 part.adds_to("import_price")(lambda run: run.import_lot_rent.by("division"))

@@ -1,8 +1,4 @@
-"""Retrofits and jet plants: capacity that is ordered ahead, lasts the run, and pays its capital each year.
-
-Under `rolling` one is chosen in the last forecast, whose years it would serve, and opens after its lead time.
-Otherwise it is chosen in the year that it opens.
-"""
+"""Retrofits and jet plants as assets. They neither close nor wear out."""
 
 import math
 from typing import NamedTuple
@@ -12,12 +8,21 @@ import numpy as np
 from nems_ethanol.core.axes import YEAR, Axis, simple_axis
 from nems_ethanol.core.market import Columns, Market, Period, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, Operand, apply, noted, where
-from nems_ethanol.core.part import Expression, Offer, Part
+from nems_ethanol.core.part import VOLUME, Expression, Offer, Part
 from nems_ethanol.core.places import Member, joined_axis, joined_figures, piece
 from nems_ethanol.core.schema import Value, percent
 from nems_ethanol.finance.recovery import capital_recovery_factor
+from nems_ethanol.model.assets import (
+    LONGEST_LEAD_YEARS,
+    Additions,
+    AssetKind,
+    Timing,
+    in_years,
+    opening_years,
+    share_of_years,
+)
 
-LONGEST_LEAD_YEARS = 15
+KIND = "project"
 # A table of projects has these, beside its capital.
 PROJECT_COLUMNS = (
     percent("return_percent", 0.5),
@@ -26,6 +31,8 @@ PROJECT_COLUMNS = (
 )
 
 part = Part(only_with=("capture_sites", "jet_plants"))
+part.term("project_kinds", "number", "`Member`", "Retrofits or the like, with their `ProjectTerms`")
+part.term("project_limit", "row", VOLUME, "The use of a project's capacity")
 
 
 class ProjectTerms(NamedTuple):
@@ -37,6 +44,7 @@ class ProjectTerms(NamedTuple):
 
     charge: Array
     lead_years: Array
+    life_years: Array
     listed: Operand = 0.0
     all_listed: Operand = 0.0
     growth: Operand = math.inf
@@ -45,24 +53,11 @@ class ProjectTerms(NamedTuple):
     @classmethod
     def of(cls, table: Columns, capital: Array, **others: Operand) -> "ProjectTerms":
         rate = apply(capital_recovery_factor, table["return_percent"] / 100, table["life_years"])
-        return cls(capital * rate, apply(np.ceil, table["lead_years"]), **others)
-
-
-def share_of_period(market: Market, start: Operand, end: Operand = math.inf) -> Array:
-    """The discounted share of a period's years that are `start` or later, and before `end`."""
-    ahead = market.outlook.ahead
-    weights = market.case.settings.discount_factor ** np.arange(len(ahead))
-    so_far, first = np.r_[0.0, weights.cumsum() / weights.sum()], noted(market.axis(YEAR), YEAR) + ahead.start
-
-    def before(year: Operand) -> Array:
-        return apply(lambda count: so_far[np.clip(np.ceil(count), 0, len(ahead)).astype(int)], year - first)
-
-    return before(end) - before(start)
+        return cls(capital * rate, table["lead_years"], table["life_years"], **others)
 
 
 @part.number()
 def project_kinds(market: Market) -> list[Member]:
-    """Each has `ProjectTerms`, and its part adds each project's use to `project_limit`."""
     return market.terms("project_kinds")
 
 
@@ -81,162 +76,149 @@ def of_kind(market: Market, kind: str, by_project: Array) -> Array:
     return piece(by_project, *market.axes(("project", kind)))
 
 
-@part.axis
-def opening_year(market: Market) -> Axis:
-    years = market.case.years
-    return simple_axis("opening_year", range(years[0], years[-1] + LONGEST_LEAD_YEARS + 1))
+@part.number()
+def project_timing(market: Market) -> Timing:
+    return Timing.of(market, market.project_terms.lead_years, market.project_terms.life_years)
+
+
+def _additions(period: Period) -> Additions | None:
+    terms, opened, timing = period.project_terms, period.project_added, period.project_timing
+    if not np.count_nonzero(opened.values):
+        return None
+    return Additions(opened, period.projects_ordered, terms.growth, terms.charge, terms.life_years, timing)
+
+
+@part.adds_to("assets")
+def projects(market: Market) -> AssetKind:
+    """One with a yearly limit opens at a period's end, as a plant does. Any other opens at its start."""
+    terms, leads = market.project_terms, market.project_timing.lead_years
+    is_limited = terms.growth < math.inf
+    ends = [*opening_years(market, leads * is_limited), *np.unique((leads * ~is_limited).values) - 1]
+
+    def horizon(first: int) -> float:
+        """One that waits for the last period must pay for its whole life too, or waiting would always pay."""
+        return (leads.at_least(first) + terms.life_years - 1).values[0].max(initial=0)
+
+    return AssetKind(KIND, ("project",), ends, horizon, _additions)
 
 
 @part.number()
-def project_opens(market: Market) -> Array:
-    """The year in which a project opens, if it is chosen in the LP of each year."""
-    year = noted(market.axis(YEAR), YEAR)
-    if market.case.settings.foresight == "rolling":
-        return year + market.project_terms.lead_years.at_least(1.0)
-    return year + 0 * market.project_terms.lead_years
-
-
-@part.number()
-def ceiling_when_opened(market: Market) -> Array:
-    years = market.case.years
-    row = (market.project_opens.at_most(years[-1]) - years[0]).values.astype(int)
-    ceiling = market.project_terms.ceiling.over(market.axes((YEAR, "project")))
-    return Array(np.take_along_axis(ceiling.values, row, 0), ceiling.axes)
-
-
-def _no_projects(market: Market) -> Array:
-    axes = market.axes(("project", "opening_year"))
-    return Array(np.zeros([len(axis) for axis in axes]), axes)
-
-
-def _with_new_projects(period: Period) -> Array:
-    ledger, chosen = period.project_ledger, (period.last_forecast or period).project_added
-    if not np.count_nonzero(chosen.values):
-        return ledger
-    # A forecast has the mean ceiling of its years, which may be more than that of the first.
-    room = (period.ceiling_when_opened - period.projects_committed).at_least(0.0)
-    opens = noted(period.axis("opening_year"), "opening_year") == period.project_opens
-    return ledger + chosen.round(7).at_most(room) * opens
-
-
-part.stock("project_ledger", _no_projects, _with_new_projects)
-
-
-@part.number()
-def share_open(market: Market) -> Array:
-    return share_of_period(market, noted(market.axis("opening_year"), "opening_year"))
-
-
-@part.number()
-def projects_committed(market: Market) -> Array:
-    return market.project_terms.all_listed + market.project_ledger.sum("opening_year")
+def projects_ordered(market: Market) -> Array:
+    return in_years(market.ledger[KIND].capacity, market.ledger_years.own)
 
 
 @part.number()
 def projects_built_before(market: Market) -> Array:
-    ledger = market.project_ledger
-    return Array(ledger.values @ market.share_open.values, ledger.axes[:1])
-
-
-@part.number(over=("project",))
-def projects_standing(market: Market) -> Array:
-    terms = market.project_terms
-    return (terms.listed + market.projects_built_before).at_most(terms.ceiling)
-
-
-@part.number()
-def years_of_charge(market: Market) -> Operand:
-    """Perfect foresight pays for all later years at once. A forecast's weight does that already."""
-    settings = market.case.settings
-    if settings.foresight != "perfect":
-        return 1.0
-    present_values = np.cumsum(settings.discount_factor ** np.arange(len(settings.years)))
-    return Array(present_values[::-1], market.axes((YEAR,)))
+    """By earlier LPs."""
+    return in_years(market.ledger[KIND].capacity, market.ledger_years.past)
 
 
 @part.number()
 def project_offer(market: Market) -> Offer:
-    """Before the projects that the run has committed are taken from the ceiling."""
-    terms, years = market.project_terms, noted(market.axis(YEAR), YEAR)
-    in_time = (terms.lead_years <= years - market.case.years[0]) | market.outlook.is_forecast
-    return Offer(terms.charge * market.years_of_charge, upper=where(in_time, terms.growth, 0.0))
+    """Beyond those that are ordered."""
+    terms, timing = market.project_terms, market.project_timing
+    years = market.span.typical + 1 - timing.earliest
+    upper = where(years > 0, terms.growth * years.at_least(1.0), 0.0)
+    return Offer(terms.charge * timing.periods_charged, upper=upper)
 
 
-@part.variable(over=("project",))
+@part.variable(over=("project",), builds=True)
 def project_added(market: Market) -> Offer:
-    if market.outlook.later_weight:
-        return Offer(upper=0.0)
-    offer, room = market.project_offer, market.project_terms.ceiling - market.projects_committed
-    return offer._replace(upper=room.at_most(offer.upper).at_least(0.0))
+    cost, _, upper = market.project_offer
+    return Offer(cost, market.projects_ordered, market.projects_ordered + upper)
 
 
 def _added_so_far(market: Statement, name: str) -> Expression:
     return sum(period.project_added[name] for period in (*market.earlier, market))
 
 
-@part.row(over=("project",))
-def project_limit(market: Statement, name: str) -> Expression:
-    """use - that added in this period and earlier ones <= standing capacity"""
-    return market.total("project_limit", name) - _added_so_far(market, name) <= market.projects_standing[name]
+@part.number(over=("project",))
+def projects_standing(market: Market) -> Array:
+    return market.project_terms.listed + market.projects_built_before
 
 
 @part.axis
-def foreseen_project(market: Market) -> Axis:
-    """Under perfect foresight no ledger holds what earlier years added, so the ceiling needs rows."""
-    projects = market.axis("project")
-    is_capped = np.atleast_2d(np.isfinite(market.project_terms.ceiling.values)).any(axis=0)
-    return projects.subset(
-        "foreseen_project", among=is_capped & (market.case.settings.foresight == "perfect")
-    )
+def opening_period(market: Market) -> Axis:
+    """A forecast and the periods before it, by their first years."""
+    return simple_axis("opening_period", (market.span.first, *market.span.earlier) * market.span.is_forecast)
 
 
-@part.number(over=("foreseen_project",))
-def foreseen_ceiling(market: Market) -> Array:
-    return market.project_terms.ceiling.along(market.axis("foreseen_project"))
+@part.number(over=("project", "opening_period"))
+def share_past_life(market: Market) -> Array:
+    """Investors count on a project for its life alone."""
+    span, start = market.span, noted(market.axis("opening_period"), "opening_period")
+    return share_of_years(market, span.first, span.last, start + market.project_terms.life_years, math.inf)
 
 
-@part.row(over=("foreseen_project",))
-def project_ceiling(market: Statement, name: str) -> Expression:
-    """use <= the ceiling"""
-    return market.total("project_limit", name) <= market.foreseen_ceiling[name]
+@part.row(over=("project",))
+def project_limit(market: Statement, name: str) -> Expression:
+    """use - that added in this period and earlier ones + that past its life <= standing capacity"""
+    periods = zip(market.axis("opening_period"), (market, *reversed(market.earlier)), strict=False)
+    spent = sum(market.share_past_life[name, start] * each.project_added[name] for start, each in periods)
+    use = market.total("project_limit", name)
+    return use - _added_so_far(market, name) + spent <= market.projects_standing[name]
 
 
-@part.number(over=("foreseen_project",))
-def foreseen_room(market: Market) -> Array:
-    """A ceiling that falls idles what was built, but does not undo it."""
-    terms = market.project_terms
-    room = (terms.ceiling - terms.all_listed).at_least(0.0).over(market.axes((YEAR, "project")))
-    return Array(np.maximum.accumulate(room.values), room.axes).along(market.axis("foreseen_project"))
+@part.number(over=("project",))
+def ceiling(market: Market) -> Array:
+    return market.project_terms.ceiling.over(market.axes((YEAR, "project")))
 
 
-@part.row(over=("foreseen_project",))
+@part.number()
+def highest_ceiling(market: Market) -> Array:
+    """So far. A ceiling that falls idles what was built, but does not undo it."""
+    return Array(np.maximum.accumulate(market.ceiling.values), market.ceiling.axes)
+
+
+@part.axis
+def capped_project(market: Market) -> Axis:
+    is_capped = np.isfinite(market.ceiling.values).all(axis=0)
+    return market.axis("project").subset("capped_project", among=is_capped)
+
+
+@part.number(over=("project",))
+def room_for_projects(market: Market) -> Array:
+    room = market.highest_ceiling - market.project_terms.all_listed
+    ordered = in_years(market.ledger[KIND].capacity, market.ledger_years.so_far)
+    return room.at_least(ordered) - market.projects_built_before
+
+
+@part.row(over=("capped_project",))
 def project_room(market: Statement, name: str) -> Expression:
     """all that is added so far <= the room under the ceiling, or a plant could be fitted twice for 45Q"""
-    return _added_so_far(market, name) <= market.foreseen_room[name]
+    return _added_so_far(market, name) <= market.room_for_projects[name]
 
 
-@part.result()
-def projects_built(run: Solution) -> Array:
-    """Those that the run has built and opened."""
-    added = run.project_added
-    return run.projects_built_before + (
-        added.cumsum(YEAR) if run.case.settings.foresight == "perfect" else added
-    )
+@part.axis
+def idled_project(market: Market) -> Axis:
+    """Those that may come to stand above their ceiling."""
+    above = market.ceiling < market.highest_ceiling.at_least(market.project_terms.listed)
+    return market.axis("project").subset("idled_project", among=above.values.any(axis=0))
 
 
-@part.result()
-def project_capacity(run: Solution) -> Array:
-    return run.project_terms.listed + run.projects_built
+@part.row(over=("idled_project",))
+def project_ceiling(market: Statement, name: str) -> Expression:
+    """use <= the ceiling"""
+    return market.total("project_limit", name) <= market.ceiling[name]
 
 
-@part.result()
-def project_capital_musd(run: Solution) -> Array:
-    return run.projects_built * run.project_terms.charge
+@part.number()
+def project_capacity(market: Market) -> Array:
+    """Once a period is solved."""
+    built = in_years(market.closing_ledger[KIND].capacity, market.ledger_years.so_far)
+    return market.project_terms.listed + built
+
+
+@part.number()
+def project_capital_musd(market: Market) -> Array:
+    return in_years(market.closing_ledger[KIND].charges, market.ledger_years.own)
+
+
+part.adds_to("capital_cost_musd")(lambda run: run.project_capital_musd.by("division"))
 
 
 @part.adds_to("objective_musd")
-def one_year_of_capital(run: Solution) -> Array:
-    """As for plants: under perfect foresight it is a cost in every year, and otherwise as the LP had it."""
-    if run.case.settings.foresight != "perfect":
-        return 0 * run.project_added.by()
-    return (run.project_capital_musd - run.project_added * run.cost("project_added")).by()
+def capital_that_the_lp_chose(run: Solution) -> Array:
+    if run.span.earlier:
+        return run.project_capital_musd.by()
+    return ((run.project_added - run.projects_ordered) * run.project_terms.charge).by()

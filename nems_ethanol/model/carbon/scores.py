@@ -15,7 +15,7 @@ from nems_ethanol.core.axes import Axis, simple_axis
 from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market, Solution
 from nems_ethanol.core.named_arrays import Array, Axes, listed
-from nems_ethanol.core.part import Part
+from nems_ethanol.core.part import Earning, Part
 from nems_ethanol.core.schema import TableSpec, Value, dollars
 from nems_ethanol.errors import Problem
 from nems_ethanol.model.carbon.cuts import Cut, CutTerms
@@ -99,7 +99,7 @@ def band_cut(market: Market) -> Cut:
 
 @part.number()
 def band_extra_45z(market: Market) -> Array:
-    """Beyond the technology's `incentive`, which is that of its mean intensity."""
+    """Beyond that of the technology's mean intensity."""
     law = market.cut_terms.law
     return market.band_cut.credit - law.credit(_national(law.score(market["carbon_intensity"])))
 
@@ -112,7 +112,7 @@ def band_extra_subsidy(market: Market) -> Array:
 @part.number()
 def share_in_band(market: Market) -> Array:
     """A forecast's few steps all hold every band."""
-    dealt = market.has_bands.values & (not market.outlook.is_forecast)
+    dealt = market.has_bands.values & (not market.span.is_forecast)
     shares = _shares(tuple(market.terms("step")), tuple(dealt.tolist()))
     return Array(shares, market.axes(("step", "band")))
 
@@ -153,13 +153,7 @@ def band_production(run: Solution) -> Array:
     return Array(totals.reshape(*totals.shape[:-1], *map(len, bands)), made.axes[:-1] + bands)
 
 
-def _net_gain(market: Market) -> Array:
-    return market.band_extra_subsidy - market.band_cut.cost
-
-
-part.adds_to("step_running_cost")(lambda market: -by_step(market, _net_gain(market)))
-part.adds_to("step_subsidy")(lambda run: by_step(run, run.band_extra_subsidy))
-part.adds_to("step_operating_cost")(lambda run: by_step(run, run.band_cut.cost))
+part.adds_to("plant_earnings")(lambda market: Earning(by_step(market, market.band_extra_subsidy), "treasury"))
+part.adds_to("extra_operating_cost")(lambda market: by_step(market, market.band_cut.cost))
 part.adds_to("step_credit_45z")(lambda run: by_step(run, run.band_extra_45z))
 part.adds_to("step_intensity")(lambda run: by_step(run, run.band_offset - run.band_cut.size))
-part.adds_to("low_carbon_gain")(lambda run: _net_gain(run).sum("band") / BANDS)

@@ -10,7 +10,7 @@ from nems_ethanol.core.axes import Axis, Key, make_axis
 from nems_ethanol.core.checks import flag, flag_near_penalty
 from nems_ethanol.core.market import Market, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, where
-from nems_ethanol.core.part import VOLUME, Expression, Offer, Part
+from nems_ethanol.core.part import PRICE, VOLUME, Expression, Offer, Part
 from nems_ethanol.core.schema import GALLONS_PER_BARREL, TableSpec, dollars, quoted_price, share, volume
 from nems_ethanol.errors import Problem
 
@@ -53,6 +53,11 @@ part = Part(
     ),
 )
 part.check(lambda market: flag_near_penalty(market, "gasoline_prices"))
+part.term("blend_reach", "number", "Share of the pool", "How much further a blend can reach")
+part.term("blendstock_tax", "number", PRICE, "What the treasury takes on blendstock, by division")
+part.term(
+    "blendstock_deficit", "number", PRICE, "What blendstock owes in credits. Its part enters who is paid"
+)
 
 
 @part.check
@@ -130,7 +135,6 @@ def energy_ratio(market: Market) -> Array:
 
 @part.number()
 def blend_reach(market: Market) -> Array:
-    """The share of the pool that a blend can have. Other parts may add to it."""
     return market["blend_limits"]["maximum_share"] + market.total("blend_reach")
 
 
@@ -148,13 +152,12 @@ def blendstock_cost(market: Market) -> Array:
 
 @part.number()
 def blendstock_tax(market: Market) -> Array:
-    """For each gallon of a blend. The policies add what they charge on a gallon of blendstock."""
+    """For each gallon of a blend."""
     return market.total("blendstock_tax") * (1 - market.ethanol_share)
 
 
 @part.number()
 def blendstock_deficit(market: Market) -> Array:
-    """The same for what it owes in credits, which is no revenue to the treasury."""
     return market.total("blendstock_deficit") * (1 - market.ethanol_share)
 
 

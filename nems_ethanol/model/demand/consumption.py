@@ -17,11 +17,14 @@ part = Part(
         "ethanol_requirements", ("division",), _COLUMNS, foreseen={each.name: "terms" for each in _COLUMNS}
     )
 )
+part.term("ethanol_use", "row", VOLUME, "A division's use that mandates and floors count")
+part.term("use_credit", "number", PRICE, "What the treasury pays for a gallon used, by division")
+part.term("consumption_mgal", "result", VOLUME, "A use that mandates and floors do not count")
 
 
 @part.number(over=("division",))
 def use_credit(market: Market) -> Array:
-    """What the treasury pays for a gallon used, beyond the credits that prices are net of."""
+    """Beyond the credits that prices are net of."""
     return market.total("use_credit")
 
 
@@ -72,7 +75,6 @@ def unmet_mgal(run: Solution) -> Array:
 
 @part.output(VOLUME)
 def consumption_mgal(run: Solution) -> Array:
-    """Jet fuel adds to the variable `consumption`, which is the part that mandates and floors count."""
     return run.consumption + run.total("consumption_mgal")
 
 
@@ -88,5 +90,5 @@ part.adds_to("treasury_cost_musd")(lambda run: run.consumption * run.use_credit)
 
 @part.adds_to("limits")
 def floor(run: Solution) -> Limit:
-    title = "Octane and oxygenate floor"
-    return Limit("ethanol_floor", title, run.floor_mgal, run.consumption, run.floor_shadow_price)
+    names = "ethanol_floor", "Octane and oxygenate floor", "ethanol_requirements"
+    return Limit(*names, "at least", run.floor_mgal, run.consumption, VOLUME, run.floor_shadow_price, PRICE)

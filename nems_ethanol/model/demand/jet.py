@@ -8,7 +8,7 @@ import math
 from nems_ethanol.core.axes import Axis
 from nems_ethanol.core.market import Market, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, where
-from nems_ethanol.core.part import MONEY, VOLUME, Expression, Offer, Part
+from nems_ethanol.core.part import MONEY, PRICE, VOLUME, Expression, Offer, Part
 from nems_ethanol.core.places import Member, at, joined_label
 from nems_ethanol.core.schema import TableSpec, Value, dollars, share, volume
 from nems_ethanol.model.carbon.lots import claim_axis
@@ -34,6 +34,9 @@ _COLUMNS = (
 )
 
 part = Part(TableSpec(TABLE, ("division",), _COLUMNS, layout="list", switch="growth_mgal", optional=True))
+part.term(
+    "other_jet_credits", "number", PRICE, "What the treasury pays for a gallon of the jet cut, by claim"
+)
 
 
 def _plants(market: Market) -> ProjectTerms:
@@ -129,7 +132,7 @@ def ethanol_45z_forgone(market: Market) -> Array:
 
 @part.number()
 def other_jet_credits(market: Market) -> Array:
-    """For each gallon of ethanol. A term is for each gallon of the jet cut."""
+    """For each gallon of ethanol."""
     jet_share = at(market[TABLE]["jet_share"], market.axis("jet_claim"))
     return market.total("other_jet_credits") * jet_share * market.fuel_per_claimed_gal
 
@@ -192,7 +195,7 @@ def forgone_by_ethanol(run: Solution) -> Array:
 
 
 @part.adds_to("production_cost_musd")
-@part.output(MONEY, table="accounts", if_left_out=0.0)
+@part.output(MONEY, table="accounts", if_left_out=0.0, title="Jet plants' costs, less their sales")
 def jet_cost_musd(run: Solution) -> Array:
     """Of making the fuel from its ethanol, less what it sells for."""
     return (run.jet_fuel * run.jet_net_cost + of_kind(run, TABLE, run.project_capital_musd)).by("division")

@@ -30,6 +30,9 @@ part = Part(
 )
 part.labels.update(direction=("import", "export"))
 part.check(lambda market: flag_near_penalty(market, "trade"))
+part.term("import_charge", "number", PRICE, "What the treasury takes on an import, by division")
+part.term("export_charge", "number", PRICE, "What the treasury takes on an export, by division")
+part.term("import_price", "result", PRICE, "What an import is paid over the delivered price")
 
 
 def step_label(step: int, foreign_market: str) -> int | str:
@@ -64,14 +67,13 @@ def _by_policies(market: Market, name: str, steps: str) -> Array:
 
 @part.number()
 def import_charge(market: Market) -> Array:
-    """What the treasury takes on a gallon: the tariff, and what the policies add for each division."""
     tariff = market["trade"]["tariff_usd_per_gal"].along(market.axis("import_step"))
     return tariff + _by_policies(market, "import_charge", "import_step")
 
 
 @part.number()
 def export_charge(market: Market) -> Array:
-    """What the policies add for each division. An export's tariff goes to the buyer's government."""
+    """An export's tariff goes to the buyer's government."""
     return _by_policies(market, "export_charge", "export_step")
 
 

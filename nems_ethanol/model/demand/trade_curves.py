@@ -29,7 +29,7 @@ def trade_curve(market: Market) -> Axis:
 
 
 def _edges(market: Market) -> Floats:
-    return _EDGES[:: COARSENESS[market.outlook.distance]]
+    return _EDGES[:: market.span.detail(COARSENESS)]
 
 
 @part.axis

@@ -2,7 +2,7 @@
 
 from nems_ethanol.core.market import Market
 from nems_ethanol.core.named_arrays import Array, as_array
-from nems_ethanol.core.part import Part
+from nems_ethanol.core.part import Earning, Part
 from nems_ethanol.core.schema import TableSpec, dollars
 
 _PRICE = dollars("usd_per_tonne", "$/t CO2e", 1500, default=0.0)
@@ -17,9 +17,9 @@ def carbon_price_of(market: Market) -> Array:
     return market["carbon_price"]["usd_per_tonne"] if "carbon_price" in market.case.tables else as_array(0.0)
 
 
-@part.adds_to("incentive")
-def on_production(market: Market) -> Array:
-    return -market["carbon_price"]["usd_per_tonne"] * market.ethanol_tonnes_per_gal
+@part.adds_to("plant_earnings")
+def on_production(market: Market) -> Earning:
+    return Earning(-market["carbon_price"]["usd_per_tonne"] * market.ethanol_tonnes_per_gal, "treasury")
 
 
 @part.adds_to("import_charge")

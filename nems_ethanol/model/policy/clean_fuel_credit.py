@@ -6,10 +6,10 @@ import numpy as np
 
 from nems_ethanol.core.market import Columns, Market, Solution
 from nems_ethanol.core.named_arrays import Array, Operand, apply, as_array, where
-from nems_ethanol.core.part import MONEY, PRICE, Part
+from nems_ethanol.core.part import MONEY, PRICE, Earning, Part
 from nems_ethanol.core.schema import TableSpec, Value, dollars, share
 from nems_ethanol.model.demand.blends import shared_by_demand
-from nems_ethanol.model.supply.curves import BY_STEP
+from nems_ethanol.model.supply.plants import BY_STEP
 
 TABLE = "clean_fuel_credit"
 CENT = 0.01
@@ -22,7 +22,11 @@ _COLUMNS = (
 )
 _FORESEEN: dict[str, Any] = {each.name: "amount" if each.money else "terms" for each in _COLUMNS}
 
-part = Part(TableSpec(TABLE, ("division",), _COLUMNS, "each", optional=True, foreseen=_FORESEEN))
+part = Part(
+    TableSpec(TABLE, ("division",), _COLUMNS, "each", optional=True, foreseen=_FORESEEN, is_credit=True)
+)
+part.term("step_credit_45z", "result", PRICE, "A step's 45Z beyond its technology's")
+part.term("ethanol_45z_musd", "result", MONEY, "The 45Z on ethanol that capture or jet fuel gains")
 
 
 def _nearest(values: Array, step: Operand) -> Array:
@@ -56,24 +60,33 @@ class CleanFuelLaw(NamedTuple):
 _NO_LAW = CleanFuelLaw(*map(as_array, (0.0, 1.0, 1.0, 0.0)))
 
 
-def clean_fuel_law_of(market: Market) -> CleanFuelLaw:
+def clean_fuel_law_of(market: Market, in_each_year: bool = False) -> CleanFuelLaw:
     """For the parts that a case may have without this one."""
-    return market.clean_fuel_law if TABLE in market.case.tables else _NO_LAW
+    if TABLE not in market.case.tables:
+        return _NO_LAW
+    return _law(market, market.in_each_year(TABLE, "usd_per_gal")) if in_each_year else market.clean_fuel_law
 
 
-@part.number()
-def clean_fuel_law(market: Market) -> CleanFuelLaw:
+def _law(market: Market, amount: Array) -> CleanFuelLaw:
     """The statute indexes the amount on the year before, and rounds it to a cent."""
-    amount, *terms, lag = (market[TABLE][each.name].without_repeats("division") for each in _COLUMNS)
+    others = (market[TABLE][each.name] for each in _COLUMNS[1:])
+    amount, *terms, lag = (each.without_repeats("division") for each in (amount, *others))
     nominal = amount * market.price_level / apply(pow, 1 + market.inflation, lag)
     return CleanFuelLaw(where(lag > 0, _nearest(nominal, CENT) / market.price_level, amount), *terms)
 
 
-@part.adds_to("incentive")
+@part.number()
+def clean_fuel_law(market: Market) -> CleanFuelLaw:
+    return _law(market, market[TABLE]["usd_per_gal"])
+
+
 @part.number()
 def credit_at_mean_intensity(market: Market) -> Array:
     law = market.clean_fuel_law
     return law.credit(law.score(market["carbon_intensity"]))
+
+
+part.adds_to("plant_earnings")(lambda market: Earning(market.credit_at_mean_intensity, "treasury"))
 
 
 @part.adds_to("diesel_incentive")
@@ -84,13 +97,12 @@ def diesel_credit(market: Market) -> Array:
 
 @part.output(PRICE, over=BY_STEP, if_left_out=0.0)
 def step_credit_45z(run: Solution) -> Array:
-    """Without capture. Where plants differ in their scores, that part adds the difference."""
+    """Without capture."""
     return run.credit_at_mean_intensity.along(run.axis("step")) + run.total("step_credit_45z")
 
 
 @part.output(MONEY, table="carbon", if_left_out=0.0)
 def ethanol_45z_musd(run: Solution) -> Array:
-    """Capture and jet fuel add what they gain or forgo."""
     return (run.step_production_mgal * run.step_credit_45z).by("division") + run.total("ethanol_45z_musd")
 
 

@@ -25,6 +25,7 @@ part = Part(
         switch="usd_per_gal",
         optional=True,
         foreseen={"usd_per_gal": "amount", "highest_kg_per_mmbtu": "terms"},
+        is_credit=True,
     ),
     only_with="jet_plants",
 )

@@ -9,7 +9,7 @@ from nems_ethanol.core.axes import Axis, Key, simple_axis
 from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, listed, noted, where
-from nems_ethanol.core.part import PRICE, Expression, Limit, Offer, Part
+from nems_ethanol.core.part import PRICE, VOLUME, Earning, Expression, Limit, Offer, Part
 from nems_ethanol.core.schema import TableSpec, Value, dollars, volume
 from nems_ethanol.errors import Problem
 from nems_ethanol.model.demand.blends import shared_by_demand
@@ -39,6 +39,10 @@ part = Part(
 )
 # Released programs may look the mandates up by the name of the table's column.
 part.labels.update(dict.fromkeys(("mandate", "instrument"), lambda settings: settings.mandate_scopes))
+part.term("mandate", "row", "million RINs", "RINs towards a mandate")
+part.term("qualifying", "result", "million RINs", "The same by mandate, from the model's fuels and bank")
+part.term("met_by_other_fuels", "result", "million RINs", "The same, from fuels outside the model")
+part.term("obligated_fuel_mgal", "number", VOLUME, "The fuel on which percentages are levied")
 
 
 @part.check
@@ -97,6 +101,12 @@ def left_to_meet(market: Market) -> Array:
     return (market.obligation - market["mandates"]["other_fuels_mgal"] * ~market.has_rins).at_least(0.0)
 
 
+@part.adds_to("has_a_target")
+def beyond_other_fuels(market: Market) -> bool:
+    beyond = market.obligation - market["mandates"]["other_fuels_mgal"] > 1e-6
+    return bool((beyond & (noted(market.axis("mandate"), "counts") == "production")).values.any())
+
+
 @part.variable(over=("mandate",))
 def buyout(market: Market) -> Offer:
     """Waiver credits, or RINs from outside the model. They cap this mandate's price, and meet no other."""
@@ -144,9 +154,9 @@ def rin_price(run: Solution) -> Array:
     return (run.mandate_price * run.counts_consumption).by()
 
 
-@part.adds_to("feedstock_premium")
-def premium(run: Solution) -> Array:
-    return (run.mandate_price * run.counts_feedstock).by("feedstock")
+@part.adds_to("plant_earnings")
+def premium(run: Solution) -> Earning:
+    return Earning((run.mandate_price * run.counts_feedstock).by("feedstock"), "drivers", column="premium")
 
 
 @part.result()
@@ -156,7 +166,6 @@ def met_by_other_fuels(run: Solution) -> Array:
 
 @part.result()
 def qualifying(run: Solution) -> Array:
-    """Ethanol, and what the parts of RINs add."""
     made = (run.technology_production_mgal.by("feedstock") * run.counts_feedstock).by("mandate")
     return made + run.consumption.by() * run.counts_consumption + run.total("qualifying")
 
@@ -174,7 +183,7 @@ def mandates(run: Solution) -> Iterator[Limit]:
     for name, scope in run.case.settings.mandate_scopes.items():
         title = f"{scope.title or name} ({'RIN price' if scope.counts == 'consumption' else 'premium'})"
         own, met, price, bought = (figure.sel(mandate=name) for figure in figures)
-        yield Limit(name, title, own, met, price, bought)
+        yield Limit(name, title, "mandates", "at least", own, met, VOLUME, price, PRICE, bought)
 
 
 # Ordinary RINs tax gasoline and subsidise ethanol within one pool, so they leave its bill unchanged.
@@ -183,8 +192,3 @@ def mandates(run: Solution) -> Iterator[Limit]:
 @part.adds_to("consumer_fuel_bill_musd")
 def buyouts(run: Solution) -> Array:
     return shared_by_demand(run, (run.buyout * run.cost("buyout")).by())
-
-
-@part.adds_to("consumer_fuel_bill_musd")
-def premiums(run: Solution) -> Array:
-    return shared_by_demand(run, (run.technology_production_mgal.by("feedstock") * premium(run)).by())

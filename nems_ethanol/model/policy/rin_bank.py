@@ -6,7 +6,7 @@ import numpy as np
 
 from nems_ethanol.core.axes import Axis
 from nems_ethanol.core.market import Market, Period, Solution, Statement
-from nems_ethanol.core.named_arrays import Array, as_array, noted, where
+from nems_ethanol.core.named_arrays import Array, Operand, as_array, where
 from nems_ethanol.core.part import Expression, Offer, Part
 from nems_ethanol.model.demand.blends import shared_by_demand
 from nems_ethanol.model.policy.rins import BY_CATEGORY, RINS, TABLE, categories_meeting, towards_mandates
@@ -46,7 +46,7 @@ def most_brought(market: Market) -> Array:
 @part.number(over=BY_CATEGORY)
 def brought_forward(market: Market) -> Array:
     """Last year's RINs less its deficit. If the obligation is lower than was expected, some expire."""
-    if market.outlook.is_forecast:
+    if market.span.is_forecast:
         return as_array(0.0)
     banked, owed = market.bank
     if not np.count_nonzero(banked.values):
@@ -55,23 +55,16 @@ def brought_forward(market: Market) -> Array:
     return banked * where(market.meets, usable, 1.0).reduce(np.min, "mandate") - owed
 
 
-@part.number(over=())
-def follows_directly(market: Market) -> float:
-    return float(market.outlook.last <= 1)
-
-
 @part.variable(over=BY_CATEGORY, wins_ties=True)
 def banked(market: Market) -> Offer:
     """A spare RIN is kept even if it has no price. What a forecast keeps is in rin_reserve.py."""
-    return Offer(upper=0.0 if market.outlook.is_forecast else np.inf)
+    return Offer(upper=0.0 if market.span.is_forecast else np.inf)
 
 
 @part.number(over=())
-def may_owe(market: Market) -> Array | float:
+def may_owe(market: Market) -> Operand:
     """Only if the LP has the next year in it, in which the deficit is made good."""
-    if market.case.settings.foresight == "perfect":
-        return 1.0 * (noted(market.axis("year"), "year") < market.case.years[-1])
-    return float(market.outlook.later_weight > 0 and not market.outlook.is_forecast)
+    return 0.0 if market.span.is_forecast else 1.0 * (market.span.years_after > 0)
 
 
 @part.variable(over=BY_CATEGORY)
@@ -83,7 +76,7 @@ def owed(market: Market) -> Offer:
 def from_the_bank(market: Statement, name: str) -> Expression:
     def drawn(category: str) -> Expression:
         handed_on = sum(last.banked[category] - last.owed[category] for last in market.earlier[-1:])
-        opening = market.brought_forward[category] + market.follows_directly * handed_on
+        opening = market.brought_forward[category] + handed_on
         return opening - market.banked[category] + market.owed[category]
 
     return sum(map(drawn, categories_meeting(market, name)))
@@ -129,7 +122,7 @@ def allowed_deficit(market: Market) -> Array:
 
 @part.number(over=BY_CATEGORY)
 def most_owed(market: Market) -> Array:
-    if market.outlook.is_forecast:
+    if market.span.is_forecast:
         return as_array(0.0)
     if not np.count_nonzero(market.bank.owed.values):
         return market.allowed_deficit
@@ -150,7 +143,7 @@ def deficit_limit(market: Statement, category: str) -> Expression:
 @part.result()
 def drawn_from_the_bank(run: Solution) -> Array:
     kept = run.banked - run.owed
-    handed_on = kept.shifted("year") * (run.case.settings.foresight == "perfect")
+    handed_on = kept.shifted("year") * bool(run.span.earlier)
     return run.brought_forward + handed_on - kept
 
 

@@ -13,17 +13,17 @@ from nems_ethanol.model.policy.rins import TABLE, categories_meeting
 STEPS = 20
 
 part = Part(only_with=TABLE)
+part.term("cost_of_a_rin", "number", "USD/RIN", "That of the fuel which fills the mandates' gap")
 
 
 @part.axis
 def reserve_step(market: Market) -> Axis:
     """Only a forecast of next year has any."""
-    return simple_axis("reserve_step", range(1, 1 + STEPS * (market.outlook.last == 1)))
+    return simple_axis("reserve_step", range(1, 1 + STEPS * (market.span.last == 1)))
 
 
 @part.number()
 def cost_of_a_rin(market: Market) -> Array:
-    """The part of the fuel that fills the gap adds it."""
     return market.total("cost_of_a_rin").at_least(0.0)
 
 

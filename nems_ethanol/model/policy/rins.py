@@ -40,6 +40,9 @@ part = Part(
     needed=lambda settings: settings.rin_categories,
 )
 part.labels.update(category=lambda settings: settings.rin_categories)
+part.term("bought_outside_the_pool", "result", RINS, "Another fuel's RINs, by category")
+part.term("diesel_buyers_share", "result", "Share", "Diesel buyers' share of the cost of RINs")
+part.term("other_fuels_surplus_musd", "result", MONEY, "What another fuel's makers keep")
 
 
 @part.check
@@ -102,7 +105,6 @@ def category_price(run: Solution) -> Array:
 
 @part.result()
 def bought_outside_the_pool(run: Solution) -> Array:
-    """By category. The part of another fuel adds its RINs."""
     return run.other_fuels_rins + run.total("bought_outside_the_pool")
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from nems_ethanol.core.market import Market, Solution
 from nems_ethanol.core.named_arrays import Array
-from nems_ethanol.core.part import Part
+from nems_ethanol.core.part import Earning, Part
 from nems_ethanol.core.schema import TableSpec, dollars
 from nems_ethanol.model.supply.corn import SUPPLY as CORN
 
@@ -27,6 +27,7 @@ part = Part(
         "each",
         optional=True,
         foreseen={each.name: "amount" for each in _CREDITS},
+        is_credit=True,
     )
 )
 
@@ -44,14 +45,12 @@ def nationwide_blender_credit(market: Market) -> Array:
     return market.blender_credit.reduce(np.min, "division")
 
 
-@part.adds_to("incentive")
-def credits(market: Market) -> Array:
+@part.adds_to("plant_earnings")
+def credits(market: Market) -> Earning:
     """Another feedstock's gallons are taken to be blended where their rate is best beside corn ethanol's."""
     blender, producer, state = (market["credits"][credit.name] / market.price_level for credit in _CREDITS)
     beyond_corn = (blender - market.blender_credit).reduce(np.max, "division")
-    return (producer + state + beyond_corn + market.nationwide_blender_credit).along(
-        market.axis("technology")
-    )
+    return Earning(producer + state + beyond_corn + market.nationwide_blender_credit, "treasury")
 
 
 @part.adds_to("use_credit")

@@ -14,6 +14,7 @@ from nems_ethanol.model.supply.cost_spread import standard_offset
 from nems_ethanol.model.supply.steps import Steps, net_of_coproducts, step_axis
 
 part = Part()
+part.term("cellulosic_mgal", "result", VOLUME, "Cellulosic ethanol that is not made from biomass")
 
 
 @part.axis
@@ -122,12 +123,12 @@ def biomass_sliver(market: Market) -> Array:
 def biomass_steps(market: Market) -> Steps:
     """Standing plants take the cheapest biomass, technology by technology, and new plants what follows."""
     steps, gallons = market.axis("biomass_step"), market.gallons_per_mmbtu
-    plants = market.capacity.along(market.axis("biomass_technology"))
+    plants = market.sunk_capacity.along(market.axis("biomass_technology"))
     if market.case.settings.sunk_capital and not np.count_nonzero(plants.values):
         return _new_steps_alone(market)
     need = plants / gallons
     own_end = (need.cumsum("biomass_technology") * gallons).along(steps)
-    standing = market.standing_tiers.between(own_end - market.capacity.along(steps), own_end)
+    standing = market.standing_tiers.between(own_end - market.sunk_capacity.along(steps), own_end)
 
     all_end = (gallons * need.sum("biomass_technology")).along(steps)
     growth_end = all_end + market.offered_growth.along(steps)
@@ -194,9 +195,9 @@ def biomass_price_1987_per_mmbtu(run: Solution) -> Array:
 @part.output("1987 USD/MMBtu")
 def biomass_netback_1987_per_mmbtu(run: Solution) -> Array:
     """The most that a new plant of the best technology could pay for biomass and recover its capital."""
-    cost = run.running_cost + run.fixed_cost + run.new_capital_cost - run.low_carbon_gain
+    cost = run.running_cost + run.fixed_cost + run.new_capital_cost - run.plant_earnings
     cost = cost.along(run.axis("biomass_technology"))
-    netback = (run.plant_gate_price + run.cellulosic_premium - cost) * run.gallons_per_mmbtu - run.extra_haul
+    netback = (run.plant_gate_price - cost) * run.gallons_per_mmbtu - run.extra_haul
     share, value = _coproducts(run)
     netback = (netback + value) / (1 - share).at_least(1e-6)
     return netback.reduce(np.max, "biomass_technology") / run.case.dollar_factor(NEMS_DOLLAR_YEAR)
@@ -204,5 +205,4 @@ def biomass_netback_1987_per_mmbtu(run: Solution) -> Array:
 
 @part.output(VOLUME)
 def cellulosic_mgal(run: Solution) -> Array:
-    """Kernel fibre adds its own."""
     return run.made_from_biomass.by("division") + run.total("cellulosic_mgal")

@@ -10,7 +10,7 @@ from nems_ethanol.core.axes import Axis, simple_axis
 from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, noted
-from nems_ethanol.core.part import MONEY, VOLUME, Expression, Offer, Part
+from nems_ethanol.core.part import MONEY, PRICE, VOLUME, Expression, Offer, Part
 from nems_ethanol.core.schema import TableSpec, Value, dollars, quoted_price, share, volume
 from nems_ethanol.errors import Problem
 from nems_ethanol.model.demand.blends import shared_by_demand
@@ -61,9 +61,11 @@ part = Part(
         "each",
         optional=True,
         foreseen={"usd_per_gal": "terms", "in_force": "amount"},
+        is_credit=True,
     ),
     needed=lambda settings: any(each.counts == FUEL for each in settings.mandate_scopes.values()),
 )
+part.term("diesel_incentive", "number", PRICE, "What the treasury pays for biomass-based diesel, by division")
 
 
 @part.check
@@ -79,7 +81,7 @@ def counted_by_a_mandate(market: Market) -> Iterator[Problem]:
 
 @part.axis
 def diesel_step(market: Market) -> Axis:
-    return simple_axis("diesel_step", range(1, 1 + STEPS[market.outlook.distance]))
+    return simple_axis("diesel_step", range(1, 1 + market.span.detail(STEPS)))
 
 
 def oil_price(market: Market, use_mgal: Array) -> Array:
@@ -129,7 +131,7 @@ def diesel_tonnes_per_gal(market: Market) -> Array:
 
 @part.number()
 def diesel_incentive(market: Market) -> Array:
-    """What the treasury pays for a gallon in the end. Policies add theirs, by division."""
+    """What the treasury pays for a gallon in the end."""
     return market[CREDIT]["usd_per_gal"] / market.price_level + sum(market.terms("diesel_incentive"), 0.0)
 
 

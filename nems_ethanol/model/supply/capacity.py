@@ -1,4 +1,4 @@
-"""Capacity by division, technology and vintage: what stands, what closes and what is added."""
+"""Capacity by division, technology and vintage: what stands, and what closes."""
 
 import math
 from collections.abc import Iterator
@@ -14,6 +14,8 @@ from nems_ethanol.core.named_arrays import Array, noted
 from nems_ethanol.core.part import VOLUME, Expression, Part
 from nems_ethanol.core.schema import TableSpec, Value, share, volume
 from nems_ethanol.errors import Problem
+from nems_ethanol.model.assets import LONGEST_LEAD_YEARS
+from nems_ethanol.model.supply.carry_over import new_capacity
 from nems_ethanol.model.supply.plants import PLANT
 
 part = Part(
@@ -26,7 +28,7 @@ part = Part(
             share("learning_rate", maximum=0.9),
             replace(volume("learning_base_mgal"), minimum=1e-3),
             replace(share("creep_share", default=0.0), minimum=-1),
-            Value("lead_years", "years", maximum=15, default=0.0),
+            Value("lead_years", "years", maximum=LONGEST_LEAD_YEARS, default=0.0),
             Value("pioneer_premium_share", "fraction", maximum=20, if_high="percent", default=0.0),
             replace(volume("pioneer_mgal"), default=0.0),
         ),
@@ -44,7 +46,7 @@ def standing_in_the_first_year(market: Market) -> Iterator[Problem]:
     return flag(market, "capacity", "vintage", late, "A vintage is later than the run's first year", mend)
 
 
-class Ledger(NamedTuple):
+class Fleet(NamedTuple):
     """What stands at the end of a year, in million gallons a year. `losing` did not pay its fixed costs.
 
     Where no plant wears out, it has no vintages.
@@ -74,34 +76,32 @@ def opening_capacity(market: Market) -> Array:
     return market.listed_plants.sum("vintage")
 
 
-def _opening(market: Market) -> Ledger:
+def _opening(market: Market) -> Fleet:
     plants = market.listed_plants
     standing = plants.cumsum("vintage") if market.plants_wear_out else market.opening_capacity
-    return Ledger(standing, 0 * market.opening_capacity, plants.by("technology"))
+    return Fleet(standing, 0 * market.opening_capacity, plants.by("technology"))
 
 
-def _closing(period: Period) -> Ledger:
-    built = period.built
-    return Ledger(
-        period.standing + _of_this_vintage(period, built),
-        built - period.beyond_capacity + period.running_at_a_loss,
-        period.ledger.ever_built + (built + period.completed).sum("division"),
+def _closing(period: Period) -> Fleet:
+    opened = period.opened
+    return Fleet(
+        period.standing + _of_this_vintage(period, opened),
+        opened - period.beyond_capacity + period.running_at_a_loss,
+        period.fleet.ever_built + opened.sum("division"),
     )
 
 
-def _expected(period: Period, guide: Period | None) -> Ledger:
+def _expected(period: Period, guide: Period | None) -> Fleet:
     """Closing and learning are not linear. They go on as they last did, or as in the `guide`."""
     if guide is None:
-        ever_built = period.ledger.ever_built
-        if period.completes_orders:
-            ever_built = ever_built + period.completed.sum("division")
-        return Ledger(period.standing, period.ledger.losing, ever_built)
+        _, losing, ever_built = period.fleet
+        return Fleet(period.standing, losing, ever_built + period.just_opened.sum("division"))
     then = _closing(guide)
-    losing_share = then.losing / (guide.capacity + guide.built).at_least(1e-12)
-    return Ledger(period.standing, losing_share * period.capacity, then.ever_built)
+    losing_share = then.losing / (guide.capacity + guide.opened).at_least(1e-12)
+    return Fleet(period.standing, losing_share * period.capacity, then.ever_built)
 
 
-part.stock("ledger", _opening, _closing, _expected)
+part.stock("fleet", _opening, _closing, _expected)
 
 
 @part.number()
@@ -122,19 +122,19 @@ def _of_all_vintages(market: Market, plants: Array) -> Array:
 @part.number()
 def retired(market: Market) -> Array:
     """The plants past their service life, or a share of last year's losing capacity if that is more."""
-    dynamics, ledger = market["plant_dynamics"], market.ledger
-    for_losses = dynamics["idle_retirement_share"] * ledger.losing
+    dynamics, fleet = market["plant_dynamics"], market.fleet
+    for_losses = dynamics["idle_retirement_share"] * fleet.losing
     if not market.plants_wear_out:
         return for_losses
-    age = market.year + market.outlook.last - noted(market.axis("vintage"), "vintage")
+    age = market.year + market.span.typical - noted(market.axis("vintage"), "vintage")
     worn_out = dynamics["service_life_years"] <= age
-    return for_losses.at_least((ledger.up_to_vintage * worn_out).reduce(np.maximum.reduce, "vintage"))
+    return for_losses.at_least((fleet.up_to_vintage * worn_out).reduce(np.maximum.reduce, "vintage"))
 
 
 @part.number()
 def surviving(market: Market) -> Array:
-    """The ledger's `up_to_vintage`, once the oldest plants have retired."""
-    return (market.ledger.up_to_vintage - market.retired).at_least(0.0)
+    """The fleet's `up_to_vintage`, once the oldest plants have retired."""
+    return (market.fleet.up_to_vintage - market.retired).at_least(0.0)
 
 
 @part.number()
@@ -144,14 +144,12 @@ def surviving_capacity(market: Market) -> Array:
 
 @part.number()
 def standing(market: Market) -> Array:
-    plants = market.surviving * market.creep_multiple if market.has_creep else market.surviving
-    if market.completes_orders:
-        return plants + _of_this_vintage(market, market.completed)
-    return plants
+    return market.surviving * market.creep_multiple if market.has_creep else market.surviving
 
 
 @part.number(over=PLANT)
 def capacity(market: Market) -> Array:
+    """Without the plants that the LP adds."""
     return _of_all_vintages(market, market.standing)
 
 
@@ -162,33 +160,20 @@ def beyond_capacity(market: Market) -> Array:
     return (market.production.by(*PLANT) - market.capacity).round(7)
 
 
-@part.number()
-def built(market: Market) -> Array:
-    """Read from production, because the free variable `added` may be larger than it needs to be."""
-    if with_foresight := market.terms("built"):
-        return with_foresight[0]
-    return market.beyond_capacity.at_least(market.made_by_new_steps)
-
-
-def new_capacity(market: Statement, division: int, technology: str) -> Expression:
-    """That which this period and the earlier ones add."""
-    return market.added[division, technology] + market.total("plant_capacity", division, technology)
-
-
 @part.row(over=PLANT, price="capacity_price")
 def plant_capacity(market: Statement, division: int, technology: str) -> Expression:
-    """production - capacity added in this period and earlier ones <= standing capacity"""
-    made = market.production.sum(division=division, technology=technology)
-    return made - new_capacity(market, division, technology) <= market.capacity[division, technology]
+    """production + plants put off - capacity added in this period and earlier ones <= standing capacity"""
+    made, late = (
+        each.sum(division=division, technology=technology) for each in (market.production, market.put_off)
+    )
+    return made + late - new_capacity(market, division, technology) <= market.capacity[division, technology]
 
 
 @part.output(VOLUME, over=PLANT)
 def retired_mgal(run: Solution) -> Array:
     shrunk = -run.creep_rate.at_most(0.0) * (run.surviving_capacity if run.has_creep else 0.0)
-    return (run.retired + shrunk + run.total("retired_mgal")).round(9).at_least(0.0)
+    return (run.retired + shrunk + run.retired_of_earlier).round(9).at_least(0.0)
 
 
-part.publish("added_mgal", VOLUME, PLANT, lambda run: run.built + run.creep_gain + run.total("added_mgal"))
-part.publish(
-    "capacity_mgal", VOLUME, PLANT, lambda run: run.capacity + run.built + run.total("capacity_mgal")
-)
+part.publish("added_mgal", VOLUME, PLANT, lambda run: run.opened + run.creep_gain + run.creep_of_earlier)
+part.publish("capacity_mgal", VOLUME, PLANT, lambda run: run.capacity + run.opened + run.opened_earlier)

@@ -1,188 +1,163 @@
-"""Plants take time to build. Under rolling foresight they are ordered ahead, and open whatever comes."""
+"""Ethanol plants as assets: how many can open in a period, and what the LP pays for them."""
 
 import math
 
 import numpy as np
 
-from nems_ethanol.core.axes import Axis, simple_axis
+from nems_ethanol.core.axes import Axis
 from nems_ethanol.core.market import Market, Period, Solution
-from nems_ethanol.core.named_arrays import Array, Operand, apply, as_array, noted, where
+from nems_ethanol.core.named_arrays import Array, Operand, as_array, where
 from nems_ethanol.core.part import Offer, Part
+from nems_ethanol.model.assets import Additions, AssetKind, Timing, in_years, opening_years
 from nems_ethanol.model.supply.plants import PLANT
 
-# A plant that skips its lead time costs this many shortage penalties. Only a user's constraint can force one.
-RUSH_PENALTIES = 100
-# This share of an order still bids with its capital. Where the orders just meet a mandate, the price is then
-# the one that the investors built for, and not the least that would keep their plants running.
-BIDDING_SHARE = 0.01
-SMALLEST_ORDER_MGAL = 1e-6
+KIND = "plant"
+# An assumption: a year before it is to open, this share of an order can still be put off by a year.
+PUT_OFF_SHARE = 0.1
 
 part = Part()
 
 
 @part.number()
-def lead_years(market: Market) -> Array:
-    return apply(np.ceil, market["plant_dynamics"]["lead_years"])
+def plant_life(market: Market) -> Array:
+    return market["plant_finance"]["life_years"].at_most(market["plant_dynamics"]["service_life_years"])
 
 
 @part.number()
-def takes_orders(market: Market) -> bool:
-    case = market.case
-    return case.settings.foresight == "rolling" and bool(case["plant_dynamics"]["lead_years"].any())
+def plant_timing(market: Market) -> Timing:
+    """Appendix I's plant must earn its charge in every year that it stands, as if it were then renewed."""
+    dynamics, own_years = market["plant_dynamics"], market.span.last - market.span.first + 1
+    return Timing.of(market, dynamics["lead_years"], dynamics["service_life_years"].at_least(own_years))
 
 
-@part.axis
-def wait(market: Market) -> Axis:
-    """The years until a plant opens."""
-    return simple_axis("wait", range(math.ceil(market.case["plant_dynamics"]["lead_years"].max()) + 1))
-
-
-def _no_orders(market: Market) -> Array:
-    axes = market.axes((*PLANT, "wait"))
-    return Array(np.zeros([len(axis) for axis in axes]), axes)
-
-
-def _with_new_orders(period: Period) -> Array:
-    if not period.takes_orders:
-        return period.ordered
-    ordered = np.zeros_like(period.ordered.values)
-    ordered[..., :-1] = period.ordered.values[..., 1:]
-    for plan in period.plans:
-        if plan.wanted is not None:
-            lead = int(plan.outlook.last)
-            ordered[..., lead - 1] += plan.wanted.values * (period.lead_years.values == lead)
-    return Array(ordered, period.ordered.axes)
-
-
-part.stock("ordered", _no_orders, _with_new_orders)
-
-
-@part.number()
-def opens_in_period(market: Market) -> Array:
-    """Marks the waits that end in it. The last period takes all that are left."""
-    outlook, waits = market.outlook, noted(market.axis("wait"), "wait")
-    last = outlook.last if outlook.later_weight else math.inf
-    return 1.0 * ((waits >= outlook.first) & (waits <= last))
-
-
-@part.number()
-def due(market: Market) -> Array | None:
-    """The plants already ordered that open in the period, if any do."""
-    if not market.takes_orders:
+def _additions(period: Period) -> Additions | None:
+    if not np.count_nonzero(period.opened.values):
         return None
-    plants = market.ordered.values @ market.opens_in_period.values
-    return Array(plants, market.ordered.axes[:-1]) if np.count_nonzero(plants) else None
+    terms = period.new_capital_cost, period.plant_life, period.plant_timing
+    put_off = period.put_off.by(*PLANT) if np.count_nonzero(period.put_off.values) else None
+    return Additions(period.opened, period.ordered, period.yearly_own_growth, *terms, put_off)
+
+
+@part.adds_to("assets")
+def plants(market: Market) -> AssetKind:
+    """An industry that has plants grows to meet its demand, and so always needs its year of opening."""
+    can_be_built, leads = market.first_year < math.inf, market.plant_timing.lead_years
+    is_growing = can_be_built & (market.opening_capacity.by("feedstock").along(market.axis("technology")) > 0)
+    ends = opening_years(market, leads * can_be_built).union(np.unique((leads * is_growing).values))
+    last = (leads.at_least(1.0) + market.plant_life - 1) * can_be_built
+    return AssetKind(KIND, PLANT, ends, lambda _: last.values[0].max(), _additions)
 
 
 @part.number()
-def opening(market: Market) -> Operand:
-    """Those that are due, cut back if a growth limit has since been lowered."""
-    if market.due is None:
-        return 0.0
-    allowed = (market.growth_room.along(market.axis("technology")) * market.may_build).at_most(market.due)
+def yearly_own_growth(market: Market) -> Array:
+    return market.own_growth / market.span.years_to_build
+
+
+@part.number()
+def in_the_ledger(market: Market) -> Array:
+    """The plants that are to open in the period. With none it has no axes, which saves work."""
+    # An LP of one period places no order. It then reads no stock, so all years are worked out at once.
+    if not market.span.has_neighbours:
+        return as_array(0.0)
+    plants = in_years(market.ledger[KIND].capacity, market.ledger_years.own)
+    return plants if np.count_nonzero(plants.values) else as_array(0.0)
+
+
+@part.number()
+def ordered(market: Market) -> Array:
+    """Those plants, cut back if a limit has since been lowered."""
+    if not market.in_the_ledger.axes:
+        return market.in_the_ledger
+    allowed = market.own_growth.at_most(market.in_the_ledger)
     if not (of_corn := (allowed * market.uses_corn).by()):
         return allowed
     return allowed * where(market.uses_corn, (market.room_to_build_corn / of_corn).at_most(1.0), 1.0)
 
 
+@part.number(over=PLANT)
+def just_opened(market: Market) -> Operand:
+    """Ordered plants bid as standing ones do. Only in a later period are they on the steps of new plants."""
+    return 0.0 if market.span.earlier else market.ordered
+
+
 @part.number()
-def completes_orders(market: Market) -> bool:
-    return not market.outlook.is_forecast and market.due is not None
+def sunk_capacity(market: Market) -> Array:
+    return market.capacity if market.span.earlier else market.capacity + market.just_opened
+
+
+@part.number()
+def share_in_time(market: Market) -> Array:
+    """Of the period's growth, the share that falls in years for which it is not too late to order."""
+    span = market.span
+    earliest = market.plant_timing.earliest.at_least(market.years_until_available.at_most(span.typical))
+    return (span.typical + 1 - earliest).at_least(0.0) / span.years_to_build
+
+
+@part.number()
+def most_added(market: Market) -> Array:
+    return (market.ordered + market.own_growth * market.share_in_time).at_most(market.own_growth)
+
+
+@part.number()
+def beyond_the_limit(market: Market) -> Array:
+    """Where all of the growth is in time, the limit's row must bind and not the bound, to take the price."""
+    return where(market.may_build & (market.share_in_time == 1), math.inf, 0.0)
+
+
+@part.variable(over=PLANT, builds=True)
+def added(market: Market) -> Offer:
+    """Without sunk capital a plant pays only as it runs. With it, a step may bid this year's costs."""
+    cost, periods = 0.0, market.plant_timing.periods_charged
+    if market.case.settings.sunk_capital and market.span.has_neighbours:
+        cost = market.new_capital_cost * (periods - market.capital_is_in_bids)
+        cost = cost if market.capital_is_in_bids else cost + market.fixed_cost
+    return Offer(cost, market.ordered, market.most_added + market.beyond_the_limit)
+
+
+@part.axis
+def ordered_technology(market: Market) -> Axis:
+    """Those that can have orders for this year or the next."""
+    is_slow = market.plant_timing.lead_years.values.max(axis=(0, 1)) > market.span.last
+    is_near = market.span.last <= 1 and market.case.settings.sunk_capital
+    among = market.is_carried_over.values & is_slow & is_near
+    return market.axis("technology").subset("ordered_technology", among=among)
+
+
+@part.variable(over=("division", "ordered_technology"), opens_for_prices=True)
+def put_off(market: Market) -> Offer:
+    """Ordered plants that open a year late, and save that year's costs. Without it, a slight surplus under a
+    mandate would collapse its price.
+
+    None can be in the year itself. But where the plants meet a mandate exactly, any price up to the buy-out
+    clears it, and this breaks the tie for the one that pays their capital.
+    """
+    if not (len(technologies := market.axis("ordered_technology")) and market.ordered.axes):
+        return Offer(upper=0.0)
+    saved = (market.new_capital_cost + market.fixed_cost) * (market.ordered > 0)
+    most = market.ordered * (PUT_OFF_SHARE * market.span.is_forecast)
+    return Offer(-saved.along(technologies), upper=most.along(technologies))
+
+
+@part.number()
+def opened(market: Market) -> Array:
+    """Once a period is solved. In an LP of its own `added` is free, and may be larger than it needs to be."""
+    if market.span.has_neighbours:
+        return market.added.at_least(0.0)
+    return market.beyond_capacity.at_least(market.made_by_new_steps)
 
 
 @part.number(over=PLANT)
-def completed(market: Market) -> Array:
-    """The year's ordered plants stand with the others, since their capital is spent."""
-    return market.opening * (1 - BIDDING_SHARE) if market.completes_orders else as_array(0.0)
+def plants_charged(market: Market) -> Array:
+    return in_years(market.closing_ledger[KIND].charges, market.ledger_years.own)
 
 
-@part.number()
-def committed(market: Market) -> Operand:
-    """The ordered plants that the LP adds."""
-    return market.opening * BIDDING_SHARE if market.completes_orders else market.opening
-
-
-@part.number()
-def too_late_to_order(market: Market) -> Array:
-    """Marks the plants that cannot be both chosen and opened in the year that is being cleared.
-
-    Myopic and perfect investors place no orders, so only the first years of their run are too late.
-    """
-    if market.case.settings.foresight == "rolling":
-        return market.lead_years > 0
-    return market.lead_years > noted(market.axis("year"), "year") - market.case.years[0]
-
-
-@part.number()
-def cost_of_rushing(market: Market) -> Operand:
-    if market.outlook.is_forecast or not market.lead_years.values.any():
-        return 0.0
-    return RUSH_PENALTIES * market.case.settings.shortage_usd_per_gal * market.too_late_to_order
-
-
-@part.number()
-def still_to_be_chosen(market: Market) -> Array:
-    """A forecast has the growth of those of its years for which it is not too late to order."""
-    outlook = market.outlook
-    if not outlook.is_forecast:
-        return where(market.may_build, math.inf, 0.0)
-    earliest = market.lead_years.at_least(market.years_until_available).at_least(outlook.first)
-    return market.own_growth * (outlook.last + 1 - earliest).at_least(0.0) / outlook.years
-
-
-@part.number()
-def cost_of_adding(market: Market) -> Array:
-    return market.total("cost_of_adding")
-
-
-@part.variable(over=PLANT)
-def added(market: Market) -> Offer:
-    """New capacity. With one period it is free here, because the steps that need it carry its capital."""
-    cost = market.cost_of_adding + market.cost_of_rushing
-    return Offer(cost, market.committed, market.committed + market.still_to_be_chosen)
-
-
-@part.number()
-def wanted(market: Market) -> Array | None:
-    """Once a forecast is solved: the plants that it adds to those already ordered, if it adds any."""
-    if not np.count_nonzero(market.added.values):
-        return None
-    beyond = market.added - market.committed
-    is_order = beyond > SMALLEST_ORDER_MGAL
-    return beyond.round(7) * is_order if np.count_nonzero(is_order.values) else None
-
-
-@part.number()
-def long_lead_times_wanted(market: Market) -> list[int]:
-    """Once the last forecast is solved: the lead times beyond a year of the plants that it wants."""
-    if not market.takes_orders or market.wanted is None:
-        return []
-    return sorted({int(lead) for lead in market.lead_years.values[market.wanted.values > 0] if lead > 1})
-
-
-part.adds_to("objective_musd")(lambda run: -(run.added * run.cost("added")).by())
-
-
-part.adds_to("added_mgal")(lambda run: run.completed)
-# As for any new plant, one year's capital is a cost.
-part.adds_to("fixed_cost_musd")(lambda run: (run.completed * run.new_capital_cost).by("division"))
-
-
-@part.adds_to("growth_shadow_price")
-def rent_of_plants_not_ordered(run: Solution) -> Operand:
+@part.result(over=PLANT)
+def rent_of_a_late_plant(run: Solution) -> Operand:
     """What one more gallon of capacity would have earned, where it was too late to order it."""
-    if not run.lead_years.values.any():
+    if not run.plant_timing.lead_years.values.any():
         return 0.0
-    rent = run.capacity_price + run.new_step_price.by(*PLANT) - run.corn_build_rate_price * run.uses_corn
-    if not run.capital_is_in_bids:
-        rent = rent - run.new_capital_cost - run.fixed_cost
-    late = (rent * (run.too_late_to_order & run.may_build)).by("division", "feedstock")
-    return (late - run.growth_row_price).round(9).at_least(0.0)
-
-
-@part.adds_to("step_quantity_mgal")
-def plants_that_were_ordered(run: Solution) -> Array | None:
-    """Where more would have paid, a written curve ends at these, so that it clears as the run did."""
-    if not run.held_by_lead_time.values.any():
-        return None
-    return where(run.held_by_lead_time.along(run.axis("technology")), run.built, math.inf)
+    is_offered = run.curve.pays_capital * (run.curve.quantity + run.curve.sliver - run.production) > 1e-6
+    margin = run.plant_gate_price + run.step_earnings - run.step_cost
+    best = where(is_offered, margin, 0.0).reduce_by(np.maximum, "technology")
+    rent = (best - run.total("building_limit_price")).at_least(0.0)
+    return (rent * ((run.share_in_time == 0) & run.may_build)).round(9)

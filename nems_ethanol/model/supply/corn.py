@@ -9,8 +9,7 @@ from nems_ethanol.core.named_arrays import Array, noted
 from nems_ethanol.core.part import Part
 from nems_ethanol.core.schema import TableSpec, Value, dollars, percent, quoted_price
 from nems_ethanol.model.economy import FUEL_PRICE
-from nems_ethanol.model.supply.curves import BY_STEP
-from nems_ethanol.model.supply.plants import PLANT
+from nems_ethanol.model.supply.plants import BY_STEP, PLANT
 from nems_ethanol.model.supply.steps import Slices, net_of_coproducts, slice_axis
 
 SUPPLY = "corn_market"
@@ -35,6 +34,8 @@ part = Part(
     TableSpec("farm_energy", ("fuel",), (Value("mmbtu_per_bu", "MMBtu/bu", usual=(0, 0.2), if_high="Btu"),)),
     TableSpec("farm_energy_prices", ("fuel",), (FUEL_PRICE,), years="each"),
 )
+part.term("feed_share", "number", "Share", "The part of a rise in the corn price that coproducts give back")
+part.term("corn_price", "result", "USD/bu", "The nation's price, from the part that prices corn")
 
 
 def national_price(market: Market, use_million_bu: Array) -> Array:
@@ -62,7 +63,6 @@ def bushels_of_corn_per_gal(market: Market) -> Array:
 
 @part.number()
 def feed_share(market: Market) -> Array:
-    """The part of a rise in the corn price that dearer coproducts give back. The pricing's part adds it."""
     return market.total("feed_share")
 
 
@@ -111,7 +111,6 @@ def corn_use_million_bu(run: Solution) -> Array:
 
 @part.output("USD/bu", over=())
 def corn_price(run: Solution) -> Array:
-    """The pricing's part adds it."""
     return run.total("corn_price")
 
 

@@ -47,11 +47,7 @@ class Ladder(NamedTuple):
 
 
 def _rise_per_tier(market: Market) -> float:
-    return RISE_PER_TIER_1987 * market.case.dollar_factor(NEMS_DOLLAR_YEAR) * _coarseness(market)
-
-
-def _coarseness(market: Market) -> int:
-    return COARSENESS[market.outlook.distance]
+    return RISE_PER_TIER_1987 * market.case.dollar_factor(NEMS_DOLLAR_YEAR) * market.span.detail(COARSENESS)
 
 
 @part.number()
@@ -74,7 +70,7 @@ def corn_ladder(market: Market) -> Ladder:
 def corn_tier(market: Market) -> Axis:
     ladder = market.corn_ladder
     needed = 1 + max(((ladder.top - ladder.first_end) / ladder.width).values.max(), 0.0)
-    block = TIERS_PER_BLOCK // _coarseness(market)
+    block = TIERS_PER_BLOCK // market.span.detail(COARSENESS)
     count = min(block * math.ceil(needed / block), MAXIMUM_TIERS)
     return simple_axis("corn_tier", range(1, count + 1))
 

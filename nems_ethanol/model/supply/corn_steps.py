@@ -14,7 +14,7 @@ def corn_steps(market: Market) -> Steps:
     standing, new = slices.widths(market)
     # The divisions may offer more new plants than the nation can build, but only those built bid up corn.
     room = market.room_to_build_corn
-    if market.case.settings.looks_ahead:
+    if market.span.earlier:
         under_the_cap = (market["corn_limits"]["cap_mgal"] - standing.by()).at_least(0.0)
         room = room + (market.earlier_growth * market.uses_corn).by().at_most(under_the_cap)
     buildable = min(1.0, room.values / max(new.values.sum(), 1e-9))

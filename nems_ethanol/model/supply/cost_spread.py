@@ -9,8 +9,8 @@ from nems_ethanol.arrays import Floats
 from nems_ethanol.core.axes import Axis
 from nems_ethanol.core.market import Market, Statement
 from nems_ethanol.core.named_arrays import Array, Operand, apply, listed
-from nems_ethanol.core.part import Expression, Part
-from nems_ethanol.model.supply.capacity import new_capacity
+from nems_ethanol.core.part import Expression, Offer, Part
+from nems_ethanol.model.supply.carry_over import new_capacity
 
 part = Part()
 
@@ -54,15 +54,23 @@ def is_new_step(market: Market) -> Array:
     return market.curve.pays_capital
 
 
+@part.variable(over=("division", "overtaken_technology"))
+def cancelled(market: Market) -> Offer:
+    """Ordered plants that do not open. Only a user's constraint can stop one."""
+    ordered = market.just_opened.along(market.axis("overtaken_technology"))
+    return Offer(market.case.settings.shortage_usd_per_gal, upper=ordered)
+
+
 @part.row(over=("division", "overtaken_technology"), price="new_step_price")
 def new_steps_need_new_plants(market: Statement, division: int, technology: str) -> Expression:
-    """production of the steps that pay capital - capacity added <= 0
+    """production of the steps that pay capital <= capacity added - that which is on the other steps
 
     Without this, such a step could stand in for an idle plant, and escape the growth limits.
     """
+    plant = division, technology
     steps = [step for step in market.axis("step") if step[0] == technology]
     made = sum(market.is_new_step[division, step] * market.production[division, step] for step in steps)
-    return made - new_capacity(market, division, technology) <= 0
+    return made - new_capacity(market, *plant) - market.cancelled[plant] <= -market.just_opened[plant]
 
 
 @part.number()

@@ -21,7 +21,7 @@ def creep_rate(market: Market) -> Array:
     """The first year has none, since the `capacity` table gives its plants. A forecast ignores the limits."""
     share = market["plant_dynamics"]["creep_share"]
     # In a forecast, or without creep, no stock is read, so all years are worked out at once.
-    if market.outlook.is_forecast:
+    if market.span.is_forecast:
         return share
     if not market.has_creep or market.year == market.case.years[0]:
         return 0 * share
@@ -54,5 +54,5 @@ def _fitting(limit: Array, wanted: Array) -> Array:
 
 @part.number(over=PLANT)
 def creep_gain(market: Market) -> Array:
-    counted = market.has_creep and not market.outlook.is_forecast
+    counted = market.has_creep and not market.span.is_forecast
     return market.rising_creep_rate * (market.surviving_capacity if counted else 0.0)

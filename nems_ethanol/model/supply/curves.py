@@ -5,27 +5,30 @@ price = capital + feedstock + operating + energy - coproduct credit - incentive
 
 import itertools
 from collections.abc import Iterable, Iterator
-from functools import reduce
 
 import numpy as np
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.axes import TIE_NAME, YEAR, Axis, Key, make_axis, simple_axis
 from nems_ethanol.core.market import Market, Solution, Statement
-from nems_ethanol.core.named_arrays import Array, Axes, Operand, as_array
+from nems_ethanol.core.named_arrays import Array, Axes, Operand, as_array, where
 from nems_ethanol.core.part import PRICE, VOLUME, Expression, Offer, Part
 from nems_ethanol.core.schema import GALLONS_PER_BARREL, NEMS_DOLLAR_YEAR
 from nems_ethanol.errors import Problem
-from nems_ethanol.model.supply.plants import PLANT
+from nems_ethanol.model.supply.plants import BY_STEP, PLANT, SLIVER_MGAL
 from nems_ethanol.model.supply.steps import NUMBERED_LAST, SLICES_PER_STEP, Steps
 
-BY_STEP = ("division", "step")
 COST_TERMS = ("capital_cost", "feedstock_cost", "operating_cost", "energy_cost")
 CREDIT_TERMS = ("coproduct_credit", "incentive")
 MAXIMUM_CURVE_CELLS = 10_000_000
-SLIVER_MGAL = 0.01
 
 part = Part()
+part.term("step", "number", "An axis", "A feedstock supply's steps, as in `supply/priced_feedstocks.py`")
+part.term("curve", "number", "`Steps`", "Their widths and costs")
+part.term("sliced_curve", "number", "`SlicedSupply`", "The same, for slices whose costs read no stock")
+part.term("extra_operating_cost", "number", PRICE, "What a step spends beyond its technology")
+part.term("cleared_feedstock_cost", "result", PRICE, "What a row charges a plant for its feedstock")
+part.term("cleared_coproduct_credit", "result", PRICE, "What a row pays a plant for its coproducts")
 
 
 @part.check
@@ -45,7 +48,6 @@ def small_enough(market: Market) -> Iterator[Problem]:
 
 @part.axis
 def step(market: Market) -> Axis:
-    """Each feedstock's part adds its own axis of steps here, and its `Steps` to `curve` or `sliced_curve`."""
     supplies = market.terms("step")
     technologies = tuple(name for steps in supplies for name in steps["technology"])
     last = [
@@ -105,7 +107,7 @@ def curve(market: Market) -> Steps:
         joined = np.empty((len(Steps._fields), *map(len, axes)))
     else:
         standing, growth = (
-            each.along(axes[1]).aligned(axes) for each in (market.capacity, market.offered_growth)
+            each.along(axes[1]).aligned(axes) for each in (market.sunk_capacity, market.offered_growth)
         )
         joined = market.sliced_curve.values[1:].copy()
         joined[0] = joined[0] * standing + market.sliced_curve.values[0] * growth
@@ -121,8 +123,14 @@ def step_capital_cost(market: Market) -> Array:
 
 
 @part.number()
+def extra_operating_cost(market: Market) -> Array:
+    return market.total("extra_operating_cost")
+
+
+@part.number()
 def step_running_cost(market: Market) -> Array:
-    return market.running_cost.along(market.axis("step")) + market.total("step_running_cost")
+    cost = market.running_cost.along(market.axis("step")) + market.extra_operating_cost
+    return cost - market.known_earnings.of_steps
 
 
 @part.number()
@@ -142,9 +150,8 @@ def beyond_mean_operating_cost(market: Market) -> Array:
 
 @part.number()
 def capital_is_in_bids(market: Market) -> bool:
-    """In a period that is chosen ahead, `added` is charged a new plant's capital and fixed costs instead."""
-    settings = market.case.settings
-    return not (settings.sunk_capital and (settings.foresight == "perfect" or market.outlook.is_forecast))
+    """Where its steps also hold earlier periods' plants, `added` is charged a new plant's costs instead."""
+    return not (market.case.settings.sunk_capital and market.span.earlier)
 
 
 @part.number()
@@ -174,7 +181,7 @@ def made(market: Statement, division: int) -> Expression:
 @part.output(VOLUME, over=BY_STEP)
 def step_production_mgal(run: Solution) -> Array:
     """Any use beyond a step's written width is moved back to the equally priced step that is left."""
-    made, widths = run.production.values.copy(), run.step_quantity_mgal.values
+    made, widths = run.production.values.copy(), run.width_within_growth.values
     technologies, prices = run.axis("step").positions_in_parent("technology"), run.cost("production").values
     for *place, overfull in np.argwhere(made > widths + 1e-8):
         no_dearer = prices[*place] <= prices[*place, overfull] + 1e-6
@@ -189,25 +196,12 @@ def technology_production_mgal(run: Solution) -> Array:
     return run.step_production_mgal.by(*PLANT)
 
 
-@part.output(PRICE, over=("feedstock",))
-def feedstock_premium(run: Solution) -> Array:
-    """What mandates pay for a gallon made from each feedstock, on top of the plant-gate price."""
-    return run.total("feedstock_premium")
-
-
-@part.output(PRICE, over=("feedstock",))
-def feedstock_cap_price(run: Solution) -> Array:
-    """The shadow price of the national caps on a gallon made from each feedstock."""
-    return run.total("feedstock_cap_price")
-
-
 def _by_step(run: Solution, values: Array) -> Array:
     return values.along(run.axis("step"))
 
 
 @part.result(over=PLANT)
 def cleared_feedstock_cost(run: Solution) -> Array:
-    """What rows of the LP charge a gallon for its feedstock. The feedstocks' parts add to it."""
     return run.total("cleared_feedstock_cost")
 
 
@@ -217,26 +211,10 @@ def cleared_coproduct_credit(run: Solution) -> Array:
 
 
 @part.result()
-def step_subsidy(run: Solution) -> Array:
-    """The treasury's part of the incentive."""
-    return _by_step(run, run.incentive) + run.total("step_subsidy")
-
-
-@part.result()
-def step_premium(run: Solution) -> Array:
-    """The rest of it, which rows of the LP pay for the step's intensity."""
-    return run.total("step_premium")
-
-
-@part.output(PRICE, over=BY_STEP)
-def step_price(run: Solution) -> Array:
-    bid = run.cost("production") + run.charged_outside_bids - run.step_premium
+def step_cost(run: Solution) -> Array:
+    """Before all earnings."""
+    bid = run.cost("production") + run.charged_outside_bids + run.known_earnings.of_steps
     return bid + _by_step(run, run.cleared_feedstock_cost - run.cleared_coproduct_credit)
-
-
-@part.result()
-def step_margin(run: Solution) -> Array:
-    return run.plant_gate_price + _by_step(run, run.feedstock_premium) - run.step_price
 
 
 @part.output(PRICE, over=BY_STEP)
@@ -253,25 +231,31 @@ def step_coproduct_credit(run: Solution) -> Array:
 @part.output(PRICE, over=BY_STEP)
 def step_operating_cost(run: Solution) -> Array:
     mean = _by_step(run, run["plant_costs"]["operating_usd_per_gal"])
-    return mean + run.beyond_mean_operating_cost + run.total("step_operating_cost")
+    return mean + run.beyond_mean_operating_cost + run.extra_operating_cost
+
+
+@part.result()
+def width_within_growth(run: Solution) -> Array:
+    """The LP's new steps are as wide as all the plants that its earlier periods could have chosen."""
+    quantity, steps = run.curve.quantity, run.axis("step")
+    if not (run.case.settings.sunk_capital and run.span.earlier):
+        return quantity
+    new, technologies = quantity * run.curve.pays_capital, steps.positions_in_parent("technology")
+    before = Array(new.values @ np.triu(technologies[:, None] == technologies, 1), new.axes)
+    beyond = (before + new - (run.opened_earlier + run.own_growth).along(steps)).at_most(new)
+    return quantity - beyond * (beyond > 1e-9)
 
 
 @part.output(VOLUME, over=BY_STEP)
 def step_quantity_mgal(run: Solution) -> Array:
-    """A term is the most that each division and technology's new steps could offer, or None."""
-    quantity, steps = run.curve.quantity, run.axis("step")
-    limits = [term for term in run.terms("step_quantity_mgal") if term is not None]
-    if not (limits and run.case.settings.sunk_capital):
-        return quantity
-    new, technologies = quantity * run.curve.pays_capital, steps.positions_in_parent("technology")
-    before = Array(new.values @ np.triu(technologies[:, None] == technologies, 1), new.axes)
-    offered = (reduce(Array.at_most, limits).along(steps) - before).at_least(0.0).at_most(new)
-    return quantity - new + offered
+    """Where more plants would have paid but were too late, the curve ends at those that ran."""
+    is_held = run.held_by_lead_time.along(run.axis("step")) * run.curve.pays_capital > 0
+    return where(is_held & run.case.settings.sunk_capital, run.step_production_mgal, run.width_within_growth)
 
 
 part.publish("step_capital_cost", PRICE, BY_STEP)
 part.publish("step_energy_cost", PRICE, BY_STEP, lambda run: _by_step(run, run.energy_cost))
-part.publish("step_incentive", PRICE, BY_STEP, lambda run: run.step_subsidy + run.step_premium)
+part.publish("step_price", PRICE, BY_STEP, lambda run: run.step_cost - run.step_incentive)
 part.publish(
     "step_price_1987_per_bbl",
     "1987 USD/bbl",
@@ -281,16 +265,10 @@ part.publish(
 part.publish("production_mgal", VOLUME, value=lambda run: run.technology_production_mgal.by("division"))
 
 
-@part.adds_to("treasury_cost_musd")
-def incentives(run: Solution) -> Array:
-    return run.step_production_mgal * run.step_subsidy
-
-
-@part.adds_to("production_cost_musd")
-def cost_before_incentives(run: Solution) -> Array:
-    return run.step_production_mgal * (run.step_price + run.step_incentive)
-
-
 @part.adds_to("producer_surplus_musd")
 def surplus(run: Solution) -> Array:
-    return run.step_production_mgal * run.step_margin
+    return run.step_production_mgal * (run.plant_gate_price + run.step_receipts - run.step_cost)
+
+
+part.adds_to("production_cost_musd")(lambda run: run.step_production_mgal * run.step_cost)
+part.adds_to("objective_musd")(lambda run: (run.production * run.charged_outside_bids).by())

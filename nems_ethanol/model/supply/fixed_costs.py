@@ -35,12 +35,23 @@ def running_at_a_loss(market: Market) -> Operand:
     return (market.production * unpaid * (1 - market.curve.pays_capital)).by(*PLANT).round(7)
 
 
+@part.result()
+def capital_in_prices(run: Solution) -> Array:
+    return (run.step_production_mgal * run.step_capital_cost).by("division")
+
+
+@part.adds_to("capital_cost_musd")
+def plants_capital(run: Solution) -> Array:
+    """Without sunk capital a plant pays only when it runs."""
+    return run.plants_charged.by("division") if run.case.settings.sunk_capital else run.capital_in_prices
+
+
 @part.adds_to("production_cost_musd")
-@part.output(MONEY, table="accounts")
+@part.output(MONEY, table="accounts", title="Plants' fixed costs and capital outside their bids")
 def fixed_cost_musd(run: Solution) -> Array:
-    """Those that are in no step's price: of plants that bid without them, of idle ones, and others' terms."""
     in_prices = (run.step_production_mgal * run.curve.pays_capital).by(*PLANT)
-    return ((run.capacity_mgal - in_prices) * run.fixed_cost).by("division") + run.total("fixed_cost_musd")
+    fixed = ((run.capacity_mgal - in_prices) * run.fixed_cost).by("division")
+    return fixed + (plants_capital(run) - run.capital_in_prices).round(6)
 
 
 part.adds_to("producer_surplus_musd")(lambda run: -run.fixed_cost_musd)

@@ -11,6 +11,7 @@ from nems_ethanol.core.market import Market, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, apply, listed, noted, where
 from nems_ethanol.core.part import PRICE, VOLUME, Expression, Limit, Part
 from nems_ethanol.core.schema import TableSpec, share, volume
+from nems_ethanol.model.supply.carry_over import crept
 from nems_ethanol.model.supply.plants import PLANT
 
 BY_FEEDSTOCK = ("division", "feedstock")
@@ -20,6 +21,8 @@ _LIMITS = (volume("growth_mgal", adds_up=True), share("growth_share", maximum=5)
 part = Part(
     TableSpec("growth_limits", BY_FEEDSTOCK, _LIMITS, foreseen={each.name: "terms" for each in _LIMITS})
 )
+part.term("building_limit_price", "result", PRICE, "The price of a limit on `added`, by technology")
+part.term("ranking_cost", "number", PRICE, "A technology's feedstock, before ethanol bids it up")
 
 
 @part.number()
@@ -36,7 +39,7 @@ def years_until_available(market: Market) -> Array:
 
 @part.number()
 def available(market: Market) -> Array:
-    return market.years_until_available <= market.outlook.last
+    return market.years_until_available <= market.span.typical
 
 
 @part.number()
@@ -48,11 +51,10 @@ def can_grow(market: Market) -> Array:
 def ranking_cost(market: Market) -> Array:
     """By feedstock: each technology's cost but for capital, or infinity if it cannot be built to use it.
 
-    The feedstocks' parts add their costs before ethanol bids them up. A technology whose year has not come
-    ranks last but still ranks, so that a growth limit of zero has a shadow price.
+    One whose year has not come ranks last but still ranks, so that a growth limit of zero has a price.
     """
-    cost = market.running_cost + market.fixed_cost + market.total("ranking_cost")
-    cost = cost + where(market.available, 0.0, 1e6)
+    cost = market.running_cost - market.known_earnings.of_technologies + market.fixed_cost
+    cost = cost + market.total("ranking_cost") + where(market.available, 0.0, 1e6)
     uses = noted(market.axis("technology"), "feedstock") == noted(market.axis("feedstock"), "feedstock")
     return where(uses & (market.first_year < math.inf), cost, math.inf)
 
@@ -90,12 +92,12 @@ def new_capital_cost(market: Market) -> Array:
     charge = market.capital_charge
     if market.has_pioneers:
         premium, fall = market.pioneer_terms
-        charge = charge + (premium - fall * market.ledger.ever_built).at_least(0.0)
+        charge = charge + (premium - fall * market.fleet.ever_built).at_least(0.0)
     # Without learning no stock is read, so all years are worked out at once.
     if not market.has_learning:
         return charge
     dynamics = market["plant_dynamics"]
-    growth = (market.ledger.ever_built / dynamics["learning_base_mgal"]).at_least(1.0)
+    growth = (market.fleet.ever_built / dynamics["learning_base_mgal"]).at_least(1.0)
     return charge * apply(_learning, dynamics["learning_rate"], growth)
 
 
@@ -113,18 +115,10 @@ def may_build(market: Market) -> Array:
     # With nothing to choose between, no stock is read, so all years are worked out at once.
     if buildable.by("feedstock").values.max() <= 1:
         return buildable.over(market.axes(PLANT))
-    cost = market.ranking_cost + market.new_capital_cost
-    if market.due is not None:
-        cost = cost - 1e4 * (market.due > 0)
+    cost = market.ranking_cost + market.new_capital_cost - 1e4 * (market.in_the_ledger > 0)
     cost = cost.pick("technology", market.precedence.order("technology"))
     cheapest = cost.reduce(np.ndarray.argmin, "technology").along(technologies)
     return (cheapest == market.precedence) & buildable
-
-
-@part.number()
-def growth_base(market: Market) -> Array:
-    """The plants of which growth is a share. Foresight adds those of earlier periods."""
-    return (market.surviving_capacity + market.total("growth_base")).at_least(0.0)
 
 
 @part.number()
@@ -138,51 +132,38 @@ def yearly_growth(market: Market) -> Array:
     allowed = limits["growth_mgal"]
     # Without a share no stock is read, so all years are worked out at once.
     if market.has_growth_share:
-        allowed = allowed + limits["growth_share"] * market.growth_base.by(*BY_FEEDSTOCK)
+        plants = (market.surviving_capacity + market.earlier_plants.likely).at_least(0.0)
+        allowed = allowed + limits["growth_share"] * plants.by(*BY_FEEDSTOCK)
     return allowed * market.can_grow
 
 
-@part.number()
+@part.number(over=BY_FEEDSTOCK)
 def growth_room(market: Market) -> Array:
     room = market.yearly_growth
     if market.has_creep:
         room = (room - market.creep_gain.by(*BY_FEEDSTOCK)).at_least(0.0)
-    return room * market.outlook.years
-
-
-@part.number(over=BY_FEEDSTOCK)
-def room_to_build(market: Market) -> Array:
-    if not market.completes_orders:
-        return market.growth_room
-    return (market.growth_room - market.completed.by(*BY_FEEDSTOCK)).at_least(0.0)
+    return room * market.span.years_to_build
 
 
 @part.number()
 def own_growth(market: Market) -> Array:
-    return market.room_to_build.along(market.axis("technology")) * market.may_build
-
-
-@part.number()
-def earlier_growth(market: Market) -> Array:
-    """The most that the LP's earlier periods could have added."""
-    return market.total("earlier_growth")
+    return market.growth_room.along(market.axis("technology")) * market.may_build
 
 
 @part.number()
 def offered_growth(market: Market) -> Array:
-    return market.own_growth + market.earlier_growth
+    """The width of the steps of new plants."""
+    return market.own_growth + (market.earlier_growth if market.span.earlier else -market.just_opened)
 
 
 @part.row(over=BY_FEEDSTOCK, price="growth_row_price")
 def growth_limit(market: Statement, division: int, feedstock: str) -> Expression:
     """Appendix I: a division adds only so much capacity in a year, and none before a technology's first.
 
-    sum over technologies of added <= growth + a share of the division's plants - creep - those completed
+    sum over technologies of added <= growth + a share of the division's plants - creep
     """
     added = market.added.sum(division=division, feedstock=feedstock)
-    return (
-        added + market.total("growth_limit", division, feedstock) <= market.room_to_build[division, feedstock]
-    )
+    return added + crept(market, division, "feedstock", feedstock) <= market.growth_room[division, feedstock]
 
 
 @part.result()
@@ -200,8 +181,14 @@ part.publish(
     "growth_shadow_price",
     PRICE,
     BY_FEEDSTOCK,
-    lambda run: run.growth_row_price + run.total("growth_shadow_price"),
+    lambda run: run.growth_row_price.at_least(run.rent_of_a_late_plant.by(*BY_FEEDSTOCK)),
 )
+
+
+@part.output(PRICE, PLANT)
+def building_limit_price(run: Solution) -> Array:
+    """Of all the limits on one more gallon of new capacity."""
+    return run.growth_shadow_price.along(run.axis("technology")) + run.total("building_limit_price")
 
 
 @part.adds_to("limits")
@@ -209,4 +196,5 @@ def growth_limits(run: Solution) -> Iterator[Limit]:
     figures = run.growth_limit_mgal, run.added_mgal.by(*BY_FEEDSTOCK), run.growth_shadow_price
     for name in run.axis("feedstock"):
         level, built, price = (figure.sel(feedstock=name) for figure in figures)
-        yield Limit(f"{name}_growth", f"Growth of {name} capacity", level, built, price, is_cap=True)
+        names = f"{name}_growth", f"Growth of {name} capacity", "growth_limits"
+        yield Limit(*names, "at most", level, built, VOLUME, price, PRICE)

@@ -6,12 +6,13 @@ from nems_ethanol.core.axes import Axis, Key, simple_axis
 from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market
 from nems_ethanol.core.named_arrays import Array, apply, listed, noted
-from nems_ethanol.core.part import Part
+from nems_ethanol.core.part import PRICE, Part
 from nems_ethanol.core.schema import TableSpec, Value, dollars, percent, share
 from nems_ethanol.errors import Problem
 from nems_ethanol.finance.recovery import capital_charge_rate
 
-PLANT = ("division", "technology")
+PLANT, BY_STEP = ("division", "technology"), ("division", "step")
+SLIVER_MGAL = 0.01
 
 part = Part(
     TableSpec(
@@ -52,6 +53,7 @@ part = Part(
 part.labels.update(
     feedstock=lambda settings: settings.feedstocks, technology=lambda settings: settings.technologies
 )
+part.term("energy_cost", "number", PRICE, "Energy that is used outside the plant")
 
 
 @part.axis
@@ -109,7 +111,6 @@ def capital_charge(market: Market) -> Array:
 
 @part.number(over=PLANT)
 def energy_cost(market: Market) -> Array:
-    """The plant's heat and electricity, and any energy that a feedstock's part adds."""
     process, prices = market["plant_process"], market["energy_prices"]["usd_per_mmbtu"]
     gas, coal, electricity = (prices.sel(fuel=fuel) for fuel in ("natural_gas", "coal", "electricity"))
     heat_price = process["gas_share"] * gas + (1 - process["gas_share"]) * coal
@@ -120,18 +121,7 @@ def energy_cost(market: Market) -> Array:
 
 
 @part.number(over=PLANT)
-def incentive(market: Market) -> Array:
-    """What the treasury pays for a gallon made, less what it charges. The policies add to it."""
-    return market.total("incentive")
-
-
-@part.number(over=PLANT)
 def running_cost(market: Market) -> Array:
-    """The mean plant's, without capital, fixed costs and feedstock, and net of power and the incentive."""
+    """The mean plant's, without capital, fixed costs, feedstock and earnings, and net of power."""
     costs = market["plant_costs"]
-    return (
-        costs["operating_usd_per_gal"]
-        + market.energy_cost
-        - costs["power_credit_usd_per_gal"]
-        - market.incentive
-    )
+    return costs["operating_usd_per_gal"] + market.energy_cost - costs["power_credit_usd_per_gal"]

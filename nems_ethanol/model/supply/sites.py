@@ -1,4 +1,4 @@
-"""With foresight, the dearer sites of a year's new plants are charged when the plants are chosen.
+"""In an LP of several periods, the dearer sites of a year's new plants are charged as they are chosen.
 
 One period's steps could not do it, since a later period's hold the plants of several years.
 """
@@ -15,14 +15,14 @@ from nems_ethanol.model.supply.cost_spread import narrowing_edges, standard_offs
 
 SITES = 8
 
-part = Part(only_with="looks_ahead")
+part = Part()
 
 
 @part.axis
 def sited_technology(market: Market) -> Axis:
     """A biomass plant's cost follows its place on the biomass schedule instead."""
     technologies = market.axis("technology")
-    sited = market.overtaken & (noted(technologies, "supply") != BIOMASS)
+    sited = market.overtaken & market.is_carried_over & (noted(technologies, "supply") != BIOMASS)
     return technologies.subset("sited_technology", among=sited.values)
 
 
@@ -39,20 +39,16 @@ class Sites(NamedTuple):
 
 @part.number()
 def sites(market: Market) -> Sites:
-    """An investor takes a site's cost to last. Perfect foresight knows that it is paid for one year."""
-    number = noted(market.axis("site"), "site")
+    number, technologies = noted(market.axis("site"), "site"), market.axis("sited_technology")
     start, end = narrowing_edges(number, SITES)
-    years = 1.0 if market.case.settings.foresight == "perfect" else market.years_charged
-    spread = market["plant_costs"]["cost_spread_usd_per_gal"].along(market.axis("sited_technology"))
-    cost = spread * (standard_offset(start, end) + 1) * (years - market.capital_is_in_bids)
+    periods = market.plant_timing.periods_charged - market.capital_is_in_bids
+    spread = (market["plant_costs"]["cost_spread_usd_per_gal"] * periods).along(technologies)
     # A period of many years has no more good sites than one year has, or it would always pay to wait.
-    share = (end - start) / market.outlook.years
-    if not market.outlook.is_forecast:
-        share = share * ~market.too_late_to_order.along(market.axis("sited_technology"))
-    return Sites(cost, share, where(number == SITES, math.inf, 0.0))
+    share = (end - start) / market.span.years_to_build * (market.share_in_time > 0).along(technologies)
+    return Sites(spread * (standard_offset(start, end) + 1), share, where(number == SITES, math.inf, 0.0))
 
 
-@part.variable(over=("division", "sited_technology", "site"))
+@part.variable(over=("division", "sited_technology", "site"), builds=True)
 def added_at_site(market: Market) -> Offer:
     cost, share, unlimited = market.sites
     return Offer(cost, upper=market.own_growth.along(market.axis("sited_technology")) * share + unlimited)
@@ -63,6 +59,3 @@ def plants_need_sites(market: Statement, division: int, technology: str) -> Expr
     """added - that added at each site = 0"""
     at_sites = market.added_at_site.sum(division=division, technology=technology)
     return market.added[division, technology] - at_sites == 0
-
-
-part.adds_to("objective_musd")(lambda run: -(run.added_at_site * run.cost("added_at_site")).by())

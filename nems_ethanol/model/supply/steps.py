@@ -5,14 +5,15 @@ from typing import NamedTuple
 from nems_ethanol.core.axes import Axis, Key, simple_axis
 from nems_ethanol.core.market import Market
 from nems_ethanol.core.named_arrays import Array, Operand, noted, where
+from nems_ethanol.core.settings import MAXIMUM_CORN_STEPS
 from nems_ethanol.model.supply.cost_spread import narrowing_edges, standard_offset
 
 # A bushel of corn weighs 56 lb, of which 15.5% is water.
 DRY_TONS_PER_BUSHEL = 56 * 0.845 / 2000
 # Where plants differ, each of a technology's `steps` is cut finer, or prices would jump from year to year.
 SLICES_PER_STEP = 3
-# The forecasts of next year and of the later ones have at most this many, to keep the LP small.
-FORECAST_STEPS = (4, 3)
+# At most this year, next year and in the later ones, to keep the LP small.
+MOST_STEPS = (MAXIMUM_CORN_STEPS, 4, 3)
 # The note that marks those further slices. Released programs know the other steps by their numbers.
 NUMBERED_LAST = "numbered_last"
 
@@ -46,9 +47,7 @@ def slice_axis(market: Market, name: str, supply: str) -> Axis:
     """Slices of each technology's standing capacity, and then of each one's growth."""
     settings, standing, new = market.case.settings, [], []
     for technology in market.axis("technology").subset("users", supply=supply):
-        steps = settings.technologies[technology].steps
-        if market.outlook.is_forecast:
-            steps = min(steps, FORECAST_STEPS[market.outlook.distance - 1])
+        steps = min(settings.technologies[technology].steps, market.span.detail(MOST_STEPS))
         count = steps * (SLICES_PER_STEP if market.has_spread.sel(technology=technology) else 1)
         # Without sunk capital old and new plants bid alike, so they share their slices.
         shared = not settings.sunk_capital
@@ -99,7 +98,7 @@ class Slices(NamedTuple):
     def widths(self, market: Market) -> tuple[Array, Array]:
         """The standing and the new capacity in each slice."""
         (axis,) = self.pays_capital.axes
-        standing, growth = market.capacity.along(axis), market.offered_growth.along(axis)
+        standing, growth = market.sunk_capacity.along(axis), market.offered_growth.along(axis)
         return standing * self.share_of_capacity, growth * self.share_of_growth
 
     def costs(self, price: Array, rebate: Operand = 0.0) -> FeedstockCosts:

@@ -16,6 +16,10 @@ PUMP_NOTE = (
     "The change at the pump is that in the wholesale cost of a gallon of finished gasoline, with its RINs "
     "and credits, if all of it is passed on to drivers."
 )
+STEP_NOTE = (
+    "Supply and demand come in steps, so a price can move by one step for no economic reason. The sentences "
+    "and the largest changes give no sign to a change so small."
+)
 YEARLY = (
     *(PUMP, "delivered_price", "rin_price", "production_mgal", "emissions_mt"),
     *("treasury_cost_musd", "net_cost_musd"),

@@ -12,6 +12,7 @@ from nems_ethanol.reports.charts import INK, bars, line, over_time
 from nems_ethanol.reports.comparison.change_tables import (
     PUMP,
     PUMP_NOTE,
+    STEP_NOTE,
     input_amount,
     peaks_table,
     title_of,
@@ -20,6 +21,7 @@ from nems_ethanol.reports.comparison.change_tables import (
     yearly_names,
     yearly_rows,
 )
+from nems_ethanol.reports.comparison.limits import limit_blocks
 from nems_ethanol.reports.comparison.story import comparison_story, tonne_cost_text
 from nems_ethanol.reports.names import readable, with_readable_keys
 from nems_ethanol.reports.page import Block, Control, Notice, Panel, Section, TextTable, number, write_page
@@ -36,6 +38,7 @@ from nems_ethanol.results.figures import (
     CARBON_CREDITS,
     FIGURES,
     NET_COST,
+    PARTS_FIGURES,
     PRICE_WEIGHTS,
     RIN_MARKET,
     place_names,
@@ -47,6 +50,8 @@ _VOLUMES = (
 )
 _EMISSIONS = ("emissions_mt", "gasoline_displaced_mgal", "intensity_kg_per_mmbtu", "captured_mt")
 _RINS_CHARTED = ("d4_rin_price", "biomass_diesel_mgal", "rin_bank_million")
+# A limit may be no more than an assumption, so it is not called by its column's name.
+_PART_NAMES = {part: readable(part) for part in PARTS} | {"scarcity": "Limits"}
 _PART_COLOURS = (charts.SAND, charts.ROSE, charts.INDIGO, charts.WINE, charts.CYAN, charts.GREEN, charts.TEAL)
 
 
@@ -72,6 +77,7 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
         ),
         Section("Prices", _prices(comparison)),
         Section("RINs", _rins(comparison)),
+        Section("Limits", limit_blocks(comparison)),
         Section(
             "Emissions",
             [
@@ -82,7 +88,8 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
             ],
         ),
         Section("Who pays", _who_pays(comparison)),
-        Section("Where the treasury's money goes", _incidence(comparison)),
+        Section("Who gains", _incidence(comparison)),
+        *([Section("Other figures", others)] if (others := _other_figures(comparison)) else []),
         Section("Cost per tonne avoided", _cost_per_tonne(comparison)),
     ]
 
@@ -137,7 +144,7 @@ def _largest_changes(comparison: Comparison) -> list[Block]:
         "A mean can hide a short, sharp change, so these tables give each national figure in the year when "
         f"it changes most. One that never changes by {SMALLEST_MOVE:.1%} of the market's size is left out."
     )
-    return [f"{note} {PUMP_NOTE}", *blocks] if blocks else []
+    return [f"{note} {STEP_NOTE} {PUMP_NOTE}", *blocks] if blocks else []
 
 
 def _totals(comparison: Comparison) -> list[Block]:
@@ -209,13 +216,13 @@ def _prices(comparison: Comparison) -> list[Block]:
     rows: list[Sequence[str]] = []
     for price in PRICE_WEIGHTS:
         parts = np.array([each.price_parts[price] for each in scenarios])
-        traces = [bars(readable(part), parts[..., at], _PART_COLOURS[at]) for at, part in enumerate(PARTS)]
+        traces = [bars(_PART_NAMES[part], parts[..., at], _PART_COLOURS[at]) for at, part in enumerate(PARTS)]
         traces.append(line("Whole change", np.array([each.changes[price] for each in scenarios]), colour=INK))
         views.append(over_time(f"{FIGURES[price].title}: why it changes", f"Change ({unit})", traces))
         rows += _means(comparison, [price]).rows
         rows += [
             [
-                f"\N{EM SPACE}{readable(part)}",
+                f"\N{EM SPACE}{_PART_NAMES[part]}",
                 "",
                 "",
                 *(number(mean, 3, signed=True) for mean in parts[:, NATION, :, at].mean(axis=1)),
@@ -228,9 +235,9 @@ def _prices(comparison: Comparison) -> list[Block]:
         NET_OF_CREDITS,
         "Each change is split into seven parts that sum to it, read from one typical plant in both runs. "
         "Feedstock is net of coproducts and power sales. Capital includes operating costs other than "
-        "energy. Incentive is credits, premiums and the carbon price. Scarcity is the rent of caps, "
-        "growth limits and full links. Margin is what the plant earns beyond these, which rises as plants "
-        "fill up.",
+        "energy. Incentive is all that plants earn beyond the price: credits, premiums and capture, less "
+        "any carbon price. Limits are the rent of caps, growth limits and full links. Margin is what the "
+        "plant earns beyond these, which rises as plants fill up.",
         _table(comparison, ["Mean a year", "Unit", "Base"], rows),
         Panel(controls, views, {"years": comparison.years}, columns=2),
         _at_the_pump(comparison),
@@ -294,8 +301,8 @@ def _who_pays(comparison: Comparison) -> list[Block]:
         "inconvenience in finding higher blends, less producer surplus and the rent on imports and full "
         "links. Where the case has RIN categories, diesel buyers' cost of RINs is added and other "
         "biofuels' surplus taken off. Transfers among them cancel. "
-        "Producer surplus is that of the plants, after their "
-        "fixed costs, and that of those who sell them feedstock. "
+        "Producer surplus is that of the plants, after their fixed costs and the capital of "
+        "all that the run builds, and that of those who sell them feedstock. "
         "Foreign buyers bear part of any rise in the price, so a tax on ethanol can show "
         "as a gain to the US: see the export revenue.",
         _means(
@@ -327,11 +334,37 @@ def _incidence(comparison: Comparison) -> list[Block]:
     return [
         _means(comparison, ["treasury_cost_musd", *paid]),
         "The change in the treasury's cost is the sum of each party's gain and of the added costs, such as "
-        "those of capture and of making more fuel. The shares in brackets are of that change. They describe "
-        "a credit only if nothing else differs between the runs. Growers' gain is net of what other buyers "
-        "of corn lose. Drivers gain from cheaper RINs as well as from cheaper ethanol.",
+        "those of capture and of making more fuel. If the runs differ in credits alone, each party's share "
+        "of that change is in brackets. Growers' gain is net of what other buyers of corn lose. "
+        "Drivers gain from cheaper RINs as well as from cheaper ethanol.",
         _table(comparison, ["Mean gain a year", "Unit"], rows),
     ]
+
+
+def _other_figures(comparison: Comparison) -> list[Block]:
+    """Those that differ, or that only some runs have."""
+    base = comparison.base.figures
+
+    def differs(name: str, scenario: ComparedRun) -> bool:
+        before, after = (np.nan_to_num(each[name][NATION]) for each in (base, scenario.run.figures))
+        return bool((after - before).round(FIGURES[name].decimals).any())
+
+    rows = [
+        [
+            FIGURES[name].title,
+            FIGURES[name].unit_in(comparison.dollar_year),
+            *(
+                "none"
+                if np.isnan(mean := run.figures[name][NATION].mean())
+                else number(mean, FIGURES[name].decimals)
+                for run in comparison.runs
+            ),
+        ]
+        for name in PARTS_FIGURES
+        if any(differs(name, each) for each in comparison.scenarios)
+    ]
+    note = "These are each run's own level, and not its change."
+    return [note, _table(comparison, ["Mean a year", "Unit", "Base"], rows)] if rows else []
 
 
 def _cost_per_tonne(comparison: Comparison) -> list[Block]:

@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports.comparison.change_tables import input_amount
+from nems_ethanol.reports.comparison.limits import limit_story
 from nems_ethanol.reports.names import with_readable_keys
 from nems_ethanol.reports.page import number
 from nems_ethanol.reports.prose import listed, usd, usd_millions, years_text
@@ -12,7 +15,7 @@ from nems_ethanol.results.compare.abatement import TonneCost
 from nems_ethanol.results.compare.comparison import Comparison
 from nems_ethanol.results.compare.input_changes import InputChange
 from nems_ethanol.results.compare.input_topics import topic_of
-from nems_ethanol.results.compare.peaks import SMALLEST_MOVE, Peak, has_moved, peak_of, peaks
+from nems_ethanol.results.compare.peaks import SMALLEST_MOVE, Peak, has_moved, is_notable, peak_of, peaks
 from nems_ethanol.results.compare.price_parts import PARTS
 from nems_ethanol.results.compare.runs import ComparedRun
 
@@ -42,9 +45,9 @@ _PARTS = {
     "feedstock": "the cost of feedstock",
     "energy": "the cost of energy",
     "capital": "capital and operating costs",
-    "incentive": "credits and taxes",
+    "incentive": "credits, premiums and taxes",
     "freight": "freight",
-    "scarcity": "the scarcity of supply",
+    "scarcity": "the rent of limits that bind",
     "margin": "plants' margin",
 }
 _PARTIES = {
@@ -64,14 +67,16 @@ def comparison_story(comparison: Comparison, scenario: ComparedRun) -> list[str]
     """Paragraphs on the inputs and the largest effects, on prices, and on who pays."""
     opening = _inputs(comparison, scenario)
     period = _period(comparison)
-    if not any(values[NATION].round(4).any() for values in scenario.changes.values()):
+    if not any(np.nan_to_num(values[NATION]).round(4).any() for values in scenario.changes.values()):
         return [f"{opening} No national figure differs {period}."]
     if not peaks(comparison.base, scenario):
         least = f"{SMALLEST_MOVE:.1%} of the market's size"
-        return [f"{opening} No headline figure changes by as much as {least} {period}."]
+        unmoved = f"No headline figure changes by more than both {least} and one step of the curves {period}."
+        return [" ".join(filter(None, (opening, unmoved, limit_story(comparison, scenario))))]
     paragraphs = (
         (opening, _effects(comparison, scenario)),
         (_shortage(comparison, scenario), _price(comparison, scenario), _pump(comparison, scenario)),
+        (limit_story(comparison, scenario),),
         (_totals(comparison, scenario), _who_pays(scenario)),
     )
     return [text for sentences in paragraphs if (text := " ".join(filter(None, sentences)))]
@@ -156,10 +161,17 @@ def _shortage(comparison: Comparison, scenario: ComparedRun) -> str:
     return f"Demand goes unmet {', and '.join(short)}, {caution}." if short else ""
 
 
+def _unmoved(comparison: Comparison, scenario: ComparedRun, peak: Peak) -> str:
+    if not is_notable(peak):
+        return "hardly changes"
+    step = _price_text(scenario.steps[peak.figure][comparison.years.index(peak.year)])
+    return f"changes by no more than one step of the curves ({step} a gallon), so no direction is given"
+
+
 def _price(comparison: Comparison, scenario: ComparedRun) -> str:
     peak = peak_of(comparison.base, scenario, "delivered_price")
     if not has_moved(peak):
-        return "The delivered price of ethanol hardly changes."
+        return f"The delivered price of ethanol {_unmoved(comparison, scenario, peak)}."
     sign, at = 1 if peak.change > 0 else -1, comparison.years.index(peak.year)
     parts = dict(zip(PARTS, scenario.price_parts["delivered_price"][NATION, at], strict=True))
     against, *_, main = sorted(parts, key=lambda part: sign * parts[part])
@@ -179,7 +191,7 @@ def _price(comparison: Comparison, scenario: ComparedRun) -> str:
 def _pump(comparison: Comparison, scenario: ComparedRun) -> str:
     peak = peak_of(comparison.base, scenario, "gasoline_pool_price")
     if not has_moved(peak):
-        return "The price at the pump hardly changes."
+        return f"The price at the pump {_unmoved(comparison, scenario, peak)}."
     text = f"At the pump, gasoline is {_at_its_peak(comparison, scenario, peak, 'a gallon')}"
     if len(comparison.years) == 1:
         return f"{text}."
@@ -190,22 +202,35 @@ def _pump(comparison: Comparison, scenario: ComparedRun) -> str:
 
 def _totals(comparison: Comparison, scenario: ComparedRun) -> str:
     cost, emissions = map(scenario.total_change, ("net_cost_musd", "emissions_mt"))
-    costs = _difference(cost, "") if abs(cost) >= _SMALLEST_MUSD else "unchanged"
+    costs = f"is {_difference(cost, '')} in {comparison.dollar_year} dollars,"
+    if abs(cost) < _SMALLEST_MUSD:
+        costs = "is unchanged"
+    elif abs(cost) <= scenario.cost_within_steps:
+        costs = "changes by no more than the curves' steps could explain,"
     tonnes = _difference(emissions, "million tonnes of CO2e") if round(emissions, 1) else "about the same"
     opening = _period(comparison).capitalize() + " as a whole" * (len(comparison.years) > 1)
-    costs += f" in {comparison.dollar_year} dollars," * (abs(cost) >= _SMALLEST_MUSD)
-    return f"{opening}, the net cost to the US is {costs} and emissions are {tonnes}."
+    return f"{opening}, the net cost to the US {costs} and emissions are {tonnes}."
 
 
 def _who_pays(scenario: ComparedRun) -> str:
     gains = {party: float(gain.sum()) for party, gain in scenario.gains.items() if party in _PARTIES}
+    doubt = scenario.gain_within_steps
+    unsigned = [party for party, gain in gains.items() if abs(gain) <= doubt]
     gains["treasury"] = -scenario.total_change("treasury_cost_musd")
     least = max(_SMALLEST_PARTY * max(map(abs, gains.values())), _SMALLEST_MUSD)
     sentences = [
         f"{opening} {named}."
         for opening, sign in (("The largest losses fall on", -1), ("The largest gains go to", 1))
-        if (named := _largest({party: sign * gain for party, gain in gains.items()}, least))
+        if (
+            named := _largest(
+                {party: sign * gain for party, gain in gains.items() if party not in unsigned}, least
+            )
+        )
     ]
+    if any(abs(gains[party]) >= least for party in unsigned):
+        sentences.append(
+            f"Gains and losses of up to {usd_millions(doubt)} may come from the curves' steps alone."
+        )
     if any(change.input.startswith("gasoline_demand") for change in scenario.inputs):
         sentences.append("Drivers buy a different amount of fuel, whose worth to them is not counted.")
     return " ".join(sentences)

@@ -1,7 +1,5 @@
 """The limits that bind in a run, and its shortages."""
 
-import itertools
-import json
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,14 +9,25 @@ import xarray as xr
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.part import PRICE, VOLUME
+from nems_ethanol.model.limits import PUBLISHED, basis_of
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
 from nems_ethanol.reports.names import in_sentence, readable, with_readable_keys
 from nems_ethanol.reports.page import Block, Notice, TextTable, number
-from nems_ethanol.results.names import NATIONAL_LIMIT, REGIONAL_LIMIT
+from nems_ethanol.results.dollars import with_dollar_year
+from nems_ethanol.results.limits import SMALLEST_SHADOW_PRICE, StoredLimit, limits_of
 from nems_ethanol.results.tables import shortages
 
 ROWS_SHOWN = 40
-SMALLEST_SHADOW_PRICE = 1e-6
+BASIS_NOTE = (
+    "Where a level is assumed, its shadow price comes from that assumption, and not from a scarcity that "
+    "anyone has observed."
+)
+_BASES = {
+    PUBLISHED: "",
+    "assumed": ", which is an assumption,",
+    "partly assumed": ", which is partly an assumption,",
+}
 _NATION = "United States"
 
 
@@ -30,6 +39,9 @@ class LimitInPlace(NamedTuple):
     level: Floats
     price: Floats
     buyout: Floats
+    basis: str
+    unit: str = VOLUME
+    price_unit: str = PRICE
 
 
 def shortage_blocks(results: xr.Dataset, case: Case) -> list[Block]:
@@ -64,25 +76,21 @@ def limit_blocks(results: xr.Dataset, case: Case) -> list[Block]:
     limits = [*_limits(results), *_links(results, case)]
     binding = [limit for limit in limits if limit.price.max() > SMALLEST_SHADOW_PRICE]
     binding.sort(key=lambda limit: (limit.place != _NATION, -limit.price.max()))
-    for title, place, level, price, _ in binding[:ROWS_SHOWN]:
-        binds = price > SMALLEST_SHADOW_PRICE
-        figures = _span(level[binds], 0), number(price[binds].mean(), 3), number(price.max(), 3)
-        rows.append([title, place, year_spans(years[binds]), *figures])
-    unit = f"({results.attrs['dollar_year']} USD/gal)"
-    columns = [
-        "Limit",
-        "Where",
-        "Years",
-        "Level (million gal/yr)",
-        f"Mean shadow price {unit}",
-        f"Highest {unit}",
-    ]
+    for each in binding[:ROWS_SHOWN]:
+        binds, price = each.price > SMALLEST_SHADOW_PRICE, each.price
+        unit, price_unit = (
+            with_dollar_year(unit, results.attrs["dollar_year"]) for unit in (each.unit, each.price_unit)
+        )
+        level = f"{_level_text(each.level[binds])} {unit} ({each.basis})"
+        prices = number(price[binds].mean(), 3), number(price.max(), 3)
+        rows.append([each.title, each.place, year_spans(years[binds]), level, price_unit, *prices])
+    columns = ["Limit", "Where", "Years", "Level", "Unit of its price", "Mean shadow price", "Highest"]
     blocks: list[Block] = ["No mandate, cap, growth limit, floor or link binds in any year."]
     if rows:
         blocks = [
-            "A shadow price is what the market would save if the limit were eased by one gallon. "
-            "The mean is over the years in which the limit binds.",
-            TextTable(columns, rows, left=3),
+            "A shadow price is what the market would save if the limit were eased by one unit. "
+            f"The mean is over the years in which the limit binds. {BASIS_NOTE}",
+            TextTable(columns, rows, left=5),
         ]
     if len(binding) > ROWS_SHOWN:
         blocks.append(
@@ -102,36 +110,23 @@ def buyout_notes(results: xr.Dataset) -> list[str]:
     ]
 
 
-def _columns(results: xr.Dataset, *names: str) -> Iterator[tuple[Floats, ...]]:
-    return zip(
-        *(results.variables[name].values.reshape(results.sizes["year"], -1).T for name in names), strict=True
-    )
-
-
 def _limits(results: xr.Dataset) -> Iterator[LimitInPlace]:
-    titles = {
-        name: with_readable_keys(text) for name, text in json.loads(results.attrs["limit_titles"]).items()
-    }
-    for scope, places, names in (
-        ("policy", [_NATION], results.variables[NATIONAL_LIMIT].values),
-        (
-            "regional",
-            results.variables["division_name"].values.tolist(),
-            results.variables[REGIONAL_LIMIT].values,
-        ),
-    ):
-        arrays = _columns(results, *(f"{scope}_{name}" for name in ("limit_mgal", "price", "buyout_mgal")))
-        for (place, name), figures in zip(itertools.product(places, names), arrays, strict=True):
-            yield LimitInPlace(titles[name], place, *figures)
+    for each in limits_of(results):
+        places = [_NATION] if each.is_national else results.variables["division_name"].values.tolist()
+        for figures in zip(places, each.level, each.price, each.buyout, strict=True):
+            yield LimitInPlace(
+                with_readable_keys(each.title), *figures, each.basis, each.unit, each.price_unit
+            )
 
 
 def _links(results: xr.Dataset, case: Case) -> Iterator[LimitInPlace]:
     """A link that binds is full, so its volume is its limit."""
     names = {division.number: division.name for division in case.divisions}
-    arrays = _columns(results, "link_volume_mgal", "link_shadow_price")
-    for (origin, destination, mode), (volume, price) in zip(case["links"].items, arrays, strict=True):
+    arrays = (results.variables[name].values.T for name in ("link_volume_mgal", "link_shadow_price"))
+    basis = basis_of(case.sources, "links")
+    for (origin, destination, mode), volume, price in zip(case["links"].items, *arrays, strict=True):
         place = f"{names[int(origin)]} to {names[int(destination)]}"
-        yield LimitInPlace(f"Link by {in_sentence(mode)}", place, volume, price, np.zeros_like(volume))
+        yield LimitInPlace(f"Link by {in_sentence(mode)}", place, volume, price, np.zeros_like(volume), basis)
 
 
 def _blend_limits(results: xr.Dataset, case: Case) -> list[Block]:
@@ -152,5 +147,17 @@ def _blend_limits(results: xr.Dataset, case: Case) -> list[Block]:
     return [f"Blend limits, for which no shadow price is reported: {'; '.join(reached)}."] * bool(reached)
 
 
-def _span(values: Floats, decimals: int) -> str:
+def limit_phrase(limit: StoredLimit, dollar_year: int | str) -> str:
+    """The subject of a sentence on a limit that binds."""
+    title = with_readable_keys(limit.title)
+    text = f"The limit \N{LEFT DOUBLE QUOTATION MARK}{title}\N{RIGHT DOUBLE QUOTATION MARK}"
+    if limit.is_national:
+        level = _level_text(limit.level[limit.price > SMALLEST_SHADOW_PRICE])
+        unit = with_dollar_year(limit.unit, dollar_year)
+        text += f" of {level} {unit}" if unit == limit.unit else f" of {level} ({unit})"
+    return text + _BASES[limit.basis]
+
+
+def _level_text(values: Floats) -> str:
+    decimals = 0 if np.abs(values).max() >= 100 or (values == values.round()).all() else 2
     return " to ".join(dict.fromkeys(number(end, decimals) for end in (values.min(), values.max())))

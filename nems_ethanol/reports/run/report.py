@@ -19,8 +19,9 @@ from nems_ethanol.reports.run.limits import buyout_notes, limit_blocks, shortage
 from nems_ethanol.reports.run.market_panels import curve_rows, curves_panel, trends_panel
 from nems_ethanol.reports.run.rins import rin_blocks
 from nems_ethanol.reports.run.story import run_story
-from nems_ethanol.results.figures import FIGURES, RIN_MARKET, figures_of
+from nems_ethanol.results.figures import FIGURES, PARTS_FIGURES, RIN_MARKET, figures_of
 from nems_ethanol.results.headline import headline_years, not_all_zero
+from nems_ethanol.results.names import ACCOUNTS_WARNING
 from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.stored_run import SOLVER_WARNING
 
@@ -101,12 +102,14 @@ def _headline(results: xr.Dataset, case: Case, figures: dict[str, Floats]) -> li
             FIGURES[name].unit_in(dollar_year),
             *(number(value, FIGURES[name].decimals) for value in figures[name][NATION, shown]),
         ]
-        for name in not_all_zero(figures, (*_TABLE, *RIN_MARKET))
+        for name in not_all_zero(figures, (*_TABLE, *RIN_MARKET, *PARTS_FIGURES))
     ]
     table = TextTable(["United States", "Unit", *map(str, chosen)], rows, left=2)
-    doubts = (
-        [Notice("Warning about the solver", [text])] if (text := results.attrs.get(SOLVER_WARNING)) else []
-    )
+    doubts = [
+        Notice(f"Warning about the {topic}", [results.attrs[name]])
+        for topic, name in (("solver", SOLVER_WARNING), ("accounts", ACCOUNTS_WARNING))
+        if name in results.attrs
+    ]
     return [
         Tiles(tiles),
         *_warnings(case),

@@ -12,11 +12,14 @@ import xarray as xr
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.schema import NATION
+from nems_ethanol.model.limits import PUBLISHED
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
 from nems_ethanol.model.supply.corn import SUPPLY as CORN
 from nems_ethanol.reports.page import number
 from nems_ethanol.reports.prose import cents, dollars_of, listed, usd, years_text
+from nems_ethanol.reports.run.limits import limit_phrase
 from nems_ethanol.reports.run.policy_story import rin_story, treasury_story
+from nems_ethanol.results.limits import SMALLEST_SHADOW_PRICE, limits_of
 from nems_ethanol.results.names import STEP_FEEDSTOCK
 
 # A move within one year has a sentence of its own if it is this share of the level before it.
@@ -44,6 +47,7 @@ def run_story(results: xr.Dataset, case: Case, figures: Mapping[str, Floats]) ->
         _what_was_run(results, case),
         _production(results, np.array(case.years), national),
         _price(results, case, national),
+        *_assumed_limits(results, case),
         rin_story(results, case, national),
         treasury_story(case, national),
     ]
@@ -157,7 +161,7 @@ def _price_parts(results: xr.Dataset, case: Case, national: National, sound: np.
         return Addend(values, name, f"dearer {name} adds", f"cheaper {name} takes off")
 
     credits = Addend(
-        -mean("step_incentive", steps), "credits", "smaller credits add", "larger credits take off"
+        -mean("plant_earnings", plants), "credits", "smaller credits add", "larger credits take off"
     )
     if "carbon_price" in case.tables and case["carbon_price"]["usd_per_tonne"].any():
         both = "credits and the carbon price"
@@ -175,6 +179,18 @@ def _price_parts(results: xr.Dataset, case: Case, national: National, sound: np.
         *parts,
         Addend(other - sum(each.values for each in parts), rest, f"{rest} add", f"{rest} take off"),
     ]
+
+
+def _assumed_limits(results: xr.Dataset, case: Case) -> list[str]:
+    """The national ones that bind, but for mandates, whose prices are told as those of their RINs."""
+    years, sentences = np.array(case.years), []
+    for each in limits_of(results):
+        binds = each.price[0] > SMALLEST_SHADOW_PRICE
+        is_assumed_cap = each.basis != PUBLISHED and each.name not in case.settings.mandate_scopes
+        if each.is_national and is_assumed_cap and binds.any():
+            limit, when = limit_phrase(each, results.attrs["dollar_year"]), years_text(years[binds])
+            sentences.append(f"{limit} binds in {when}, so the figures of those years rest on it.")
+    return [" ".join(sentences)] * bool(sentences)
 
 
 def _course(values: Floats, years: Floats, quoted: Callable[[float], str], unit: str) -> str:

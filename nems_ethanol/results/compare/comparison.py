@@ -18,13 +18,16 @@ from nems_ethanol.files.escapes import escaped
 from nems_ethanol.results.compare.abatement import tonne_cost
 from nems_ethanol.results.compare.incidence import incidence
 from nems_ethanol.results.compare.input_changes import InputChange, input_changes
+from nems_ethanol.results.compare.limit_changes import limit_changes
 from nems_ethanol.results.compare.peaks import peak_of, peaks
 from nems_ethanol.results.compare.price_parts import PARTS, price_parts
 from nems_ethanol.results.compare.runs import ComparedRun, Run
+from nems_ethanol.results.compare.steps import curve_steps
 from nems_ethanol.results.compare.terms import ComparisonTerms, Window, terms_of, to_base_dollars
 from nems_ethanol.results.compare.totals import totals_record, totals_table, yearly_table
-from nems_ethanol.results.dollars import DollarYear, is_money
+from nems_ethanol.results.dollars import DollarYear, is_money, with_dollar_year
 from nems_ethanol.results.figures import FIGURES, figures_of
+from nems_ethanol.results.names import ACCOUNTS_WARNING
 from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.stored_run import SOLVER_WARNING
 from nems_ethanol.results.whole_run import whole_run
@@ -98,15 +101,10 @@ class Comparison:
                     f"{run.name} covers {year_spans(run.case.years)}; only {year_spans(self.years)} is "
                     "compared."
                 )
-            if warning := run.results.attrs.get(SOLVER_WARNING):
+            for warning in filter(None, map(run.results.attrs.get, (SOLVER_WARNING, ACCOUNTS_WARNING))):
                 found.append(f"{run.name}: {warning}")
             if run.results["division_name"].values.tolist() != names:
                 found.append(f"{run.name} names its divisions otherwise; they are matched by number.")
-            if (run.case.settings.foresight == "perfect") != (self.base.case.settings.foresight == "perfect"):
-                found.append(
-                    f"Only one of {self.base.name} and {run.name} has perfect foresight, under which a new "
-                    "plant's capital is a cost in every year. Otherwise it is one only in the first."
-                )
             if (own := run.case.settings.dollar_year) != base_year and self.dollar_year != "nominal":
                 found.append(
                     f"{run.name} is converted from {own} to {self.dollar_year} dollars, "
@@ -164,6 +162,14 @@ class Comparison:
                 differences.append(
                     self._rows(scenario, name, columns).assign(unit=figure.unit_in(self.dollar_year))
                 )
+            for each in scenario.limits:
+                columns = {"base": each.before, "value": each.after, "difference": each.change}
+                rows = self._rows(
+                    scenario, f"{each.limit.name}_shadow_price", columns, each.limit.is_national
+                )
+                differences.append(
+                    rows.assign(unit=with_dollar_year(each.limit.price_unit, self.dollar_year))
+                )
             for name, parts in scenario.price_parts.items():
                 columns = {
                     "difference": scenario.changes[name],
@@ -181,7 +187,9 @@ class Comparison:
             for year, gain in zip(self.years, by_year, strict=True)
         ]
         return {
-            "differences": pd.concat(differences, ignore_index=True),
+            "differences": pd.concat(differences).dropna(
+                subset=["base", "value"], how="all", ignore_index=True
+            ),
             "price_changes": pd.concat(prices, ignore_index=True),
             "input_changes": pd.DataFrame(inputs, columns=["scenario", *InputChange._fields]),
             "incidence": pd.DataFrame(gains, columns=["scenario", "party", "year", "gain_musd"]),
@@ -189,8 +197,12 @@ class Comparison:
             "yearly_changes": yearly_table(self.scenarios, self.terms),
         }
 
-    def _rows(self, scenario: ComparedRun, variable: str, columns: Mapping[str, Floats]) -> pd.DataFrame:
-        places = [NATION, *self.base.results["division"].values][: len(columns["difference"])]
+    def _rows(
+        self, scenario: ComparedRun, variable: str, columns: Mapping[str, Floats], with_nation: bool = True
+    ) -> pd.DataFrame:
+        places = [*[NATION] * with_nation, *self.base.results["division"].values][
+            : len(columns["difference"])
+        ]
         return pd.DataFrame(
             {
                 "scenario": scenario.run.name,
@@ -254,7 +266,12 @@ def _scenario(base: Run, run: Run, terms: ComparisonTerms) -> ComparedRun:
     inputs = input_changes(base.case, run.case, terms.shared_years, run.to_base_dollars, terms.dollar_year)
     gains = incidence(changes, results, factors)
     real_gains = incidence(real_changes, results, (1.0, run.to_base_dollars))
-    return ComparedRun(run, changes, parts, inputs, gains, real_changes, real_gains)
+    steps = {
+        name: step * (base.to_shown_dollars if is_money(FIGURES[name].unit) else np.ones(len(terms.years)))
+        for name, step in curve_steps(base.results, base.case).items()
+    }
+    limits = limit_changes(results, factors)
+    return ComparedRun(run, changes, parts, inputs, gains, real_changes, real_gains, limits, steps)
 
 
 def _changes(before: Mapping[str, Floats], after: Mapping[str, Floats]) -> dict[str, Floats]:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from nems_ethanol.model.parts import TABLES
+
 # The world outside the model. A change here alters costs and emissions with no one having chosen it.
 _MARKETS = {
     "corn_market": "the corn market",
@@ -92,3 +94,8 @@ def topic_of(name: str) -> InputTopic:
             if key in phrases:
                 return InputTopic(phrases[key], phrases is _POLICIES)
     return InputTopic(table.replace("_", " "), is_policy=True)
+
+
+def is_credit(name: str) -> bool:
+    table = TABLES.get(name.partition(".")[0])
+    return table is not None and table.is_credit

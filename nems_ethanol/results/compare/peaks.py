@@ -31,7 +31,8 @@ HEADLINE = (
 class Peak(NamedTuple):
     """A figure's largest change. `years` are those in which it is at least half as large, with that sign.
 
-    `size` is the change as a share of the market's size, by which unlike figures are ranked.
+    `size` is the change as a share of the market's size, by which unlike figures are ranked. One that
+    `is_within_a_step` of the curves is given no sign.
     """
 
     figure: str
@@ -39,6 +40,7 @@ class Peak(NamedTuple):
     change: float
     years: list[int]
     size: float
+    is_within_a_step: bool
 
 
 def peak_of(base: Run, scenario: ComparedRun, name: str, sign: int = 0) -> Peak:
@@ -50,10 +52,15 @@ def peak_of(base: Run, scenario: ComparedRun, name: str, sign: int = 0) -> Peak:
     at = int((np.abs(changes) >= (1 - 1e-6) * np.abs(changes).max()).argmax())
     change = float(changes[at])
     lasting = years[changes * np.sign(change) >= abs(change) / 2].tolist() if change else []
-    return Peak(name, int(years[at]), change, lasting, abs(change) / market_size(base.figures, name))
+    size, is_small = abs(change) / market_size(base.figures, name), scenario.is_within_a_step(name)
+    return Peak(name, int(years[at]), change, lasting, size, bool(is_small[at]))
 
 
 def has_moved(peak: Peak) -> bool:
+    return is_notable(peak) and not peak.is_within_a_step
+
+
+def is_notable(peak: Peak) -> bool:
     return peak.size >= SMALLEST_MOVE and bool(round(peak.change, FIGURES[peak.figure].decimals))
 
 

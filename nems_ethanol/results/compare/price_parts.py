@@ -11,7 +11,7 @@ from nems_ethanol.arrays import Floats, Integers
 from nems_ethanol.core.case import Case
 from nems_ethanol.model.supply.corn import SUPPLY as CORN
 from nems_ethanol.results.figures import PRICE_WEIGHTS, averaged
-from nems_ethanol.results.names import NATIONAL_LIMIT, STEP, STEP_TECHNOLOGY, input_name
+from nems_ethanol.results.names import STEP, STEP_TECHNOLOGY, input_name
 
 PARTS = ("feedstock", "energy", "capital", "incentive", "freight", "scarcity", "margin")
 TOLERANCE = 1e-6
@@ -46,23 +46,25 @@ def _typical_mixes(runs: tuple[xr.Dataset, ...], cases: tuple[Case, ...]) -> lis
     return mixes
 
 
+def _rent_of_building_limits(run: xr.Dataset, case: Case) -> Floats:
+    """Their price, less the part that comes from what a new plant would earn beyond each standing one."""
+    technologies = case.settings.technologies.values()
+    rivals = [
+        [bool(new.first_year) and new.feedstock == own.feedstock for new in technologies]
+        for own in technologies
+    ]
+    earned = run["plant_earnings"].values
+    lead = np.where(rivals, earned[..., None, :] - earned[..., None], 0.0).max(axis=-1, initial=0.0)
+    return (run["building_limit_price"].values - lead).clip(min=0.0)
+
+
 def _levels(run: xr.Dataset, case: Case, mix: xr.DataArray) -> dict[str, Floats]:
     """Each price as the sum of its parts, by place, year and part."""
     technologies = run[STEP_TECHNOLOGY].values.tolist()
     plants = run.isel({STEP: [technologies.index(name) for name in run["technology"].values]})
 
-    def of_all_steps(name: str) -> Floats:
-        """A technology's mean by width, since its plants differ in the credits that they earn."""
-        own = run[STEP_TECHNOLOGY].values[:, None] == run["technology"].values
-        widths = run["step_quantity_mgal"].values * (run["step_capital_cost"].values == 0) + 1e-9
-        return ((run[name].values * widths) @ own) / (widths @ own)
-
     def typical(values: Floats) -> Floats:
         return (values * mix.values).sum(axis=(1, 2))[:, None]
-
-    def by_technology(name: str) -> Floats:
-        values = run[name].sel(feedstock=run["technology_feedstock"]).values
-        return values if values.ndim == 3 else values[:, None]
 
     # With sunk capital no standing plant bids its capital, whose return is then in the margin.
     capital = run[input_name("plant_costs", "operating_usd_per_gal")].values
@@ -72,13 +74,10 @@ def _levels(run: xr.Dataset, case: Case, mix: xr.DataArray) -> dict[str, Floats]
         "feedstock": typical(run["net_feedstock_cost"].values),
         "energy": typical(plants["step_energy_cost"].values),
         "capital": typical(capital),
-        "incentive": typical(-of_all_steps("step_incentive") - by_technology("feedstock_premium")),
+        "incentive": typical(-run["plant_earnings"].values),
     }
-    uses_corn = run["technology_feedstock"].isin(case.settings.feedstocks_from(CORN)).values
-    build_rate = (
-        run["policy_price"].sel({NATIONAL_LIMIT: "corn_build_rate"}).values[:, None, None] * uses_corn
-    )
-    limits = by_technology("feedstock_cap_price") + by_technology("growth_shadow_price") + build_rate
+    caps = run["feedstock_cap_price"].sel(feedstock=run["technology_feedstock"]).values[:, None]
+    limits = caps + _rent_of_building_limits(run, case)
     margin = typical(run["plant_gate_price"].values[..., None] - limits) - sum(costs.values())
 
     count, freight = run.sizes["division"], _net_freight(run)

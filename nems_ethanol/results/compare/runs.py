@@ -10,9 +10,12 @@ from nems_ethanol.core.case import Case
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.core.synopsis import Synopsis
+from nems_ethanol.model.policy.known_law import TABLE as KNOWN_LAW
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
 from nems_ethanol.results.compare.incidence import SMALLEST_COST_MUSD
 from nems_ethanol.results.compare.input_changes import InputChange
+from nems_ethanol.results.compare.input_topics import is_credit
+from nems_ethanol.results.compare.limit_changes import LimitChange
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,6 +61,8 @@ class ComparedRun:
     # The same in the base's dollars, for what must not depend on the dollars that are shown.
     real_changes: dict[str, Floats]
     real_gains: dict[str, Floats]
+    limits: list[LimitChange]
+    steps: dict[str, Floats]  # By year, how far one step of the curves moves some figures.
 
     def __repr__(self) -> str:
         return self._synopsis().text()
@@ -66,7 +71,7 @@ class ComparedRun:
         return self._synopsis().html()
 
     def _synopsis(self) -> Synopsis:
-        moved = sum(bool(np.any(values)) for values in self.changes.values())
+        moved = sum(bool(np.nan_to_num(values).any()) for values in self.changes.values())
         lines = [
             f"Inputs that differ: {len(self.inputs)}, in .inputs.",
             f"Figures that differ: {moved}, in .changes, by place and year.",
@@ -78,6 +83,26 @@ class ComparedRun:
 
     def total_change(self, figure: str) -> float:
         return float(self.changes[figure][NATION].sum())
+
+    def is_within_a_step(self, figure: str) -> np.ndarray:
+        """Marks the years in which the nation's change is too small for its sign to mean anything."""
+        return np.abs(self.changes[figure][NATION]) <= self.steps.get(figure, 0.0) * (1 + 1e-6)
+
+    @property
+    def gain_within_steps(self) -> float:
+        """The most that a party gains or loses, in all, from prices which never move beyond a step."""
+        return sum(
+            float(np.abs(self.changes[price][NATION]) @ self.run.figures[volume][NATION])
+            for price, volume in (("delivered_price", "production_mgal"), ("rin_price", "consumption_mgal"))
+            if self.is_within_a_step(price).all()
+        )
+
+    @property
+    def cost_within_steps(self) -> float:
+        """The same for the net cost, which holds what foreign buyers pay and what one step's gallons cost."""
+        price = self.changes["delivered_price"][NATION] * self.is_within_a_step("delivered_price").all()
+        abroad = np.abs(price) @ self.run.figures["exports_mgal"][NATION]
+        return float(abroad + self.steps["delivered_price"] @ self.steps["production_mgal"])
 
     @property
     def pump_cents_per_gal(self) -> Floats:
@@ -92,7 +117,9 @@ class ComparedRun:
 
     @property
     def shares_of_treasury_cost(self) -> dict[str, float] | None:
-        """How the change in that cost divides over all years. It is None if the cost hardly changes."""
-        if abs(cost := self.mean_change("treasury_cost_musd")) < SMALLEST_COST_MUSD:
+        """How the change in that cost divides over all years, if the runs differ in credits alone."""
+        changed = [each.input for each in self.inputs if not each.input.startswith(KNOWN_LAW)]
+        cost = self.mean_change("treasury_cost_musd")
+        if not (changed and all(map(is_credit, changed))) or abs(cost) < SMALLEST_COST_MUSD:
             return None
         return {party: float(gain.mean()) / cost + 0.0 for party, gain in self.gains.items()}

@@ -10,10 +10,11 @@ from typing import Any
 import xarray as xr
 from pyomo.repn.plugins.lp_writer import LPWriter
 
+from nems_ethanol import __version__
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.results.exports.names import distinct_names
-from nems_ethanol.results.stored_case import case_of
-from nems_ethanol.solve.delivered_curves import chosen_year
+from nems_ethanol.results.stored_case import case_of, first_year_of
+from nems_ethanol.results.whole_run import chosen_year
 from nems_ethanol.solve.own_year import held_as_cleared
 from nems_ethanol.solve.projection import Projector, refuse_perfect_foresight
 from nems_ethanol.solve.statement import StatedMarket
@@ -27,13 +28,24 @@ def write_lp(results: xr.Dataset, path: Path, year: int | None) -> dict[str, Any
     refuse_perfect_foresight(case, "An LP file")
     year, projector = chosen_year(case.years, year), Projector(case)
     cleared = projector.project(last_year=year)[-1]
-    objective = float(results["objective_musd"].sel(year=year))
-    if not math.isclose(
-        projector.solution([cleared]).objective_musd.values.item(), objective, rel_tol=1e-8, abs_tol=1e-4
+    stored, objective = (
+        float(each)
+        for each in (
+            results["objective_musd"].sel(year=year),
+            projector.solution([cleared]).objective_musd.values[0],
+        )
+    )
+    remark = ""
+    if math.isclose(objective, stored, rel_tol=1e-8, abs_tol=1e-4):
+        objective = stored
+    elif (release := results.attrs["package_version"]) != __version__ and case.years[0] == first_year_of(
+        results
     ):
+        remark = f" That is this release's answer to the run's inputs. Release {release} gave {stored:,.3f}."
+    else:
         message = (
             f"The run's inputs alone do not give its cost in {year}. It may have had added constraints, "
-            "or come from another release, or lack its earlier years."
+            "or lack its earlier years."
         )
         mend = "Run the case again, or write the model from your `customise` function."
         raise InputError(Problem(message, mend, "--format lp"))
@@ -65,7 +77,7 @@ def write_lp(results: xr.Dataset, path: Path, year: int | None) -> dict[str, Any
         file.writelines(f"\\ {note}\n" for note in notes)
         LPWriter().write(built.model, file, labeler=name_of)
     return {
-        "description": f"It is the market of {year}, whose least cost is {objective:,.3f}. {units}",
+        "description": f"It is the market of {year}, whose least cost is {objective:,.3f}.{remark} {units}",
         "dollar_year": case.settings.dollar_year,
         "year": year,
         "objective_musd": objective,

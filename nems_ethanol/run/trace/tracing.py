@@ -18,9 +18,10 @@ from nems_ethanol.files.spreadsheet import write_csv
 from nems_ethanol.files.strict_json import write_json
 from nems_ethanol.reports.trace_page import trace_sentences, write_trace_page
 from nems_ethanol.results.tables import corn_schedule
+from nems_ethanol.results.whole_run import chosen_year
 from nems_ethanol.run.project import results_of
-from nems_ethanol.solve.curve_reduction import reduce_curve
-from nems_ethanol.solve.delivered_curves import chosen_year, cleared_for_trace, delivered_curves
+from nems_ethanol.run.trace.curve_reduction import reduce_curve
+from nems_ethanol.run.trace.delivered_curves import cleared_for_trace, delivered_curves
 
 TRACE = "trace"
 FORMAT_VERSION = 1

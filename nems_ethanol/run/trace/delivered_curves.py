@@ -12,9 +12,9 @@ from scipy.sparse.csgraph import connected_components
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
 from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.run.trace.plants_on_offer import with_plants_on_offer
 from nems_ethanol.solve.compiling import whole
 from nems_ethanol.solve.matrix_engine import MatrixEngine
-from nems_ethanol.solve.own_year import with_plants_on_offer
 from nems_ethanol.solve.program import Program
 from nems_ethanol.solve.projection import ClearedYear, Projector, refuse_perfect_foresight
 
@@ -44,14 +44,6 @@ class Tangent(NamedTuple):
     slope: float
 
 
-def chosen_year(years: tuple[int, ...], year: int | None) -> int:
-    """The year that was asked for, or else the first."""
-    if year is not None and year not in years:
-        mend = f"Choose one from {years[0]} to {years[-1]}."
-        raise InputError(Problem(f"{year} is not a year of the run.", mend, "--year"))
-    return years[0] if year is None else year
-
-
 def cleared_for_trace(case: Case, year: int) -> tuple[Projector, ClearedYear]:
     refuse_perfect_foresight(case, "A trace")
     projector = Projector(case)
@@ -69,7 +61,7 @@ def delivered_curves(projector: Projector, cleared: ClearedYear) -> Iterator[Del
     candidates = (consumption, cleared.period["gasoline_demand"]["demand_mgal"].values)
     weights = next((each for each in candidates if each.sum() > SAME_VOLUME), np.ones_like(consumption))
 
-    sweep = _Sweep(cleared)
+    sweep = _Sweep(projector, cleared)
     for shares in (weights / weights.sum(), *np.eye(len(consumption))):
         held = np.where(shares > 0, 0.0, consumption)
         volume = float((consumption - held).sum())
@@ -94,8 +86,8 @@ class _Sweep:
     solve feasible, and the curve is cut where it first appears.
     """
 
-    def __init__(self, cleared: ClearedYear) -> None:
-        compiled, program = with_plants_on_offer(cleared)
+    def __init__(self, projector: Projector, cleared: ClearedYear) -> None:
+        compiled, program = with_plants_on_offer(projector, cleared)
         columns = {name: span.place for name, span in compiled.columns[0].items()}
         if (states := compiled.rows[0].get("state_ethanol")) is not None:
             # A state's share of consumption is lifted below, as a floor is.

@@ -1,0 +1,80 @@
+"""The earnings, the capital charge and the limits' units that format 5 added, for a run stored without them.
+
+Its other figures stay as they were stored. If its accounts lack some of that capital, it is given a warning.
+"""
+
+import json
+
+import numpy as np
+import xarray as xr
+
+from nems_ethanol.core.part import PRICE, VOLUME
+from nems_ethanol.model.limits import basis_of
+from nems_ethanol.model.parts import OUTPUTS
+from nems_ethanol.results.added_outputs import with_outputs
+from nems_ethanol.results.capital import plants_capital, projects_capital
+from nems_ethanol.results.names import ACCOUNTS_WARNING, LIMIT_SCOPES, STEP, STEP_TECHNOLOGY
+from nems_ethanol.results.stored_case import sources_of
+
+_WARNING = (
+    "An earlier release stored it. Its accounts hold a new plant's capital in that plant's first year only, "
+    "and its plants' margin leaves out capture. Run its case again before you quote who gains."
+)
+
+
+def add_earnings_and_capital(run: xr.Dataset) -> xr.Dataset:
+    def by_technology(name: str) -> xr.DataArray:
+        return run[name].sel(feedstock=run["technology_feedstock"]).drop_vars("feedstock")
+
+    settings = json.loads(run.attrs.get("inputs", "{}")).get("settings", {})
+    standing = run["step_quantity_mgal"] * (run["step_capital_cost"] == 0) + 1e-9
+    incentive = (
+        run["step_incentive"].weighted(standing * (run[STEP_TECHNOLOGY] == run["technology"])).mean(STEP)
+    )
+    is_sunk = settings.get("sunk_capital", True)
+    of_plants = plants_capital(run, is_sunk)
+    uses_corn = run["step_corn_bu_per_gal"].where(run[STEP_TECHNOLOGY] == run["technology"]).max(STEP) > 0
+    build_rate = run["policy_price"].sel(instrument="corn_build_rate", drop=True) * uses_corn
+    added = {
+        "plant_earnings": incentive + by_technology("feedstock_premium"),
+        "plant_margin_without_capture": run["plant_margin"],
+        "building_limit_price": by_technology("growth_shadow_price") + build_rate,
+        "capital_cost_musd": (of_plants + projects_capital(run)) * (1.0 if settings else np.nan),
+    }
+    lacks_capital = (
+        is_sunk and settings.get("foresight") != "perfect" and of_plants[:-1].max(keep_attrs=False) > 0.5
+    )
+    run = _with_units_of_limits(with_outputs(run, added))
+    return (
+        run.assign_attrs({ACCOUNTS_WARNING: _WARNING}) if lacks_capital or "site_captured_mt" in run else run
+    )
+
+
+def _table_of(limit: str) -> str:
+    if limit in ("corn_cap", "corn_build_rate"):
+        return "corn_limits"
+    return {"ethanol_floor": "ethanol_requirements"}.get(limit, "growth_limits")
+
+
+def _with_units_of_limits(run: xr.Dataset) -> xr.Dataset:
+    """Every limit of those releases was in gallons."""
+    added, sources = {}, sources_of(run)
+    for scope, dimension in LIMIT_SCOPES.items():
+        names = run[dimension].values.tolist()
+        tables = [
+            "mandates" if scope == "policy" and _table_of(name) != "corn_limits" else _table_of(name)
+            for name in names
+        ]
+        texts = {
+            "unit": [VOLUME] * len(names),
+            "price_unit": [PRICE] * len(names),
+            "sense": ["at most" if table.endswith("_limits") else "at least" for table in tables],
+            "basis": [basis_of(sources, table) for table in tables],
+        }
+        for name, values in texts.items():
+            added[f"{scope}_{name}"] = xr.Variable(("year", dimension), [values] * run.sizes["year"])
+        for name, stored in (("level", "limit_mgal"), ("amount", "volume_mgal"), ("buyout", "buyout_mgal")):
+            added[f"{scope}_{name}"] = run.variables[f"{scope}_{stored}"]
+    return run.assign(
+        {name: (each.dims, each.values, {"units": OUTPUTS[name].unit}) for name, each in added.items()}
+    )

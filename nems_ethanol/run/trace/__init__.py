@@ -1,0 +1,1 @@
+"""Delivered supply curves, for larger models."""
