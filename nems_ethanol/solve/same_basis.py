@@ -1,7 +1,7 @@
 """Flows and prices from one basis, which is optimal with the nudges of both of their solves.
 
 The nudges are so small that it almost always stays optimal when either kind is taken away. Asking HiGHS to
-find that out would make a projection a fifth slower.
+find that out would make a projection a seventh slower.
 """
 
 from typing import Any

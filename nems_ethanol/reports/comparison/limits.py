@@ -18,6 +18,7 @@ from nems_ethanol.results.limits import SMALLEST_SHADOW_PRICE, limits_of
 LIMITS_NAMED = 3
 # Another limit on gallons has a sentence if its rent ever changes by this share of the market's value.
 _SMALLEST_RENT = 0.01
+_NOTABLE_PRICE = 0.1  # Of its highest.
 
 
 def limit_story(comparison: Comparison, scenario: ComparedRun) -> str:
@@ -41,12 +42,16 @@ def limit_story(comparison: Comparison, scenario: ComparedRun) -> str:
 
 def _sentence(comparison: Comparison, each: LimitChange) -> str:
     limit, binds = each.limit, each.after > SMALLEST_SHADOW_PRICE
+    verb = "binds"
+    # A division's plants come a little early or late in most years, which is no news.
+    if not limit.is_national and (binds != (hardest := each.after > _NOTABLE_PRICE * each.after.max())).any():
+        verb, binds = "binds most", hardest
     where = "" if limit.is_national else f" in {binds.any(axis=1).sum()} of the divisions"
     years = years_text(np.array(comparison.years)[binds.any(axis=0)])
     price, unit = number(each.after.max(), 3), with_dollar_year(limit.price_unit, comparison.dollar_year)
     before = f"up to {number(each.before.max(), 3)}" if each.before.max() > SMALLEST_SHADOW_PRICE else "none"
     return (
-        f"{limit_phrase(limit, comparison.base.case.settings.dollar_year)} binds{where} in {years}. "
+        f"{limit_phrase(limit, comparison.base.case.settings.dollar_year)} {verb}{where} in {years}. "
         f"Its shadow price is up to {price} ({unit}), against {before} in the base."
     )
 
