@@ -141,3 +141,8 @@ def test_the_margin_follows_the_surplus_when_45z_ends():
     over_variable_cost = plains["plant_surplus_musd"] + plains["fixed_cost_musd"]
     fall = (over_variable_cost / plains["production_mgal"]).diff("year").item()
     assert fall < -0.1 and plains["plant_margin"].diff("year").item() == pytest.approx(fall, abs=0.015)
+
+
+def test_standing_plants_run_before_new_ones_that_were_never_built():
+    # Under perfect foresight their steps bid alike, and after a repeal no more fibre plants pay.
+    assert not failed_checks(project(load_case("reference", "rfs-repeal", {"foresight": "perfect"})))

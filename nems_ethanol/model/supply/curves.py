@@ -180,8 +180,8 @@ def made(market: Statement, division: int) -> Expression:
 
 @part.output(VOLUME, over=BY_STEP)
 def step_production_mgal(run: Solution) -> Array:
-    """Any use beyond a step's written width is moved back to the equally priced step that is left."""
-    made, widths = run.production.values.copy(), run.width_within_growth.values
+    """Any use beyond the plants that stand is moved back to the equally priced step that is left."""
+    made, widths = run.production.values.copy(), _widths(run, run.opened).values
     technologies, prices = run.axis("step").positions_in_parent("technology"), run.cost("production").values
     for *place, overfull in np.argwhere(made > widths + 1e-8):
         no_dearer = prices[*place] <= prices[*place, overfull] + 1e-6
@@ -234,15 +234,14 @@ def step_operating_cost(run: Solution) -> Array:
     return mean + run.beyond_mean_operating_cost + run.extra_operating_cost
 
 
-@part.result()
-def width_within_growth(run: Solution) -> Array:
-    """The LP's new steps are as wide as all the plants that its earlier periods could have chosen."""
+def _widths(run: Solution, this_years: Array) -> Array:
+    """The LP's new steps hold all that its earlier periods could have built. These hold what they did."""
     quantity, steps = run.curve.quantity, run.axis("step")
     if not (run.case.settings.sunk_capital and run.span.earlier):
         return quantity
     new, technologies = quantity * run.curve.pays_capital, steps.positions_in_parent("technology")
     before = Array(new.values @ np.triu(technologies[:, None] == technologies, 1), new.axes)
-    beyond = (before + new - (run.opened_earlier + run.own_growth).along(steps)).at_most(new)
+    beyond = (before + new - (run.opened_earlier + this_years).along(steps)).at_most(new)
     return quantity - beyond * (beyond > 1e-9)
 
 
@@ -250,7 +249,9 @@ def width_within_growth(run: Solution) -> Array:
 def step_quantity_mgal(run: Solution) -> Array:
     """Where more plants would have paid but were too late, the curve ends at those that ran."""
     is_held = run.held_by_lead_time.along(run.axis("step")) * run.curve.pays_capital > 0
-    return where(is_held & run.case.settings.sunk_capital, run.step_production_mgal, run.width_within_growth)
+    return where(
+        is_held & run.case.settings.sunk_capital, run.step_production_mgal, _widths(run, run.own_growth)
+    )
 
 
 part.publish("step_capital_cost", PRICE, BY_STEP)
