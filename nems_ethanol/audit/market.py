@@ -10,9 +10,9 @@ from nems_ethanol.core.market import Market
 from nems_ethanol.model.parts import PARTS
 from nems_ethanol.model.supply.corn_market import RISE_PER_TIER_1987
 from nems_ethanol.model.supply.curves import COST_TERMS, CREDIT_TERMS
-from nems_ethanol.results.added_outputs import by_step
+from nems_ethanol.results.added_outputs import by_step, over_own_steps
 from nems_ethanol.results.capital import by_division, given
-from nems_ethanol.results.names import LIMIT_SCOPES, STEP, STEP_FEEDSTOCK, STEP_TECHNOLOGY
+from nems_ethanol.results.names import LIMIT_SCOPES, STEP, STEP_FEEDSTOCK
 
 _EARNING = "A row that pays or charges production needs an Earning in plant_earnings, with its price."
 
@@ -92,7 +92,7 @@ def capacity(run: xr.Dataset, case: Case) -> Iterator[Gap]:
     yield same(
         "Capacity is last year's, plus that added, less that retired", own, before + added - retired, 1e-6
     )
-    made = run["step_production_mgal"].where(run[STEP_TECHNOLOGY] == run["technology"], 0.0).sum(STEP)
+    made = over_own_steps(run, run["step_production_mgal"]).sum(STEP)
     yield Gap("No technology makes more than its capacity", made - own, 1e-6)
     yield Gap("Nothing added or retired is negative", -added.clip(max=retired), 0.0)
 
@@ -125,9 +125,7 @@ def corn_market(run: xr.Dataset, case: Case) -> Iterator[Gap]:
         "The corn price is the schedule's at the use that cleared", run["corn_price"], line, half_a_tier
     )
     yield same("The corn bought is that used", national(run["corn_tier_use"]), use, VOLUME_SLACK)
-    cost = run["step_feedstock_cost"].where(
-        (run[STEP_TECHNOLOGY] == run["technology"]) & (run["step_corn_bu_per_gal"] > 0)
-    )
+    cost = over_own_steps(run, run["step_feedstock_cost"].where(run["step_corn_bu_per_gal"] > 0))
     yield Gap(
         "A division's plants pay one price for corn", (cost.max(STEP) - cost.min(STEP)).fillna(0), 1e-12
     )

@@ -17,13 +17,12 @@ def audit(
     """Check that a run is an equilibrium and that its accounts close."""
     from nems_ethanol.audit import auditing
     from nems_ethanol.case.load import load_case
-    from nems_ethanol.files.shipped import shipped_cases
+    from nems_ethanol.files.shipped import names_a_shipped_case
     from nems_ethanol.results.names import ACCOUNTS_WARNING
     from nems_ethanol.results.stored_run import read_results
     from nems_ethanol.run.project import project
 
-    is_shipped = not run.exists() and str(run) in shipped_cases()
-    results = project(load_case(run)) if is_shipped else read_results(run)
+    results = project(load_case(run)) if names_a_shipped_case(run) else read_results(run)
     findings, title = auditing.audit(results), results.attrs["title"]
     failed = [each for each in findings if not each.holds]
     if as_json:

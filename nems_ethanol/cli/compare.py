@@ -60,10 +60,10 @@ def _results_of(
     runs: list[Path], years: str | None, dollars: str | None, discount_rate: float | None
 ) -> "dict[str, xr.Dataset]":
     """A shipped case is run only once the folders have been read and the options checked."""
-    from nems_ethanol.files.shipped import shipped_cases
+    from nems_ethanol.files.shipped import names_a_shipped_case
     from nems_ethanol.results.stored_run import read_results, read_runs
 
-    names = [run for run in runs if not run.exists() and str(run) in shipped_cases()]
+    names = [run for run in runs if names_a_shipped_case(run)]
     if not names:
         return read_runs(runs)
 

@@ -21,6 +21,11 @@ def shipped_cases() -> dict[str, Path]:
     return {path.parent.name: path.parent for path in sorted((INPUTS / "cases").glob("*/case.toml"))}
 
 
+def names_a_shipped_case(run: Path) -> bool:
+    """Where a run is wanted. A folder of that name comes first."""
+    return not run.exists() and str(run) in shipped_cases()
+
+
 def other_use(name_or_path: str | Path, wanted: str = "") -> str:
     """A mend for the name of an input that is not of the `wanted` kind. It is empty for any other name."""
     name = str(name_or_path)

@@ -13,6 +13,11 @@ def by_step(run: xr.Dataset, values: xr.DataArray) -> xr.DataArray:
     return values.sel(technology=run[STEP_TECHNOLOGY]).drop_vars("technology")
 
 
+def over_own_steps(run: xr.Dataset, values: xr.DataArray) -> xr.DataArray:
+    """By technology and step, with NaN at the other technologies' steps."""
+    return values.where(run[STEP_TECHNOLOGY] == run["technology"])
+
+
 def with_outputs(run: xr.Dataset, added: Mapping[str, xr.DataArray]) -> xr.Dataset:
     """Each has the dimensions and the unit that its part declares."""
     for name, values in added.items():

@@ -6,7 +6,8 @@ It shares no code with the model's ledger, so the audit can hold one to the othe
 import xarray as xr
 
 from nems_ethanol.finance.recovery import capital_recovery_factor
-from nems_ethanol.results.names import STEP, STEP_TECHNOLOGY, coordinate_of, dimension_of, input_name
+from nems_ethanol.results.added_outputs import over_own_steps
+from nems_ethanol.results.names import STEP, coordinate_of, dimension_of, input_name
 
 
 def given(run: xr.Dataset, table: str, column: str, default: float = 0.0) -> xr.DataArray:
@@ -21,7 +22,7 @@ def by_division(run: xr.Dataset, values: xr.DataArray, table: str) -> xr.DataArr
 
 
 def charge_of_a_new_plant(run: xr.Dataset) -> xr.DataArray:
-    return run["step_capital_cost"].where(run[STEP_TECHNOLOGY] == run["technology"], 0.0).max(STEP)
+    return over_own_steps(run, run["step_capital_cost"]).fillna(0.0).max(STEP)
 
 
 def capital_in_prices(run: xr.Dataset) -> xr.DataArray:

@@ -9,16 +9,13 @@ import numpy as np
 import xarray as xr
 
 from nems_ethanol.model.prices import RUNNING_MGAL
-from nems_ethanol.results.added_outputs import by_step, with_outputs
-from nems_ethanol.results.names import STEP, STEP_TECHNOLOGY, input_name
+from nems_ethanol.results.added_outputs import by_step, over_own_steps, with_outputs
+from nems_ethanol.results.names import STEP, input_name
 
 
 def add_prices_and_margins(run: xr.Dataset) -> xr.Dataset:
     def given(table: str, column: str) -> xr.DataArray:
         return run[input_name(table, column)]
-
-    def over_own_steps(values: xr.DataArray) -> xr.DataArray:
-        return values.where(run[STEP_TECHNOLOGY] == run["technology"])
 
     inputs = json.loads(run.attrs.get("inputs", "{}"))
     feedstocks = inputs.get("settings", {}).get("feedstocks", {})
@@ -33,13 +30,14 @@ def add_prices_and_margins(run: xr.Dataset) -> xr.Dataset:
     of_corn = corn_price * net_bushels - (farm_energy + given("coproducts", "usd_per_bu")) * bushels
 
     cost, made = run["step_feedstock_cost"] - run["step_coproduct_credit"], run["step_production_mgal"]
-    dearest = over_own_steps(cost.where(made > RUNNING_MGAL)).max(STEP).fillna(over_own_steps(cost).min(STEP))
+    dearest = over_own_steps(run, cost.where(made > RUNNING_MGAL)).max(STEP)
+    dearest = dearest.fillna(over_own_steps(run, cost).min(STEP))
     feedstock = xr.where(uses_corn, of_corn - given("plant_costs", "power_credit_usd_per_gal"), dearest)
     feedstock_surplus = (made * (by_step(run, feedstock) - cost).clip(min=0)).sum(STEP)
 
     others = run["step_operating_cost"] + run["step_energy_cost"] - run["step_incentive"]
     revenue = run["plant_gate_price"] + run["feedstock_premium"].sel(feedstock=corn, drop=True)
-    margin = revenue - feedstock - over_own_steps(others).max(STEP)
+    margin = revenue - feedstock - over_own_steps(run, others).max(STEP)
     sold = run["fuel_mgal"].sum("blend")
     added = {
         "market_price": run["plant_gate_price"] + _blender_credit(run, corn, inputs),

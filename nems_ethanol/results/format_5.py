@@ -11,9 +11,9 @@ import xarray as xr
 from nems_ethanol.core.part import PRICE, VOLUME
 from nems_ethanol.model.limits import basis_of
 from nems_ethanol.model.parts import OUTPUTS
-from nems_ethanol.results.added_outputs import with_outputs
+from nems_ethanol.results.added_outputs import over_own_steps, with_outputs
 from nems_ethanol.results.capital import plants_capital, projects_capital
-from nems_ethanol.results.names import ACCOUNTS_WARNING, LIMIT_SCOPES, STEP, STEP_TECHNOLOGY
+from nems_ethanol.results.names import ACCOUNTS_WARNING, LIMIT_SCOPES, STEP
 from nems_ethanol.results.stored_case import sources_of
 
 _WARNING = (
@@ -28,12 +28,10 @@ def add_earnings_and_capital(run: xr.Dataset) -> xr.Dataset:
 
     settings = json.loads(run.attrs.get("inputs", "{}")).get("settings", {})
     standing = run["step_quantity_mgal"] * (run["step_capital_cost"] == 0) + 1e-9
-    incentive = (
-        run["step_incentive"].weighted(standing * (run[STEP_TECHNOLOGY] == run["technology"])).mean(STEP)
-    )
+    incentive = run["step_incentive"].weighted(over_own_steps(run, standing).fillna(0.0)).mean(STEP)
     is_sunk = settings.get("sunk_capital", True)
     of_plants = plants_capital(run, is_sunk)
-    uses_corn = run["step_corn_bu_per_gal"].where(run[STEP_TECHNOLOGY] == run["technology"]).max(STEP) > 0
+    uses_corn = over_own_steps(run, run["step_corn_bu_per_gal"]).max(STEP) > 0
     build_rate = run["policy_price"].sel(instrument="corn_build_rate", drop=True) * uses_corn
     added = {
         "plant_earnings": incentive + by_technology("feedstock_premium"),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import xarray as xr
 
 from nems_ethanol.arrays import Floats
+from nems_ethanol.model.limits import PUBLISHED
 from nems_ethanol.results.names import LIMIT_SCOPES
 
 SMALLEST_SHADOW_PRICE = 1e-6
@@ -25,6 +26,10 @@ class StoredLimit(NamedTuple):
     amount: Floats
     buyout: Floats
     price: Floats
+
+    @property
+    def is_national_assumption(self) -> bool:
+        return self.is_national and self.basis != PUBLISHED
 
 
 def limits_of(results: xr.Dataset) -> list[StoredLimit]:

@@ -61,7 +61,7 @@ def cancelled(market: Market) -> Offer:
     return Offer(market.case.settings.shortage_usd_per_gal, upper=ordered)
 
 
-@part.row(over=("division", "overtaken_technology"), price="new_step_price")
+@part.row(over=("division", "overtaken_technology"))
 def new_steps_need_new_plants(market: Statement, division: int, technology: str) -> Expression:
     """production of the steps that pay capital <= capacity added - that which is on the other steps
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 from nems_ethanol.core.part import PRICE
-from nems_ethanol.model.limits import PUBLISHED
 from nems_ethanol.reports.names import with_readable_keys
 from nems_ethanol.reports.page import Block, TextTable, number
 from nems_ethanol.reports.prose import years_text
@@ -30,8 +29,11 @@ def limit_story(comparison: Comparison, scenario: ComparedRun) -> str:
     least = _SMALLEST_RENT * market_size(comparison.base.figures, "net_cost_musd")
 
     def rent(each: LimitChange) -> float:
-        is_assumed_cap = each.limit.is_national and each.limit.basis != PUBLISHED
-        if is_assumed_cap or each.limit.name not in known or each.limit.price_unit != PRICE:
+        if (
+            each.limit.is_national_assumption
+            or each.limit.name not in known
+            or each.limit.price_unit != PRICE
+        ):
             return np.inf
         return float((each.change.clip(min=0) * each.limit.amount).sum(axis=0).max())
 

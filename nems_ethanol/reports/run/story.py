@@ -12,7 +12,6 @@ import xarray as xr
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.schema import NATION
-from nems_ethanol.model.limits import PUBLISHED
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
 from nems_ethanol.model.supply.corn import SUPPLY as CORN
 from nems_ethanol.reports.page import number
@@ -186,8 +185,7 @@ def _assumed_limits(results: xr.Dataset, case: Case) -> list[str]:
     years, sentences = np.array(case.years), []
     for each in limits_of(results):
         binds = each.price[0] > SMALLEST_SHADOW_PRICE
-        is_assumed_cap = each.basis != PUBLISHED and each.name not in case.settings.mandate_scopes
-        if each.is_national and is_assumed_cap and binds.any():
+        if each.is_national_assumption and each.name not in case.settings.mandate_scopes and binds.any():
             limit, when = limit_phrase(each, results.attrs["dollar_year"]), years_text(years[binds])
             sentences.append(f"{limit} binds in {when}, so the figures of those years rest on it.")
     return [" ".join(sentences)] * bool(sentences)

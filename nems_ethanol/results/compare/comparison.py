@@ -231,7 +231,11 @@ def compare(
     cases = {name: case_of(results) for name, results in runs.items()}
     terms = terms_of(cases, years, dollars, discount_rate_percent)
     base, *others = (_run(name, runs[name], case, terms) for name, case in cases.items())
-    return Comparison(base, [_scenario(base, run, terms) for run in others], terms)
+    steps = {
+        name: step * (base.to_shown_dollars if is_money(FIGURES[name].unit) else np.ones(len(terms.years)))
+        for name, step in curve_steps(base.results, base.case).items()
+    }
+    return Comparison(base, [_scenario(base, run, terms, steps) for run in others], terms)
 
 
 def check_run_count(count: int) -> None:
@@ -257,7 +261,7 @@ def _run(name: str, results: xr.Dataset, case: Case, terms: ComparisonTerms) -> 
     return Run(name, results, case, to_base, shown, real, to_shown)
 
 
-def _scenario(base: Run, run: Run, terms: ComparisonTerms) -> ComparedRun:
+def _scenario(base: Run, run: Run, terms: ComparisonTerms, steps: dict[str, Floats]) -> ComparedRun:
     results, factors = (base.results, run.results), (base.to_shown_dollars, run.to_shown_dollars)
     changes, real_changes = _changes(base.figures, run.figures), _changes(base.real_figures, run.real_figures)
     parts = price_parts(results, (base.case, run.case), factors)
@@ -266,10 +270,6 @@ def _scenario(base: Run, run: Run, terms: ComparisonTerms) -> ComparedRun:
     inputs = input_changes(base.case, run.case, terms.shared_years, run.to_base_dollars, terms.dollar_year)
     gains = incidence(changes, results, factors)
     real_gains = incidence(real_changes, results, (1.0, run.to_base_dollars))
-    steps = {
-        name: step * (base.to_shown_dollars if is_money(FIGURES[name].unit) else np.ones(len(terms.years)))
-        for name, step in curve_steps(base.results, base.case).items()
-    }
     limits = limit_changes(results, factors)
     return ComparedRun(run, changes, parts, inputs, gains, real_changes, real_gains, limits, steps)
 
