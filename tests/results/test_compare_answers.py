@@ -256,6 +256,13 @@ def test_a_cap_that_is_assumed_is_named_as_such():
     assert "of 22,000 million gal/yr, which is an assumption, binds in" in told and "scarcity" not in told
 
 
+def test_a_price_that_is_only_the_buy_out_is_named_as_such():
+    # The mandate begins in 2026, before a plant can open.
+    told = story(against("cellulosic-mandate"))
+    assert re.search(r"bought out in 2026-\d+, so its price then equals the assumed buy-out price", told)
+    assert "bought out" not in story(against("cellulosic-mandate", reverse=True))
+
+
 def test_a_change_within_one_step_has_no_sign():
     # A cent more for freight cannot be told from a move along the curve's steps of about two cents.
     base = case(last_year=2025)

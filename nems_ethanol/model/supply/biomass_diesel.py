@@ -204,6 +204,11 @@ def surplus(run: Solution) -> Array:
 
 
 @part.adds_to("emissions_mt")
-@part.output("million t CO2e/yr", table="accounts", if_left_out=0.0)
+@part.output(
+    "million t CO2e/yr",
+    table="accounts",
+    if_left_out=0.0,
+    title="Biomass-based diesel's emissions, less diesel's",
+)
 def biomass_diesel_emissions_mt(run: Solution) -> Array:
     return shared_by_demand(run, run.biomass_diesel_mgal * run.diesel_tonnes_per_gal)

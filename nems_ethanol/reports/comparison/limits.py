@@ -6,7 +6,7 @@ from nems_ethanol.core.part import PRICE
 from nems_ethanol.reports.names import with_readable_keys
 from nems_ethanol.reports.page import Block, TextTable, number
 from nems_ethanol.reports.prose import years_text
-from nems_ethanol.reports.run.limits import BASIS_NOTE, limit_phrase
+from nems_ethanol.reports.run.limits import BASIS_NOTE, buyout_notes, limit_phrase
 from nems_ethanol.results.compare.comparison import Comparison
 from nems_ethanol.results.compare.limit_changes import LimitChange
 from nems_ethanol.results.compare.runs import ComparedRun
@@ -21,7 +21,7 @@ _NOTABLE_PRICE = 0.1  # Of its highest.
 
 
 def limit_story(comparison: Comparison, scenario: ComparedRun) -> str:
-    """On those that bind harder. A mandate's price is told as that of its RINs."""
+    """On those that bind harder. A mandate's price is told as that of its RINs, unless it is an input."""
     known, mandates = (
         {each.name for each in limits_of(comparison.base.results)},
         scenario.run.case.settings.mandate_scopes,
@@ -39,7 +39,9 @@ def limit_story(comparison: Comparison, scenario: ComparedRun) -> str:
 
     harder = [each for each in scenario.limits if each.change.max() > 0 and each.limit.name not in mandates]
     told = sorted((each for each in harder if rent(each) >= least), key=rent, reverse=True)[:LIMITS_NAMED]
-    return " ".join(_sentence(comparison, each) for each in told)
+    in_base = buyout_notes(comparison.base.results)
+    bought_out = [note for note in buyout_notes(scenario.run.results) if note not in in_base]
+    return " ".join([*bought_out, *(_sentence(comparison, each) for each in told)])
 
 
 def _sentence(comparison: Comparison, each: LimitChange) -> str:
