@@ -1,5 +1,6 @@
 """Small files in the publishers' layouts. Their figures are invented."""
 
+import calendar
 import csv
 import io
 
@@ -94,6 +95,24 @@ def wodsupp():
     return "\n".join(lines) + "\n"
 
 
+def steo(sheets, years=(2027, 2028), edition="May 2027"):
+    """`sheets` gives each code's figure for all months, or a list with one for each month."""
+    months = [*calendar.month_abbr][1:] * len(years)
+    heading = [
+        ["Table of Contents", "Table"],
+        [None, f"U.S. Energy Information Administration  |  Short-Term Energy Outlook  - {edition}"],
+        ["Forecast date:", None, *(cell for year in years for cell in [year, *[None] * 11])],
+        [None, None, *months],
+    ]
+    workbook = {"Contents": [[f"Short-Term Energy Outlook, {edition}"]]}
+    for name, series in sheets.items():
+        workbook[name] = [list(row) for row in heading] + [
+            [code, "A label", *(figures if isinstance(figures, list) else [figures] * len(months))]
+            for code, figures in series.items()
+        ]
+    return workbook
+
+
 def as_text(rows, delimiter=","):
     stream, width = io.StringIO(), max(map(len, rows))
     padded = ([*row, *[None] * (width - len(row))] for row in rows)
@@ -102,12 +121,15 @@ def as_text(rows, delimiter=","):
 
 
 def save(path, content):
-    """Text as it is, and rows as a workbook."""
+    """Text as it is, and rows, or sheets of rows by name, as a workbook."""
     if isinstance(content, str):
         path.write_text(content, encoding="utf-8")
         return path
     workbook = openpyxl.Workbook()
-    for row in content:
-        workbook.active.append(row)
+    workbook.remove(workbook.active)
+    for name, rows in (content if isinstance(content, dict) else {"Sheet": content}).items():
+        sheet = workbook.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
     workbook.save(path)
     return path

@@ -25,18 +25,26 @@ from nems_ethanol.files.tables.workbook import is_workbook, read_sheets
 from nems_ethanol.files.text import decode, read_bytes
 
 DOWNLOAD_AGAIN = "Download it again, and import it as it comes."
+STEO_TITLE = "Short-Term Energy Outlook"
+STEO = f"EIA's {STEO_TITLE} workbook"
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_HEADING_ROWS = 12
 _NO_DATA = ("", ".", "-", "--", "- -", "na", "n/a", "#n/a")
 _LARGEST_NUMBER = 1e12
 _CHART_HEADER = re.compile(r'^"?Year"?,[^ \n].*', re.MULTILINE | re.IGNORECASE)
 _KINDS_READ = (
-    "`import` reads the AEO data browser's tables and charts, AEO table workbooks, FRED series, EIA's plant "
-    "capacity workbook, SEDS prices and NEMS's wodsupp.txt. Give a table of your own to a scenario's `file`."
+    "`import` reads the AEO data browser's tables and charts, AEO table workbooks, the Short-Term Energy "
+    "Outlook's monthly workbook, FRED series, EIA's plant capacity workbook, SEDS prices and NEMS's "
+    "wodsupp.txt. Give a table of your own to a scenario's `file`."
 )
 
 
 @dataclass(frozen=True)
 class Download:
-    """A text file, or one sheet of a workbook, which has no delimiter. `notes` are the other sheets' rows."""
+    """A text file, or one sheet of a workbook, which has no delimiter. `notes` are the other sheets' rows.
+
+    A download that spans a workbook has `sheets` in place of rows.
+    """
 
     file: str
     kind: str
@@ -44,6 +52,7 @@ class Download:
     delimiter: str | None = None
     ends_within_a_line: bool = False
     notes: Sequence[Row] = ()
+    sheets: Sequence["Download"] = ()
 
     def refusal(
         self, message: str, mend: str, row: int | None = None, column: str | None = None
@@ -135,6 +144,8 @@ def open_downloads(path: Path) -> list[Download]:
     if is_workbook(content, file):
         sheets = read_sheets(content, file)
         kinds = {name: kind for name, rows in sheets.items() if (kind := downloads.kind_of_rows(rows))}
+        if not kinds and (steo := _steo_sheets(file, sheets)):
+            return [Download(file, STEO, [], sheets=steo)]
         if not kinds:
             raise _unknown(file, f"a workbook with the sheets {', '.join(map(shown, list(sheets)[:8]))}")
         notes = [row for name, rows in sheets.items() if name not in kinds for row in rows]
@@ -146,6 +157,9 @@ def open_downloads(path: Path) -> list[Download]:
         ]
     text = decode(content, file)
     kind, delimiter = downloads.kind_of_text(text)
+    if kind is None and STEO_TITLE in "".join(text.split("\n", _HEADING_ROWS)[:_HEADING_ROWS]):
+        message = f"This seems to be one table of the {STEO_TITLE} as text, in which figures may be rounded."
+        raise InputError(Problem(message, "Import the whole monthly workbook, as .xlsx.", file))
     if kind is None:
         raise _unknown(file, _described(text))
     if kind == downloads.NEMS_BIOMASS:  # Its columns are set apart by spaces, and its comments hold quotes.
@@ -158,6 +172,23 @@ def open_downloads(path: Path) -> list[Download]:
     if downloads.kind_of_rows(rows) != kind:
         raise _unknown(file, f"the start of {kind}, damaged")
     return [Download(file, kind, rows, delimiter, not text.endswith("\n"))]
+
+
+def month_header(rows: Sequence[Row]) -> int | None:
+    """The index of the row that names the months."""
+    names = ({text_of(cell).lower() for cell in cells} for _, cells in rows[:_HEADING_ROWS])
+    return next((index for index, each in enumerate(names) if each >= set(MONTHS)), None)
+
+
+def _steo_sheets(file: str, sheets: dict[str, list[Row]]) -> list[Download]:
+    headings = (cell for rows in sheets.values() for _, cells in rows[:_HEADING_ROWS] for cell in cells)
+    if not any(STEO_TITLE in text_of(cell) for cell in headings):
+        return []
+    return [
+        Download(f"{file}, sheet {shown(name)}", STEO, rows)
+        for name, rows in sheets.items()
+        if month_header(rows) is not None
+    ]
 
 
 def _with_spaces_kept(header: re.Match[str]) -> str:

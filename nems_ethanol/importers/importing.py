@@ -12,9 +12,11 @@ from nems_ethanol.files.output import check_output_folder, output_folder
 from nems_ethanol.importers.aeo_browser import read_aeo_chart, read_aeo_table
 from nems_ethanol.importers.aeo_cases import check_one_case
 from nems_ethanol.importers.aeo_workbook import read_aeo_workbook
-from nems_ethanol.importers.download import Download, open_downloads
+from nems_ethanol.importers.download import STEO, Download, open_downloads
 from nems_ethanol.importers.energy_prices import DIVISIONS, by_division, energy_price_tables
 from nems_ethanol.importers.fred import read_fred
+from nems_ethanol.importers.fuel_volumes import volume_tables
+from nems_ethanol.importers.jumps import jump_warnings
 from nems_ethanol.importers.macro import macro_tables
 from nems_ethanol.importers.merging import merged
 from nems_ethanol.importers.nems_biomass import read_nems_biomass
@@ -22,6 +24,7 @@ from nems_ethanol.importers.plant_capacity import read_plant_capacity
 from nems_ethanol.importers.reading import DownloadReading, ImportedTable, some_of
 from nems_ethanol.importers.scenario_folder import SCENARIO_FILE, write_scenario
 from nems_ethanol.importers.seds import read_seds
+from nems_ethanol.importers.steo_series import read_steo
 from nems_ethanol.importers.wholesale_prices import wholesale_tables
 
 IMPORT = "import"
@@ -58,7 +61,9 @@ def import_downloads(
     description = f"Imported for the case {base.name} from {some_of(scenario.publications)}"
     with output_folder(out, IMPORT) as folder:
         write_scenario(folder, out.resolve().name, description, scenario.notes, scenario.tables)
-        warnings = _warnings_on_loading(case, base, folder, out)
+        loaded, warnings = _loaded(case, base, folder, out)
+        if any(reading.kind == STEO for reading in scenario.readings):
+            warnings += jump_warnings(base, loaded)
     return replace(scenario, warnings=scenario.warnings + warnings)
 
 
@@ -101,6 +106,8 @@ def _read(download: Download, case: Case, aeo_case: str | None) -> DownloadReadi
         return read_nems_biomass(download, case)
     if download.kind == downloads.SEDS:
         return read_seds(download)
+    if download.kind == STEO:
+        return read_steo(download, case)
     return _AEO_READERS[download.kind](download, aeo_case)
 
 
@@ -108,8 +115,9 @@ def _tables(readings: Sequence[DownloadReading], case: Case, notes: list[str]) -
     figures = merged(readings)
     delivered = by_division(figures, case, notes)
     tables = [*macro_tables(figures, case, notes), *energy_price_tables(delivered, notes)]
-    if any(reading.kind in (*_AEO_READERS, downloads.SEDS) for reading in readings):
+    if any(reading.kind in (*_AEO_READERS, downloads.SEDS, STEO) for reading in readings):
         tables += wholesale_tables(figures, case, notes)
+    tables += volume_tables(figures, case, notes)
     whole: dict[str, tuple[str, ImportedTable]] = {}
     for reading in readings:
         for table in reading.tables:
@@ -125,7 +133,7 @@ def _tables(readings: Sequence[DownloadReading], case: Case, notes: list[str]) -
     return tables
 
 
-def _warnings_on_loading(case: str | Path, base: Case, scratch: Path, out: Path) -> list[Problem]:
+def _loaded(case: str | Path, base: Case, scratch: Path, out: Path) -> tuple[Case, list[Problem]]:
     def placed(problem: Problem) -> Problem:
         return replace(problem, file=problem.file and problem.file.replace(str(scratch), str(out)))
 
@@ -137,4 +145,4 @@ def _warnings_on_loading(case: str | Path, base: Case, scratch: Path, out: Path)
             Problem(message, "These are the faults of the tables that they gave:"),
             *map(placed, error.problems),
         ) from None
-    return [placed(warning) for warning in loaded.warnings if warning not in base.warnings]
+    return loaded, [placed(warning) for warning in loaded.warnings if warning not in base.warnings]

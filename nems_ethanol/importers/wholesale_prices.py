@@ -11,6 +11,7 @@ from nems_ethanol.importers.aeo_series import WHOLESALE_DIESEL, WHOLESALE_GASOLI
 from nems_ethanol.importers.energy_prices import DIVISIONS, national_mean
 from nems_ethanol.importers.merging import Figures, GivenFigure
 from nems_ethanol.importers.reading import ImportedTable, spans
+from nems_ethanol.importers.steo_series import GASOLINE_USE
 from nems_ethanol.importers.wholesale_outlook import (
     ROUNDING_USD_PER_GAL,
     Prices,
@@ -18,7 +19,7 @@ from nems_ethanol.importers.wholesale_outlook import (
     last_observed_year,
 )
 
-_GAPS = {
+GAPS = {
     WHOLESALE_DIESEL: ("biomass_diesel", "diesel_over_gasoline_usd_per_gal"),
     WHOLESALE_JET: ("jet_plants", "jet_over_gasoline_usd_per_gal"),
 }
@@ -40,18 +41,18 @@ def wholesale_tables(figures: Figures, case: Case, notes: list[str]) -> list[Imp
             "Gasoline is given at retail, and prices farms' fuel. The wholesale price stays as it is."
         )
     if replaced := observed & {
-        year for quantity, _, year in figures if quantity in (WHOLESALE_GASOLINE, *_GAPS)
+        year for quantity, _, year in figures if quantity in (WHOLESALE_GASOLINE, *GAPS)
     }:
         notes.append(f"The download's wholesale prices replace those observed in {spans(replaced)}.")
     elif kept := observed & {year for fuel, _, year in figures if fuel in ("motor_gasoline", "distillate")}:
         notes.append(f"Wholesale prices stay as they were observed in {spans(kept)}.")
     gasoline = derived | published
     tables = [ImportedTable("gasoline_prices", _gasoline_rows(gasoline))] if gasoline else []
-    if gasoline:
+    if gasoline and not any(quantity == GASOLINE_USE for quantity, _, _ in figures):
         notes.append(
             "Gasoline demand and export prices stay as they are: neither follows the price of gasoline."
         )
-    for quantity in _GAPS:
+    for quantity in GAPS:
         tables += _gap_tables(quantity, figures, _laid_over(old, gasoline, case), case, notes)
     return tables
 
@@ -81,7 +82,7 @@ def _gap_tables(
     quantity: str, figures: Figures, gasoline: Floats, case: Case, notes: list[str]
 ) -> list[ImportedTable]:
     """Left as it is, a gap would hand the whole change in gasoline on to a fuel that has its own price."""
-    name, column = _GAPS[quantity]
+    name, column = GAPS[quantity]
     if name not in case.tables:
         return []
     table, old_gasoline = case[name], case["gasoline_prices"]["usd_per_gal"]
