@@ -104,7 +104,7 @@ def steo(sheets, years=(2027, 2028), edition="May 2027"):
         ["Forecast date:", None, *(cell for year in years for cell in [year, *[None] * 11])],
         [None, None, *months],
     ]
-    workbook = {"Contents": [[f"Short-Term Energy Outlook, {edition}"]]}
+    workbook = {"Contents": [["Tables"]]}
     for name, series in sheets.items():
         workbook[name] = [list(row) for row in heading] + [
             [code, "A label", *(figures if isinstance(figures, list) else [figures] * len(months))]

@@ -182,7 +182,8 @@ def month_header(rows: Sequence[Row]) -> int | None:
 
 def _steo_sheets(file: str, sheets: dict[str, list[Row]]) -> list[Download]:
     headings = (cell for rows in sheets.values() for _, cells in rows[:_HEADING_ROWS] for cell in cells)
-    if not any(STEO_TITLE in text_of(cell) for cell in headings):
+    # The title is a formula, and is lost with its result.
+    if not any(STEO_TITLE in text or text == "Forecast date:" for text in map(text_of, headings)):
         return []
     return [
         Download(f"{file}, sheet {shown(name)}", STEO, rows)
