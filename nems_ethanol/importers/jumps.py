@@ -10,8 +10,8 @@ from nems_ethanol.importers.wholesale_prices import GAPS
 from nems_ethanol.model.economy import FUELS
 
 # Assumptions: how far a year's change may be from the case's own without a warning.
-_USE_TOLERANCE, _MARKET_TOLERANCE = 0.02, 0.10
-_USES = ("gasoline demand", "obligated diesel")
+_VOLUME_TOLERANCE, _PRICE_TOLERANCE = 0.02, 0.10
+_VOLUMES = ("gasoline demand", "obligated diesel", "exports")
 
 
 def jump_warnings(base: Case, imported: Case) -> list[Problem]:
@@ -22,7 +22,7 @@ def jump_warnings(base: Case, imported: Case) -> list[Problem]:
             continue
         priced = (old[last] > 0) & (new[last] > 0)
         own, jump = (path[last + 1, priced] / path[last, priced] - 1 for path in (old, new))
-        if (np.abs(jump - own) > (_USE_TOLERANCE if name in _USES else _MARKET_TOLERANCE)).any():
+        if (np.abs(jump - own) > (_VOLUME_TOLERANCE if name in _VOLUMES else _PRICE_TOLERANCE)).any():
             year = base.years[last + 1]
             message = (
                 f"In {year}, when the case's own figures resume, the change in {name} is {_range(jump)}. "
