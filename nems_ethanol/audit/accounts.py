@@ -153,7 +153,7 @@ def _tariffs(run: xr.Dataset) -> xr.DataArray | float:
 
 def _other_rates(run: xr.Dataset, case: Case) -> xr.DataArray:
     """What other parts have the treasury pay for each gallon. The owners of these terms enter it."""
-    market, demand = Market(case, PARTS), given(run, "gasoline_demand", "demand_mgal") + 1e-12
+    market, demand = Market(case, PARTS), run["gasoline_mgal"] + 1e-12
     gallons = {
         "use_credit": run["consumption_mgal"] - run["jet_mgal"],
         "import_charge": -run["imports_mgal"],

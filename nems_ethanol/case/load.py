@@ -10,7 +10,7 @@ from nems_ethanol.case.folder import CASE_FILE, find_case, locate_tables
 from nems_ethanol.case.layers import Layers, changed_settings, idle_scenarios, layered_settings
 from nems_ethanol.case.migrations import CASE_FORMAT
 from nems_ethanol.case.registers import Register, cite, read_divisions, read_sources, retired_sources
-from nems_ethanol.case.requests import bridged_requests, scenario_requests, warnings_of
+from nems_ethanol.case.requests import bridged_requests, scenario_requests, warnings_of, with_usual_prices
 from nems_ethanol.case.run_end import run_end_warnings
 from nems_ethanol.case.scenarios import is_setting, read_scenario, unknown_keys
 from nems_ethanol.case.tables.frame import Findings, Frame, Vocabulary, collecting
@@ -20,6 +20,7 @@ from nems_ethanol.core.schema import DIVISION_KEYS, Label
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError
 from nems_ethanol.files.settings import read_toml
+from nems_ethanol.model.demand.drivers import USUAL_PRICES
 from nems_ethanol.model.parts import PARTS, TABLES
 
 
@@ -63,6 +64,8 @@ def load_case(
         raise InputError(*findings.problems)
 
     requests = [*bridged_requests(settings, layers, findings), *scenario_requests(stack, overrides, findings)]
+    if USUAL_PRICES in paths:
+        requests = list(with_usual_prices(requests))
     frame = Frame(settings.years, settings.years, settings.dollar_year, {}, vocabulary)
     built = Builder(frame, paths, requests, register, findings)
     built.build()

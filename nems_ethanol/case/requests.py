@@ -15,6 +15,7 @@ from nems_ethanol.case.tables.frame import Findings, Vocabulary, collecting
 from nems_ethanol.core.case import Effect, Source, Table
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.model.demand.drivers import USUAL_PRICES
 from nems_ethanol.model.parts import TABLES
 
 
@@ -85,6 +86,26 @@ def scenario_requests(stack: list[Scenario], overrides: dict[str, Any], findings
                     Request(table_of_override(key), reader, f"--set {key}", f"--set {key}={amount}")
                 )
     return requests
+
+
+def with_usual_prices(requests: list[Request]) -> Iterator[Request]:
+    """A scenario that gives gasoline's demand beside its price has counted drivers' response already.
+
+    So its prices become those at which demand holds. All of `--set` counts as one scenario.
+    """
+
+    def giver(request: Request) -> str | None:
+        return request.author if isinstance(request.change, Change) else "--set"
+
+    give_demand = {giver(each) for each in requests if each.table == "gasoline_demand"}
+    give_usual = {giver(each) for each in requests if each.table == USUAL_PRICES}
+    for request in requests:
+        yield request
+        if request.table == "gasoline_prices" and giver(request) in give_demand - give_usual:
+            change = request.change
+            if isinstance(change, Change):
+                change = change.model_copy(update={"table": USUAL_PRICES})
+            yield replace(request, table=USUAL_PRICES, change=change, author=None)
 
 
 def warnings_of(requests: list[Request], outcomes: list[Outcome]) -> Iterator[Problem]:

@@ -60,6 +60,10 @@ MODULES = (
     "policy.clean_fuel_standards",
     "demand.jet",
     "policy.jet_credits",
+    "policy.excise",
+    "demand.drivers",
+    "farms.corn_balance",
+    "farms.corn_accounts",
     "limits",
     "shortages",
 )

@@ -13,7 +13,7 @@ from nems_ethanol.model.diesel.biomass_diesel import OIL, PATHWAY
 from nems_ethanol.model.limits import basis_of
 from nems_ethanol.model.parts import OUTPUTS
 from nems_ethanol.results.added_outputs import over_own_steps, with_outputs
-from nems_ethanol.results.capital import plants_capital, projects_capital
+from nems_ethanol.results.capital import given, plants_capital, projects_capital
 from nems_ethanol.results.names import ACCOUNTS_WARNING, LIMIT_SCOPES, STEP
 from nems_ethanol.results.stored_case import sources_of
 
@@ -39,6 +39,9 @@ def add_earnings_and_capital(run: xr.Dataset) -> xr.Dataset:
         "share_that_creeps": xr.ones_like(run["capacity_mgal"]),
         "plant_margin_without_capture": run["plant_margin"],
         "building_limit_price": by_technology("growth_shadow_price") + build_rate,
+        "gasoline_mgal": given(run, "gasoline_demand", "demand_mgal"),
+        "grower_surplus_musd": run["feedstock_surplus_musd"],
+        **dict.fromkeys(("feed_cost_musd", "other_corn_cost_musd"), 0 * run["feedstock_surplus_musd"]),
         "capital_cost_musd": (of_plants + projects_capital(run)) * (1.0 if settings else np.nan),
     }
     lacks_capital = (

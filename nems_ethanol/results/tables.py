@@ -8,12 +8,20 @@ import xarray as xr
 
 from nems_ethanol.model.accounts import ACCOUNTS
 from nems_ethanol.model.demand.trade import WORLD
+from nems_ethanol.model.farms.corn_balance import TABLE as SHEET
 from nems_ethanol.model.parts import OUTPUTS, TABLES
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
 from nems_ethanol.model.supply.curves import COST_TERMS, CREDIT_TERMS
 from nems_ethanol.results.dollars import in_dollars
 from nems_ethanol.results.migrations import upgraded
-from nems_ethanol.results.names import NATIONAL_LIMIT, REGIONAL_LIMIT, STEP, coordinate_of, dimension_of
+from nems_ethanol.results.names import (
+    NATIONAL_LIMIT,
+    REGIONAL_LIMIT,
+    STEP,
+    coordinate_of,
+    dimension_of,
+    input_name,
+)
 
 TableLayout = tuple[tuple[str, ...], dict[str, str]]
 
@@ -84,6 +92,18 @@ _CORN_SCHEDULE = {
     "net_quantity_million_bu": "corn_tier_net_width",
     "use_million_bu": "corn_tier_use",
 }
+_CORN_BALANCE = {
+    "planted_million_acres": "corn_planted_million_acres",
+    "yield_bu_per_acre": input_name(SHEET, "yield_bu_per_acre"),
+    "production_million_bu": "corn_production_million_bu",
+    "imports_million_bu": input_name(SHEET, "imports_million_bu"),
+    "ethanol_million_bu": "ethanol",
+    **_named("feed_million_bu exports_million_bu", "corn_"),
+    "other_million_bu": input_name(SHEET, "other_million_bu"),
+    "stocks_million_bu": "corn_stocks_million_bu",
+    "price_per_bu": "corn_price",
+    "receipts_musd": "corn_receipts_musd",
+}
 _RINS = {"category": "category", "price": "category_price"} | _named(
     [
         f"{name}_million"
@@ -112,6 +132,9 @@ def result_tables(results: xr.Dataset, *, dollars: int | str | None = None) -> d
         tables["trade"].insert(tables["trade"].columns.get_loc("step") + 1, "market", WORLD)
     if (schedule := corn_schedule(results)) is not None:
         tables["corn_schedule"] = schedule
+    if "corn_stocks_million_bu" in results:
+        used = results.assign(ethanol=results["corn_use_million_bu"].sum("division"))
+        tables["corn_balance"] = _long_table(used, ("year",), _CORN_BALANCE)
     if "category_price" in results:
         tables["rins"] = _long_table(results, ("year", "category"), _RINS)
     if "oil" in results.dims:

@@ -19,6 +19,9 @@ from nems_ethanol.case.tables.unusual import unusual_values
 from nems_ethanol.core.case import Case, Source
 from nems_ethanol.core.schema import Value
 from nems_ethanol.errors import InputError, Problem
+from nems_ethanol.model.demand.drivers import ELASTICITIES
+from nems_ethanol.model.demand.drivers import TABLE as DRIVERS
+from nems_ethanol.model.farms.corn_balance import harvest_price_ratios
 
 # One number for all divisions, one for each in order, or some by number or name.
 ByDivision = ArrayLike | Mapping[Any, float]
@@ -108,11 +111,19 @@ def _changes(
         # Later years keep their own inflation, from the new level.
         level = (1 + _number(values, place) / 100) / (1 + case.inflation[case.years.index(year)])
         yield Change(**target, from_year=year, scale=level)
+    elif name == "corn_price":
+        # It is the price at the baseline's use, whatever the case's own harvests would make of that.
+        ratio = max(round(harvest_price_ratios(case)[case.years.index(year)], 3), 0.001)
+        yield Change(**target, years=(year,), set=_number(values, place) / ratio)
     elif "division" not in case[table].spec.keys:
         yield Change(**target, years=(year,), set=_number(values, place))
     else:
         for divisions, value in _by_division(case, values, place):
             yield Change(**target, years=(year,), divisions=divisions, set=_number(value, place))
+            if name == "gasoline_demand_mgal" and DRIVERS in case.tables:
+                # The host's drivers have answered the price already.
+                for each in ELASTICITIES:
+                    yield Change(table=DRIVERS, column=each, years=(year,), divisions=divisions, set=0.0)
 
 
 def _by_division(case: Case, values: Any, place: str) -> list[tuple[tuple[str] | None, Any]]:

@@ -16,7 +16,7 @@ from nems_ethanol.errors import Problem
 
 BY_BLEND = ("division", "blend")
 
-_PRICE = quoted_price(
+BLENDSTOCK_PRICE = quoted_price(
     "usd_per_gal", "$/gal", (0.7, 12), "dollars a litre", "cents, or dollars a barrel or MMBtu"
 )
 _DEMAND = replace(
@@ -29,7 +29,7 @@ _DEMAND = replace(
 )
 
 part = Part(
-    TableSpec("gasoline_prices", ("division",), (_PRICE,), years="each"),
+    TableSpec("gasoline_prices", ("division",), (BLENDSTOCK_PRICE,), years="each"),
     TableSpec(
         "gasoline_demand",
         ("division",),
@@ -53,6 +53,7 @@ part = Part(
     ),
 )
 part.check(lambda market: flag_near_penalty(market, "gasoline_prices"))
+part.term("gasoline_response", "number", "Share", "How much more gasoline drivers buy than the table says")
 part.term("blend_reach", "number", "Share of the pool", "How much further a blend can reach")
 part.term("blendstock_tax", "number", PRICE, "What the treasury takes on blendstock, by division")
 part.term(
@@ -94,6 +95,11 @@ def whole_blend_steps(market: Market) -> Iterator[Problem]:
     yield from flag(
         market, "blend_steps", "blend", plain, "The ethanol-free blend has no steps", "Remove its rows."
     )
+
+
+@part.number(over=("division",))
+def gasoline_bought(market: Market) -> Array:
+    return market["gasoline_demand"]["demand_mgal"] * (1 + market.total("gasoline_response"))
 
 
 @part.axis
@@ -139,7 +145,7 @@ def blend_reach(market: Market) -> Array:
 
 
 def shared_by_demand(run: Solution, national: Array) -> Array:
-    demand = run["gasoline_demand"]["demand_mgal"] + 1e-12
+    demand = run.gasoline_bought + 1e-12
     return national * demand / demand.by()
 
 
@@ -176,7 +182,7 @@ def discount(market: Market) -> Array:
 def fuel(market: Market) -> Offer:
     """Gallons of each blend, at the cost of all but their ethanol."""
     steps, limits = market.axis("blend_step"), market["blend_limits"]
-    whole_pool = market["gasoline_demand"]["demand_mgal"] / market.energy_ratio
+    whole_pool = market.gasoline_bought / market.energy_ratio
     reach = whole_pool * market.blend_reach.along(steps) * _by_step(market, "share_of_reach", unlisted=1.0)
     return Offer(
         market.blendstock_bill + market.discount,
@@ -191,7 +197,7 @@ def gasoline_pool(market: Statement, division: int) -> Expression:
     energy = sum(
         market.energy_ratio[step] * market.fuel[division, step] for step in market.axis("blend_step")
     )
-    return energy == market["gasoline_demand"]["demand_mgal"][division]
+    return energy == market.gasoline_bought[division]
 
 
 @part.adds_to("ethanol_use")
@@ -208,9 +214,10 @@ def blendstock_mgal(run: Solution) -> Array:
 def gasoline_displaced_mgal(run: Solution) -> Array:
     """The blendstock that would meet demand alone, less that which is used."""
     heat_ratio = run.case.constants["gasoline_mmbtu_per_gal"] / run.case.constants["blendstock_mmbtu_per_gal"]
-    return run["gasoline_demand"]["demand_mgal"] * heat_ratio - run.blendstock_mgal
+    return run.gasoline_bought * heat_ratio - run.blendstock_mgal
 
 
+part.publish("gasoline_mgal", VOLUME, value=lambda run: run.gasoline_bought, title="Gasoline use")
 part.publish("fuel_mgal", VOLUME, BY_BLEND, lambda run: run.fuel.by(*BY_BLEND))
 part.publish("ethanol_mgal", VOLUME, BY_BLEND, lambda run: (run.fuel * run.ethanol_share).by(*BY_BLEND))
 

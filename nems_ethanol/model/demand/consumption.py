@@ -58,7 +58,7 @@ def ethanol_use(market: Statement, division: int) -> Expression:
 
 @part.number(over=("division",))
 def floor_mgal(market: Market) -> Array:
-    return market["ethanol_requirements"]["minimum_share"] * market["gasoline_demand"]["demand_mgal"]
+    return market["ethanol_requirements"]["minimum_share"] * market.gasoline_bought
 
 
 @part.row(over=("division",), price="floor_shadow_price")

@@ -34,7 +34,7 @@ part.adds_to("blend_reach")(lambda market: market[TABLE]["share_of_pool"].by("bl
 @part.number()
 def pool_as_blend(market: Market) -> Array:
     """The gallons of each blend that would meet all demand."""
-    return market["gasoline_demand"]["demand_mgal"] / market.blend_energy_ratio
+    return market.gasoline_bought / market.blend_energy_ratio
 
 
 @part.variable(over=("division", TABLE))

@@ -91,7 +91,7 @@ def by_row(market: Market, table: str, column: str) -> Array:
 
 def national_mean(market: Market, by_division: Array) -> Array:
     """Weighted by the fuel sold. A case has diesel for the nation alone, so gasoline gives the shares."""
-    demand = market["gasoline_demand"]["demand_mgal"] + 1e-12
+    demand = market.gasoline_bought + 1e-12
     return (by_division * (demand / demand.by())).sum("division")
 
 

@@ -18,7 +18,7 @@ part = Part(TableSpec(TABLE, (), _COLUMNS, optional=True, foreseen={"exempt_mgal
 @part.number()
 def petroleum_sold(market: Market) -> Array:
     """The share is an input, so that one division's blending does not move the nation's obligation."""
-    gasoline = market["gasoline_demand"]["demand_mgal"].by() * market[TABLE]["petroleum_share"]
+    gasoline = market.gasoline_bought.by() * market[TABLE]["petroleum_share"]
     return gasoline + market[TABLE]["diesel_mgal"]
 
 

@@ -3,7 +3,11 @@
 `corn_pricing` chooses how plants meet the schedule: by corn_steps.py or by corn_market.py.
 """
 
-from nems_ethanol.core.axes import Axis
+from typing import NamedTuple
+
+import numpy as np
+
+from nems_ethanol.core.axes import Axis, simple_axis
 from nems_ethanol.core.market import Market, Solution
 from nems_ethanol.core.named_arrays import Array, noted
 from nems_ethanol.core.part import Part
@@ -36,19 +40,40 @@ part = Part(
 )
 part.term("feed_share", "number", "Share", "The part of a rise in the corn price that coproducts give back")
 part.term("corn_price", "result", "USD/bu", "The nation's price, from the part that prices corn")
+part.term("corn_lines", "number", "`CornLines`", "The schedule's shape, in place of one straight line")
+part.term("corn_shortfall", "number", "million bu/yr", "How far the schedule moves towards less use")
 
 
-def national_price(market: Market, use_million_bu: Array) -> Array:
-    """The baseline price, moved by `response_percent` for each billion bushels beyond the baseline's use."""
-    corn = market[SUPPLY]
-    beyond = use_million_bu - corn["baseline_million_bu"]
-    return (corn["usd_per_bu"] + market.corn_slope * beyond).at_least(0.0)
+class CornLines(NamedTuple):
+    """Along `corn_line`. Each has the baseline price at `start` million bushels beyond the baseline's use.
+
+    A `slope` is in dollars a bushel for each million bushels.
+    """
+
+    start: Array
+    slope: Array
+
+
+@part.number()
+def corn_lines(market: Market) -> CornLines:
+    """With no stocks and fixed acres there is one, which rises by `response_percent` a billion bushels."""
+    start = Array(np.zeros(1), (simple_axis("corn_line", [0]),))
+    slope = market[SUPPLY]["usd_per_bu"] * market[SUPPLY]["response_percent"] / 100 / 1000
+    return (market.terms("corn_lines") or [CornLines(start, slope + start)])[0]
 
 
 @part.number()
 def corn_slope(market: Market) -> Array:
-    """Dollars a bushel for each million bushels."""
-    return market[SUPPLY]["usd_per_bu"] * market[SUPPLY]["response_percent"] / 100 / 1000
+    """That of the line through the baseline."""
+    return market.corn_lines.slope.sel(corn_line=0)
+
+
+def national_price(market: Market, use_million_bu: Array) -> Array:
+    """The highest of the lines."""
+    corn, lines = market[SUPPLY], market.corn_lines
+    beyond = use_million_bu - corn["baseline_million_bu"] + market.total("corn_shortfall")
+    rise = (lines.slope * (beyond - lines.start)).reduce(np.max, "corn_line")
+    return (corn["usd_per_bu"] + rise).at_least(0.0)
 
 
 @part.number()

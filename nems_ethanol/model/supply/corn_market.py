@@ -14,7 +14,7 @@ from nems_ethanol.core.market import Market, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, apply, noted, where
 from nems_ethanol.core.part import Expression, Offer, Part
 from nems_ethanol.core.schema import NEMS_DOLLAR_YEAR
-from nems_ethanol.model.supply.corn import SUPPLY
+from nems_ethanol.model.supply.corn import SUPPLY, national_price
 from nems_ethanol.model.supply.steps import FeedstockCosts, SlicedSupply
 
 # About a cent of 2024. It is fixed in real terms, so that a case's dollar year changes no volume.
@@ -38,9 +38,8 @@ def mean_feed_share(market: Market) -> Array:
 
 
 class Ladder(NamedTuple):
-    """A year's tiers: the first one's price and end, the width of each, and where the last ends."""
+    """A year's tiers: where the first ends, the width of each, and where the last ends."""
 
-    first_price: Array
     first_end: Array
     width: Array
     top: Array
@@ -63,7 +62,7 @@ def corn_ladder(market: Market) -> Ladder:
     most_per_gal = market.bushels_of_corn_per_gal.reduce(np.max, "division").reduce(np.max, "technology")
     # A little past the corn cap, so that the cap's own row takes its shadow price.
     top = market["corn_limits"]["cap_mgal"] * most_per_gal + 1
-    return Ladder(price - tiers_below * rise, use + (0.5 - tiers_below) * width, width, top)
+    return Ladder(use + (0.5 - tiers_below) * width, width, top)
 
 
 @part.axis
@@ -76,9 +75,14 @@ def corn_tier(market: Market) -> Axis:
 
 
 @part.number()
+def corn_tier_middle(market: Market) -> Array:
+    ladder = market.corn_ladder
+    return ladder.first_end + (noted(market.axis("corn_tier"), "corn_tier") - 1.5) * ladder.width
+
+
+@part.number()
 def corn_tier_price(market: Market) -> Array:
-    earlier = noted(market.axis("corn_tier"), "corn_tier") - 1
-    return (market.corn_ladder.first_price + earlier * _rise_per_tier(market)).at_least(0.0)
+    return national_price(market, market.corn_tier_middle)
 
 
 @part.number()

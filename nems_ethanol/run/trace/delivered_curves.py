@@ -58,7 +58,7 @@ def delivered_curves(projector: Projector, cleared: ClearedYear) -> Iterator[Del
     """
     consumption = cleared.answer.flow("consumption").at_least(0.0).values
     prices = cleared.answer.price("delivered_balance").values
-    candidates = (consumption, cleared.period["gasoline_demand"]["demand_mgal"].values)
+    candidates = (consumption, cleared.period.gasoline_bought.values)
     weights = next((each for each in candidates if each.sum() > SAME_VOLUME), np.ones_like(consumption))
 
     sweep = _Sweep(projector, cleared)

@@ -1,0 +1,1 @@
+"""The corn crop, its other buyers, and what growers gain."""
