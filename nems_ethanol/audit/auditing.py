@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from nems_ethanol.audit import accounts, carbon, market, rins
+from nems_ethanol.audit import accounts, carbon, corn, market, rins
 from nems_ethanol.audit.gaps import Gap
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.errors import InputError, Problem
@@ -15,8 +15,9 @@ from nems_ethanol.results.whole_run import whole_run
 
 _CHECKS = (
     *(market.balances, market.merit_order, market.premiums, market.links, market.capacity, market.limits),
-    *(market.corn_market, rins.rins, carbon.intensities, carbon.capture, carbon.states, carbon.jet_fuel),
-    *(carbon.kernel_fibre, accounts.closing, accounts.production_cost, accounts.capital, accounts.treasury),
+    *(corn.schedule, corn.balance, rins.rins),
+    *(carbon.intensities, carbon.capture, carbon.states, carbon.jet_fuel, carbon.kernel_fibre),
+    *(accounts.closing, accounts.production_cost, accounts.capital, accounts.treasury),
 )
 
 

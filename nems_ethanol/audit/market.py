@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from nems_ethanol.audit.gaps import PRICE_SLACK, SOME_MGAL, VOLUME_SLACK, Gap, national, same
+from nems_ethanol.audit.gaps import PRICE_SLACK, SOME_MGAL, VOLUME_SLACK, Gap, same
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.market import Market
 from nems_ethanol.model.parts import PARTS
-from nems_ethanol.model.supply.corn_market import RISE_PER_TIER_1987
 from nems_ethanol.model.supply.curves import COST_TERMS, CREDIT_TERMS
 from nems_ethanol.results.added_outputs import by_step, over_own_steps
 from nems_ethanol.results.capital import by_division, given
@@ -110,22 +109,3 @@ def limits(run: xr.Dataset, case: Case) -> Iterator[Gap]:
         yield Gap(f"Each {noun} is kept", -(room + short), VOLUME_SLACK, hint)
         yield Gap(f"A {noun} has a price only where it binds", room * (price > PRICE_SLACK), SOME_MGAL, hint)
         yield Gap(f"No {noun} has a negative price", -price, 0.0, hint)
-
-
-def corn_market(run: xr.Dataset, case: Case) -> Iterator[Gap]:
-    if "corn_tier" not in run.dims:
-        return
-    use = national(run["corn_use_million_bu"])
-    price, baseline, response = (
-        given(run, "corn_market", name) for name in ("usd_per_bu", "baseline_million_bu", "response_percent")
-    )
-    line = (price * (1 + response / 100 * (use - baseline) / 1000)).clip(min=0)
-    half_a_tier = RISE_PER_TIER_1987 * case.dollar_factor(1987) / 2 + PRICE_SLACK
-    yield same(
-        "The corn price is the schedule's at the use that cleared", run["corn_price"], line, half_a_tier
-    )
-    yield same("The corn bought is that used", national(run["corn_tier_use"]), use, VOLUME_SLACK)
-    cost = over_own_steps(run, run["step_feedstock_cost"].where(run["step_corn_bu_per_gal"] > 0))
-    yield Gap(
-        "A division's plants pay one price for corn", (cost.max(STEP) - cost.min(STEP)).fillna(0), 1e-12
-    )

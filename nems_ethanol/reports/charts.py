@@ -19,7 +19,7 @@ from nems_ethanol.reports.page import (
 INK = "#222222"
 # Lines differ in dash as well as in colour, so that they can be told apart in grey.
 DASHES = ("solid", "dash", "dot", "dashdot")
-INDIGO, ROSE, GREEN, CYAN, SAND, WINE, TEAL, *_ = COLOURS
+INDIGO, ROSE, GREEN, CYAN, SAND, WINE, TEAL, OLIVE, *_ = COLOURS
 
 Trace = Mapping[str, Any]
 

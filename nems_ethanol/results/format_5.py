@@ -1,4 +1,4 @@
-"""The earnings, capital charge, limits' units and diesel's parts that format 5 added, for an older run.
+"""The earnings, capital, limits' units, diesel's parts and farms' accounts of format 5, for an older run.
 
 Its other figures stay as they were stored. If its accounts lack some of that capital, it is given a warning.
 """
@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from nems_ethanol.core.part import PRICE, VOLUME
-from nems_ethanol.model.diesel.biomass_diesel import OIL, PATHWAY
+from nems_ethanol.model.diesel.biomass_diesel import FUEL, OIL, PATHWAY
 from nems_ethanol.model.limits import basis_of
 from nems_ethanol.model.parts import OUTPUTS
 from nems_ethanol.results.added_outputs import over_own_steps, with_outputs
@@ -64,6 +64,7 @@ def _with_one_kind_of_diesel(run: xr.Dataset) -> xr.Dataset:
     added = {
         "diesel_pathway_mgal": gallons.expand_dims(PATHWAY),
         "oil_fuel_mgal": gallons.expand_dims("oil"),
+        "oil_million_lb": (gallons * given(run, FUEL, "oil_lb_per_gal")).expand_dims("oil"),
         "oil_price_per_lb": run["soybean_oil_price"].expand_dims("oil"),
         "exported_diesel_mgal": 0 * gallons,
     }

@@ -149,5 +149,6 @@ def oil_price_per_lb(run: Solution) -> Array:
     return oil_price(run, run.oil_bought.by("oil"))
 
 
+part.publish("oil_million_lb", POUNDS, BY_OIL, lambda run: run.oil_bought.by("oil"))
 part.publish("oil_fuel_mgal", VOLUME, BY_OIL, lambda run: run.diesel_made.by("oil"))
 part.publish("soybean_oil_price", POUND_PRICE, (), lambda run: run.oil_price_per_lb.sel(oil=OIL), FUEL)

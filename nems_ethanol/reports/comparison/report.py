@@ -9,6 +9,13 @@ from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports import charts
 from nems_ethanol.reports.charts import INK, bars, line, over_time
+from nems_ethanol.reports.comparison.blocks import (
+    changes_panel,
+    chart_height,
+    means_table,
+    run_control,
+    runs_table,
+)
 from nems_ethanol.reports.comparison.change_tables import (
     PUMP,
     PUMP_NOTE,
@@ -21,6 +28,7 @@ from nems_ethanol.reports.comparison.change_tables import (
     yearly_names,
     yearly_rows,
 )
+from nems_ethanol.reports.comparison.gains import farms, land_use_blocks, who_gains, who_pays
 from nems_ethanol.reports.comparison.limits import limit_blocks
 from nems_ethanol.reports.comparison.story import comparison_story, tonne_cost_text
 from nems_ethanol.reports.names import readable, with_readable_keys
@@ -29,15 +37,12 @@ from nems_ethanol.reports.run.limits import buyout_notes
 from nems_ethanol.reports.run.report import NET_OF_CREDITS
 from nems_ethanol.results.compare.abatement import tonne_cost
 from nems_ethanol.results.compare.comparison import Comparison
-from nems_ethanol.results.compare.incidence import PARTIES
 from nems_ethanol.results.compare.input_topics import topic_of
 from nems_ethanol.results.compare.peaks import SMALLEST_MOVE
 from nems_ethanol.results.compare.price_parts import PARTS
 from nems_ethanol.results.compare.runs import ComparedRun
 from nems_ethanol.results.figures import (
-    CARBON_CREDITS,
     FIGURES,
-    NET_COST,
     PARTS_FIGURES,
     PRICE_WEIGHTS,
     RIN_MARKET,
@@ -71,8 +76,8 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
             [
                 f"Tables give national means over {year_spans(comparison.years)}: the base's level, then "
                 "each run's change from it. differences.csv has every year and division.",
-                _means(comparison, _VOLUMES),
-                _changes(comparison, ("production_mgal", "consumption_mgal")),
+                means_table(comparison, _VOLUMES),
+                changes_panel(comparison, ("production_mgal", "consumption_mgal")),
             ],
         ),
         Section("Prices", _prices(comparison)),
@@ -83,12 +88,14 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
             [
                 "Life-cycle emissions of the gasoline and ethanol used in the US, and of biomass-based "
                 "diesel and jet fuel less the fossil fuel that they displace. Exported ethanol is left out.",
-                _means(comparison, _EMISSIONS),
-                _changes(comparison, _EMISSIONS),
+                means_table(comparison, _EMISSIONS),
+                changes_panel(comparison, _EMISSIONS),
+                *land_use_blocks(comparison),
             ],
         ),
-        Section("Who pays", _who_pays(comparison)),
-        Section("Who gains", _incidence(comparison)),
+        *([Section("Farms", on_farms)] if (on_farms := farms(comparison)) else []),
+        Section("Who pays", who_pays(comparison)),
+        Section("Who gains", who_gains(comparison)),
         *([Section("Other figures", others)] if (others := _other_figures(comparison)) else []),
         Section("Cost per tonne avoided", _cost_per_tonne(comparison)),
     ]
@@ -154,7 +161,7 @@ def _totals(comparison: Comparison) -> list[Block]:
     blocks: list[Block] = [
         f"The base's total over {year_spans(years)}, then each run's change from it. Prices are not summed. "
         f"{comparison.terms.discounting} totals.csv and yearly_changes.csv have every figure.",
-        _table(comparison, ["Total", "Unit", "Base"], rows),
+        runs_table(comparison, ["Total", "Unit", "Base"], rows),
     ]
     for scenario in comparison.scenarios:
         if names := yearly_names(scenario):
@@ -171,45 +178,6 @@ def _totals(comparison: Comparison) -> list[Block]:
     return blocks
 
 
-def _table(comparison: Comparison, first: Sequence[str], rows: Sequence[Sequence[str]]) -> TextTable:
-    return TextTable([*first, *(each.run.name for each in comparison.scenarios)], rows, left=2)
-
-
-def _means(comparison: Comparison, names: Sequence[str]) -> TextTable:
-    rows = [
-        [
-            FIGURES[name].title,
-            FIGURES[name].unit_in(comparison.dollar_year),
-            number(comparison.base.figures[name][NATION].mean(), FIGURES[name].decimals),
-            *(
-                number(each.mean_change(name), FIGURES[name].decimals, signed=True)
-                for each in comparison.scenarios
-            ),
-        ]
-        for name in names
-    ]
-    return _table(comparison, ["Mean a year", "Unit", "Base"], rows)
-
-
-def _changes(comparison: Comparison, names: Sequence[str]) -> Panel:
-    views = [
-        over_time(
-            f"{FIGURES[name].title}: change",
-            f"Change ({FIGURES[name].unit_in(comparison.dollar_year)})",
-            [line(each.run.name, each.changes[name], at) for at, each in enumerate(comparison.scenarios)],
-            _height(comparison),
-        )
-        for name in names
-    ]
-    places = place_names(comparison.base.results)[: len(comparison.base.figures[names[0]])]
-    return Panel([Control("Division", places)], views, {"years": comparison.years}, columns=2)
-
-
-def _height(comparison: Comparison) -> int:
-    """Room for a line of the legend for each run."""
-    return 340 + 20 * len(comparison.scenarios)
-
-
 def _prices(comparison: Comparison) -> list[Block]:
     unit, scenarios = FIGURES["delivered_price"].unit_in(comparison.dollar_year), comparison.scenarios
     views = []
@@ -219,7 +187,7 @@ def _prices(comparison: Comparison) -> list[Block]:
         traces = [bars(_PART_NAMES[part], parts[..., at], _PART_COLOURS[at]) for at, part in enumerate(PARTS)]
         traces.append(line("Whole change", np.array([each.changes[price] for each in scenarios]), colour=INK))
         views.append(over_time(f"{FIGURES[price].title}: why it changes", f"Change ({unit})", traces))
-        rows += _means(comparison, [price]).rows
+        rows += means_table(comparison, [price]).rows
         rows += [
             [
                 f"\N{EM SPACE}{_PART_NAMES[part]}",
@@ -229,8 +197,8 @@ def _prices(comparison: Comparison) -> list[Block]:
             ]
             for at, part in enumerate(PARTS)
         ]
-    rows += _means(comparison, ["market_price", "plant_margin", "corn_price"]).rows
-    controls = [_run_control(comparison), Control("Division", place_names(comparison.base.results))]
+    rows += means_table(comparison, ["market_price", "plant_margin", "corn_price"]).rows
+    controls = [run_control(comparison), Control("Division", place_names(comparison.base.results))]
     return [
         NET_OF_CREDITS,
         "Each change is split into seven parts that sum to it, read from one typical plant in both runs. "
@@ -238,7 +206,7 @@ def _prices(comparison: Comparison) -> list[Block]:
         "energy. Incentive is all that plants earn beyond the price: credits, premiums and capture, less "
         "any carbon price. Limits are the rent of caps, growth limits and full links. Margin is what the "
         "plant earns beyond these, which rises as plants fill up.",
-        _table(comparison, ["Mean a year", "Unit", "Base"], rows),
+        runs_table(comparison, ["Mean a year", "Unit", "Base"], rows),
         Panel(controls, views, {"years": comparison.years}, columns=2),
         _at_the_pump(comparison),
     ]
@@ -249,14 +217,10 @@ def _at_the_pump(comparison: Comparison) -> Panel:
         line(each.run.name, 100 * each.changes[PUMP], at) for at, each in enumerate(comparison.scenarios)
     ]
     unit = f"Change ({unit_of(PUMP, comparison)})"
-    view = over_time(f"{title_of(PUMP)}: change", unit, traces, _height(comparison))
+    view = over_time(f"{title_of(PUMP)}: change", unit, traces, chart_height(comparison))
     return Panel(
         [Control("Division", place_names(comparison.base.results))], [view], {"years": comparison.years}
     )
-
-
-def _run_control(comparison: Comparison) -> Control:
-    return Control("Run", [each.run.name for each in comparison.scenarios])
 
 
 def _rins(comparison: Comparison) -> list[Block]:
@@ -270,74 +234,8 @@ def _rins(comparison: Comparison) -> list[Block]:
     return [
         "The cellulosic premium is what a cellulosic RIN fetches above an ordinary one.",
         *(f"{note} ({'; '.join(names)})" for note, names in notes.items()),
-        _means(comparison, ("rin_price", "cellulosic_premium", "buyout_mgal", *market)),
-        _changes(comparison, ("rin_price", *charted)),
-    ]
-
-
-def _who_pays(comparison: Comparison) -> list[Block]:
-    def changes(name: str) -> np.ndarray:
-        return np.array([each.changes[name][NATION] for each in comparison.scenarios])
-
-    payers = (
-        "Consumers",
-        "Treasury",
-        "Drivers' inconvenience",
-        "Producers",
-        "Importers and carriers",
-        "Diesel buyers",
-        "Other biofuels' makers",
-    )
-    traces = [
-        bars(payer, sign * changes(name), colour)
-        for payer, (name, sign), colour in zip(payers, NET_COST.items(), _PART_COLOURS, strict=True)
-        if changes(name).any()
-    ]
-    traces.append(line("Net cost to the US", changes("net_cost_musd"), colour=INK))
-    unit = FIGURES["net_cost_musd"].unit_in(comparison.dollar_year)
-    view = over_time("Who pays (above zero) and who gains (below)", f"Change in cost ({unit})", traces)
-    return [
-        "The net cost to the US is consumers' fuel bill, plus the cost to the treasury and drivers' "
-        "inconvenience in finding higher blends, less producer surplus and the rent on imports and full "
-        "links. Where the case has RIN categories, diesel buyers' cost of RINs is added and other "
-        "biofuels' surplus taken off. Transfers among them cancel. "
-        "Producer surplus is that of the plants, after their fixed costs and the capital of "
-        "all that the run builds, and that of those who sell them feedstock. "
-        "Foreign buyers bear part of any rise in the price, so a tax on ethanol can show "
-        "as a gain to the US: see the export revenue.",
-        _means(
-            comparison,
-            [
-                *NET_COST,
-                "net_cost_musd",
-                "plant_surplus_musd",
-                "feedstock_surplus_musd",
-                "buyout_cost_musd",
-                "export_revenue_musd",
-            ],
-        ),
-        Panel([_run_control(comparison)], [view], {"years": comparison.years}),
-    ]
-
-
-def _incidence(comparison: Comparison) -> list[Block]:
-    def gain(scenario: ComparedRun, party: str) -> str:
-        shares, mean = scenario.shares_of_treasury_cost, number(scenario.gains[party].mean(), 0, signed=True)
-        return mean if shares is None else f"{mean} ({number(100 * shares[party], 0)}%)"
-
-    unit = FIGURES["treasury_cost_musd"].unit_in(comparison.dollar_year)
-    rows = [
-        [title, unit, *(gain(each, party) for each in comparison.scenarios)]
-        for party, title in PARTIES.items()
-    ]
-    paid = [name for name in CARBON_CREDITS if any(run.figures[name].any() for run in comparison.runs)]
-    return [
-        _means(comparison, ["treasury_cost_musd", *paid]),
-        "The change in the treasury's cost is the sum of each party's gain and of the added costs, such as "
-        "those of capture and of making more fuel. If the runs differ in credits alone, each party's share "
-        "of that change is in brackets. Growers' gain is net of what other buyers of corn lose. "
-        "Drivers gain from cheaper RINs as well as from cheaper ethanol.",
-        _table(comparison, ["Mean gain a year", "Unit"], rows),
+        means_table(comparison, ("rin_price", "cellulosic_premium", "buyout_mgal", *market)),
+        changes_panel(comparison, ("rin_price", *charted)),
     ]
 
 
@@ -364,7 +262,7 @@ def _other_figures(comparison: Comparison) -> list[Block]:
         if any(differs(name, each) for each in comparison.scenarios)
     ]
     note = "These are each run's own level, and not its change."
-    return [note, _table(comparison, ["Mean a year", "Unit", "Base"], rows)] if rows else []
+    return [note, runs_table(comparison, ["Mean a year", "Unit", "Base"], rows)] if rows else []
 
 
 def _cost_per_tonne(comparison: Comparison) -> list[Block]:

@@ -13,8 +13,10 @@ from nems_ethanol.reports.page import number
 from nems_ethanol.reports.prose import listed, usd, usd_millions, years_text
 from nems_ethanol.results.compare.abatement import TonneCost
 from nems_ethanol.results.compare.comparison import Comparison
+from nems_ethanol.results.compare.incidence import OF_CORN
 from nems_ethanol.results.compare.input_changes import InputChange
 from nems_ethanol.results.compare.input_topics import topic_of
+from nems_ethanol.results.compare.land_use import land_use
 from nems_ethanol.results.compare.peaks import SMALLEST_MOVE, Peak, has_moved, is_notable, peak_of, peaks
 from nems_ethanol.results.compare.price_parts import PARTS
 from nems_ethanol.results.compare.runs import ComparedRun
@@ -24,6 +26,9 @@ INPUTS_NAMED, EFFECTS_NAMED, PARTIES_NAMED = 4, 3, 3
 _WORTH_NAMING = 0.25
 _SMALLEST_PARTY, _SMALLEST_MUSD = 0.05, 0.5
 _GALLONS = "million gallons"
+FARM_PROGRAMMES = (
+    "Farm programmes and crop insurance, which would offset part of a gain or a loss, are left out."
+)
 # Each figure's subject and verb, and the unit that follows its amount. A price's unit begins with "a".
 _EFFECTS = {
     "production_mgal": ("Production is", _GALLONS),
@@ -38,6 +43,7 @@ _EFFECTS = {
     "rin_price": ("The D6 RIN price is", "a gallon"),
     "cellulosic_premium": ("The cellulosic premium is", "a gallon"),
     "corn_price": ("The corn price is", "a bushel"),
+    "gasoline_mgal": ("The use of gasoline is", _GALLONS),
     "captured_mt": ("The CO2 captured is", "million tonnes"),
     "treasury_cost_musd": ("The cost to the treasury is", ""),
 }
@@ -53,13 +59,19 @@ _PARTS = {
 _PARTIES = {
     "treasury": "the treasury",
     "plants": "ethanol plants",
-    "growers": "growers",
+    "growers": "corn growers",
     "drivers": "drivers",
-    "foreign_buyers": "foreign buyers",
+    "foreign_buyers": "foreign buyers of ethanol",
     "jet_plants": "jet fuel plants",
     "diesel_buyers": "diesel buyers",
     "other_biofuels": "makers of other biofuels",
     "importers_and_carriers": "importers and carriers",
+    "livestock_feeders": "livestock feeders",
+    "other_corn_buyers": "other US buyers of corn",
+    "foreign_corn_buyers": "foreign buyers of corn",
+    "soybean_growers": "soybean growers",
+    "soybean_buyers": "buyers of soybeans and their oil",
+    "highway_fund": "the highway fund",
 }
 
 
@@ -78,6 +90,7 @@ def comparison_story(comparison: Comparison, scenario: ComparedRun) -> list[str]
         (_shortage(comparison, scenario), _price(comparison, scenario), _pump(comparison, scenario)),
         (limit_story(comparison, scenario),),
         (_totals(comparison, scenario), _who_pays(scenario)),
+        (_farms(comparison, scenario), _land_use(comparison, scenario)),
     )
     return [text for sentences in paragraphs if (text := " ".join(filter(None, sentences)))]
 
@@ -215,7 +228,9 @@ def _totals(comparison: Comparison, scenario: ComparedRun) -> str:
 def _who_pays(scenario: ComparedRun) -> str:
     gains = {party: float(gain.sum()) for party, gain in scenario.gains.items() if party in _PARTIES}
     doubt = scenario.gain_within_steps
-    unsigned = [party for party, gain in gains.items() if abs(gain) <= doubt]
+    on_corn = scenario.corn_gain_within_steps("corn_production_million_bu")
+    doubts = {party: doubt + on_corn * (party in OF_CORN) for party in gains}
+    unsigned = [party for party, gain in gains.items() if abs(gain) <= doubts[party]]
     gains["treasury"] = -scenario.total_change("treasury_cost_musd")
     least = max(_SMALLEST_PARTY * max(map(abs, gains.values())), _SMALLEST_MUSD)
     sentences = [
@@ -223,23 +238,55 @@ def _who_pays(scenario: ComparedRun) -> str:
         for opening, sign in (("The largest losses fall on", -1), ("The largest gains go to", 1))
         if (
             named := _largest(
-                {party: sign * gain for party, gain in gains.items() if party not in unsigned}, least
+                scenario,
+                {party: sign * gain for party, gain in gains.items() if party not in unsigned},
+                least,
             )
         )
     ]
-    if any(abs(gains[party]) >= least for party in unsigned):
+    if withheld := [doubts[party] for party in unsigned if abs(gains[party]) >= least]:
         sentences.append(
-            f"Gains and losses of up to {usd_millions(doubt)} may come from the curves' steps alone."
+            f"Gains and losses of up to {usd_millions(max(withheld))} may come from the curves' steps alone."
         )
-    if any(change.input.startswith("gasoline_demand") for change in scenario.inputs):
+    if any(change.input.partition(".")[0] == "gasoline_demand" for change in scenario.inputs):
         sentences.append("Drivers buy a different amount of fuel, whose worth to them is not counted.")
     return " ".join(sentences)
 
 
-def _largest(amounts: Mapping[str, float], least: float) -> str:
+def _farms(comparison: Comparison, scenario: ComparedRun) -> str:
+    price, acres = (
+        peak_of(comparison.base, scenario, name) for name in ("corn_price", "corn_planted_million_acres")
+    )
+    if np.isnan(acres.change) or not has_moved(price):
+        return ""
+    gain = scenario.gains["growers"][comparison.years.index(price.year)]
+    text = (
+        f"Corn moves most in {price.year}, when it is {_difference(price.change, 'a bushel')} and "
+        f"{_party(scenario, 'growers')} {'gain' if gain > 0 else 'lose'} {usd_millions(abs(gain))}."
+    )
+    if has_moved(acres):
+        text += f" The area of corn is {_at_its_peak(comparison, scenario, acres, 'million acres')}."
+    return f"{text} {FARM_PROGRAMMES}"
+
+
+def _land_use(comparison: Comparison, scenario: ComparedRun) -> str:
+    if not has_moved(peak_of(comparison.base, scenario, "production_mgal")):
+        return ""
+    changes = [
+        _difference(each.emissions_mt, "million tonnes") for each in land_use(comparison.base, scenario)
+    ]
+    return f"At a low, a middle and a high value for land-use change, emissions in all are {listed(changes)}."
+
+
+def _party(scenario: ComparedRun, party: str) -> str:
+    has_biomass = scenario.changes["biomass_ethanol_use_tbtu"].any()
+    return "growers of corn and biomass" if party == "growers" and has_biomass else _PARTIES[party]
+
+
+def _largest(scenario: ComparedRun, amounts: Mapping[str, float], least: float) -> str:
     parties = sorted(
         (party for party in amounts if amounts[party] >= least), key=lambda party: -amounts[party]
     )
     return listed(
-        [f"{_PARTIES[party]} ({usd_millions(amounts[party])})" for party in parties[:PARTIES_NAMED]]
+        [f"{_party(scenario, party)} ({usd_millions(amounts[party])})" for party in parties[:PARTIES_NAMED]]
     )

@@ -47,7 +47,7 @@ _TABLE = (
     ),
     *("plant_gate_price", "delivered_price", "rin_price", "buyout_mgal", "corn_use_million_bu", "corn_price"),
     *("market_price", "plant_margin", "gasoline_displaced_mgal", "emissions_mt", "captured_mt"),
-    *("treasury_cost_musd", "plant_surplus_musd", "feedstock_surplus_musd", "consumer_fuel_bill_musd"),
+    *("treasury_cost_musd", "plant_surplus_musd", "grower_surplus_musd", "consumer_fuel_bill_musd"),
 )
 
 NET_OF_CREDITS = (
@@ -102,7 +102,7 @@ def _headline(results: xr.Dataset, case: Case, figures: dict[str, Floats]) -> li
             FIGURES[name].unit_in(dollar_year),
             *(number(value, FIGURES[name].decimals) for value in figures[name][NATION, shown]),
         ]
-        for name in not_all_zero(figures, (*_TABLE, *RIN_MARKET, *PARTS_FIGURES))
+        for name in not_all_zero(figures, tuple(dict.fromkeys((*_TABLE, *RIN_MARKET, *PARTS_FIGURES))))
     ]
     table = TextTable(["United States", "Unit", *map(str, chosen)], rows, left=2)
     doubts = [

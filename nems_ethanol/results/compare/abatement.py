@@ -28,23 +28,21 @@ class TonneCost(NamedTuple):
 
 def tonne_cost(base: Run, scenario: ComparedRun, buyouts: bool = True) -> TonneCost:
     """Whether it is given is decided in real dollars, so it does not depend on the dollars shown."""
-    real_cost, abroad = (
-        _cost(scenario.real_changes, buyouts),
-        float(scenario.real_gains["foreign_buyers"].sum()),
-    )
+    real_cost, abroad = _cost(scenario.real_changes, buyouts), scenario.gain_abroad(real=True)
+    goods = "ethanol and corn" if scenario.gains["foreign_corn_buyers"].any() else "ethanol"
     reason = (
         _unlike_runs(base, scenario)
         or _unsound_tonnes(base, scenario)
-        or _unsound_cost(real_cost, abroad, _cost(scenario.real_changes, buyouts=False))
+        or _unsound_cost(real_cost, abroad, _cost(scenario.real_changes, buyouts=False), goods)
     )
     if reason:
         return TonneCost(None, reason)
     cost, avoided = _cost(scenario.changes, buyouts), -scenario.total_change("emissions_mt")
     if abs(abroad) < _NOTABLE_TRANSFER * real_cost:
         return TonneCost(cost / avoided)
-    without = (cost - scenario.gains["foreign_buyers"].sum()) / avoided
+    without = (cost - scenario.gain_abroad()) / avoided
     transfer = "what foreign buyers gain from cheaper" if abroad > 0 else "what foreign buyers pay for dearer"
-    return TonneCost(cost / avoided, f"Leaving out {transfer} ethanol, it would be ${without:,.0f}.")
+    return TonneCost(cost / avoided, f"Leaving out {transfer} {goods}, it would be ${without:,.0f}.")
 
 
 def _cost(changes: Mapping[str, Floats], buyouts: bool) -> float:
@@ -89,12 +87,12 @@ def _unsound_tonnes(base: Run, scenario: ComparedRun) -> str:
     return ""
 
 
-def _unsound_cost(cost: float, abroad: float, without_buyouts: float) -> str:
+def _unsound_cost(cost: float, abroad: float, without_buyouts: float, goods: str) -> str:
     """`abroad` is what foreign buyers gain, which is a part of the cost to the US."""
     resources = cost - abroad
     if resources > 0 and -abroad > _MOST_CANCELLED * resources:
         return (
-            "Foreign buyers pay more for US ethanol, and that transfer offsets "
+            f"Foreign buyers pay more for US {goods}, and that transfer offsets "
             f"{'all' if cost <= 0 else 'most'} of the real cost. The ratio would measure the terms of trade."
         )
     if cost <= 0:
@@ -103,7 +101,7 @@ def _unsound_cost(cost: float, abroad: float, without_buyouts: float) -> str:
             "better the fewer tonnes were avoided: quote the saving and the tonnes apart."
         )
     if resources <= 0:
-        return "All of the net cost is a transfer to foreign buyers, who pay less for US ethanol."
+        return f"All of the net cost is a transfer to foreign buyers, who pay less for US {goods}."
     if without_buyouts < (1 - _MOST_CANCELLED) * cost:
         return "Most of the net cost is for buy-outs and other fuels, whose emissions are not counted."
     return ""

@@ -15,9 +15,11 @@ from nems_ethanol.core.schema import NATION
 from nems_ethanol.core.synopsis import Synopsis
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.escapes import escaped
+from nems_ethanol.model.farms.corn_balance import TABLE as SHEET
 from nems_ethanol.results.compare.abatement import tonne_cost
 from nems_ethanol.results.compare.incidence import incidence
 from nems_ethanol.results.compare.input_changes import InputChange, input_changes
+from nems_ethanol.results.compare.land_use import LandUse, land_use
 from nems_ethanol.results.compare.limit_changes import limit_changes
 from nems_ethanol.results.compare.peaks import peak_of, peaks
 from nems_ethanol.results.compare.price_parts import PARTS, price_parts
@@ -115,6 +117,11 @@ class Comparison:
                     f"{run.name} has a price index of its own, so its changes in nominal dollars include the "
                     "difference in inflation. Its present values do not."
                 )
+            if (SHEET in run.case.tables) != (SHEET in self.base.case.tables):
+                found.append(
+                    f"Only one of {run.name} and the base has a corn balance sheet, so they count growers "
+                    "and corn's other buyers differently. Do not quote the net cost, or who gains."
+                )
             if run.shortage_years:
                 found.append(
                     f"{run.name} has a shortage in {year_spans(run.shortage_years)}. Its prices there "
@@ -186,6 +193,7 @@ class Comparison:
             for party, by_year in each.gains.items()
             for year, gain in zip(self.years, by_year, strict=True)
         ]
+        land = [(each.run.name, *row) for each in self.scenarios for row in land_use(self.base, each)]
         return {
             "differences": pd.concat(differences).dropna(
                 subset=["base", "value"], how="all", ignore_index=True
@@ -193,6 +201,7 @@ class Comparison:
             "price_changes": pd.concat(prices, ignore_index=True),
             "input_changes": pd.DataFrame(inputs, columns=["scenario", *InputChange._fields]),
             "incidence": pd.DataFrame(gains, columns=["scenario", "party", "year", "gain_musd"]),
+            "land_use": pd.DataFrame(land, columns=["scenario", *LandUse._fields]),
             "totals": totals_table(self.base, self.scenarios, self.terms),
             "yearly_changes": yearly_table(self.scenarios, self.terms),
         }

@@ -23,8 +23,9 @@ HEADLINE = (
         "rin_price",
         "cellulosic_premium",
     ),
-    *("corn_price", "gasoline_pool_price", "emissions_mt", "captured_mt", "treasury_cost_musd"),
-    *("consumer_fuel_bill_musd", "producer_surplus_musd", "net_cost_musd"),
+    *("corn_price", "corn_planted_million_acres", "gasoline_mgal"),
+    *("gasoline_pool_price", "emissions_mt", "captured_mt", "treasury_cost_musd"),
+    *("consumer_fuel_bill_musd", "producer_surplus_musd", "grower_surplus_musd", "net_cost_musd"),
 )
 
 

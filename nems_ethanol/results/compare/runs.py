@@ -12,7 +12,7 @@ from nems_ethanol.core.schema import NATION
 from nems_ethanol.core.synopsis import Synopsis
 from nems_ethanol.model.policy.known_law import TABLE as KNOWN_LAW
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
-from nems_ethanol.results.compare.incidence import SMALLEST_COST_MUSD
+from nems_ethanol.results.compare.incidence import FOREIGN, SMALLEST_COST_MUSD
 from nems_ethanol.results.compare.input_changes import InputChange
 from nems_ethanol.results.compare.input_topics import is_credit
 from nems_ethanol.results.compare.limit_changes import LimitChange
@@ -97,11 +97,20 @@ class ComparedRun:
             if self.is_within_a_step(price).all()
         )
 
+    def corn_gain_within_steps(self, bushels: str) -> float:
+        """The same for this figure's bushels of corn. It is zero in a run with no balance sheet."""
+        price = self.changes["corn_price"][NATION] * self.is_within_a_step("corn_price").all()
+        return float(np.abs(price) @ np.nan_to_num(self.run.figures[bushels][NATION]))
+
+    def gain_abroad(self, real: bool = False) -> float:
+        return float(sum((self.real_gains if real else self.gains)[party].sum() for party in FOREIGN))
+
     @property
     def cost_within_steps(self) -> float:
         """The same for the net cost, which holds what foreign buyers pay and what one step's gallons cost."""
         price = self.changes["delivered_price"][NATION] * self.is_within_a_step("delivered_price").all()
         abroad = np.abs(price) @ self.run.figures["exports_mgal"][NATION]
+        abroad += self.corn_gain_within_steps("corn_exports_million_bu")
         return float(abroad + self.steps["delivered_price"] @ self.steps["production_mgal"])
 
     @property

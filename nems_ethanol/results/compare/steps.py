@@ -32,7 +32,7 @@ def curve_steps(results: xr.Dataset, case: Case) -> dict[str, float]:
     return {
         "delivered_price": ethanol,
         "rin_price": rin,
-        "corn_price": float(np.diff(tiers).max(initial=0.0)),
+        "corn_price": float(np.median(np.diff(tiers), axis=1).max()),
         "gasoline_pool_price": (ethanol + rin) * blended / max(sold, 1e-9),
         "consumer_fuel_bill_musd": (ethanol + rin) * blended,
         "producer_surplus_musd": ethanol * made,

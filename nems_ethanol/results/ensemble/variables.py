@@ -62,6 +62,7 @@ VARIABLES = {
     "captured_mt": Kept("CO2 captured", "million t CO2/yr"),
     "jet_mgal": Kept("Ethanol made into jet fuel", VOLUME),
     **AT_THE_PLANT,
+    "grower_surplus_musd": Kept("Growers' surplus", MONEY),
 }
 # The national figures that are charted, and whose drivers are ranked.
 HEADLINE = (

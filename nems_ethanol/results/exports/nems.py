@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from nems_ethanol.core.market import Market
 from nems_ethanol.core.schema import GALLONS_PER_BARREL, NEMS_DOLLAR_YEAR
 from nems_ethanol.files.spreadsheet import write_csv
+from nems_ethanol.model.parts import PARTS
 from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.tables import supply_curves
 
@@ -16,13 +18,13 @@ MGAL_PER_THOUSAND_BBL_PER_DAY = GALLONS_PER_BARREL * 365 / 1000
 
 
 def _corn_line(results: xr.Dataset) -> pd.DataFrame:
-    """The schedule is a straight line, so a point and a slope give all of it."""
+    """The schedule is a straight line until stocks or exports run out, so a point and a slope give it."""
     case = case_of(results)
-    corn, factor = case["corn_market"], case.dollar_factor(NEMS_DOLLAR_YEAR)
+    slope, factor = Market(case, PARTS).corn_slope.values, case.dollar_factor(NEMS_DOLLAR_YEAR)
     line = {
         "corn_use_million_bu": results["corn_use_million_bu"].values.sum(axis=1),
         "corn_price_1987_per_bu": results["corn_price"].values / factor,
-        "corn_slope_1987_per_billion_bu": corn["usd_per_bu"] * corn["response_percent"] / 100 / factor,
+        "corn_slope_1987_per_billion_bu": 1000 * slope / factor,
     }
     return pd.DataFrame(line, index=results["year"].values)
 

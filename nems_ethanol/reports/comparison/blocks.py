@@ -1,0 +1,55 @@
+"""The tables and charts that several sections of a comparison's report are made of."""
+
+from collections.abc import Sequence
+
+from nems_ethanol.core.schema import NATION
+from nems_ethanol.reports.charts import line, over_time
+from nems_ethanol.reports.page import Control, Panel, TextTable, number
+from nems_ethanol.results.compare.comparison import Comparison
+from nems_ethanol.results.figures import (
+    FIGURES,
+    place_names,
+)
+
+
+def runs_table(comparison: Comparison, first: Sequence[str], rows: Sequence[Sequence[str]]) -> TextTable:
+    return TextTable([*first, *(each.run.name for each in comparison.scenarios)], rows, left=2)
+
+
+def means_table(comparison: Comparison, names: Sequence[str]) -> TextTable:
+    rows = [
+        [
+            FIGURES[name].title,
+            FIGURES[name].unit_in(comparison.dollar_year),
+            number(comparison.base.figures[name][NATION].mean(), FIGURES[name].decimals),
+            *(
+                number(each.mean_change(name), FIGURES[name].decimals, signed=True)
+                for each in comparison.scenarios
+            ),
+        ]
+        for name in names
+    ]
+    return runs_table(comparison, ["Mean a year", "Unit", "Base"], rows)
+
+
+def changes_panel(comparison: Comparison, names: Sequence[str]) -> Panel:
+    views = [
+        over_time(
+            f"{FIGURES[name].title}: change",
+            f"Change ({FIGURES[name].unit_in(comparison.dollar_year)})",
+            [line(each.run.name, each.changes[name], at) for at, each in enumerate(comparison.scenarios)],
+            chart_height(comparison),
+        )
+        for name in names
+    ]
+    places = place_names(comparison.base.results)[: len(comparison.base.figures[names[0]])]
+    return Panel([Control("Division", places)], views, {"years": comparison.years}, columns=2)
+
+
+def chart_height(comparison: Comparison) -> int:
+    """Room for a line of the legend for each run."""
+    return 340 + 20 * len(comparison.scenarios)
+
+
+def run_control(comparison: Comparison) -> Control:
+    return Control("Run", [each.run.name for each in comparison.scenarios])
