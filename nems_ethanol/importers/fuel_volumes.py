@@ -1,24 +1,21 @@
-"""`gasoline_demand`, `obligated_fuel` and the exports of `trade`, from national volumes."""
+"""`gasoline_demand` and `obligated_fuel`, from national volumes."""
 
 from typing import Any
 
 from nems_ethanol.core.case import Case
 from nems_ethanol.importers.merging import Figures, GivenFigure
 from nems_ethanol.importers.reading import ImportedTable, spans
-from nems_ethanol.importers.steo_series import DISTILLATE_USE, ETHANOL_USE, GASOLINE_USE, NET_IMPORTS
+from nems_ethanol.importers.steo_series import DISTILLATE_USE, ETHANOL_USE, GASOLINE_USE
 from nems_ethanol.importers.wholesale_outlook import last_observed_year
 
-# Both are those with which `reference` was built, and its sources explain them.
+# That with which `reference` was built. Its source diesel-steo explains it.
 _OBLIGATED_SHARE_OF_DISTILLATE = 0.98
-_IMPORTS_MGAL = 27
 
 
 def volume_tables(figures: Figures, case: Case, notes: list[str]) -> list[ImportedTable]:
     tables = [_gasoline_demand(figures, notes)]
     if "obligated_fuel" in case.tables:
         tables.append(_obligated_fuel(figures, case, notes))
-    if "trade" in case.tables:
-        tables.append(_exports(figures, case, notes))
     return [table for table in tables if table.rows]
 
 
@@ -64,34 +61,3 @@ def _obligated_fuel(figures: Figures, case: Case, notes: list[str]) -> ImportedT
         source = f"{source}, with diesel {basis}"
         rows.append({"year": year, "petroleum_share": share, "diesel_mgal": diesel, "source": source})
     return _table("obligated_fuel", rows, optional=True)
-
-
-def _exports(figures: Figures, case: Case, notes: list[str]) -> ImportedTable:
-    trade, rows, kept = case["trade"], [], []
-    for year, figure in _by_year(figures, NET_IMPORTS).items():
-        quantities = trade.columns["quantity_mgal"][case.years.index(year)].tolist()
-        steps = [
-            (dict(zip(trade.spec.keys, item, strict=True)), quantity)
-            for item, quantity in zip(trade.items, quantities, strict=True)
-        ]
-        exports = [(keys, quantity) for keys, quantity in steps if keys["direction"] == "export"]
-        can_import = any(quantity for keys, quantity in steps if keys["direction"] == "import")
-        imports, old = _IMPORTS_MGAL * can_import, sum(quantity for _, quantity in exports)
-        if figure.value >= 0 or not old:
-            kept.append(year)
-            continue
-        source = f"{figure.source}, net exports plus {imports} million gallons, shared as in {case.name}"
-        rows += [
-            {
-                "year": year,
-                **keys,
-                "quantity_mgal": quantity / old * (imports - figure.value),
-                "source": source,
-            }
-            for keys, quantity in exports
-        ]
-    if rows:
-        notes.append("Every export step is scaled alike to the outlook's total, and keeps its price.")
-    if kept:
-        notes.append(f"Exports stay as they are in {spans(kept)}, when the case or the outlook has none.")
-    return _table("trade", rows, optional=True)

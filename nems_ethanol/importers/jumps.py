@@ -11,7 +11,7 @@ from nems_ethanol.model.economy import FUELS
 
 # Assumptions: how far a year's change may be from the case's own without a warning.
 _VOLUME_TOLERANCE, _PRICE_TOLERANCE = 0.02, 0.10
-_VOLUMES = ("gasoline demand", "obligated diesel", "exports")
+_VOLUMES = ("gasoline demand", "obligated diesel")
 
 
 def jump_warnings(base: Case, imported: Case) -> list[Problem]:
@@ -44,9 +44,6 @@ def _paths(case: Case) -> dict[str, Floats]:
             paths[f"the price of {quantity.replace('_', ' ')}"] = gasoline + case[table].columns[column]
     if "obligated_fuel" in case.tables:
         paths["obligated diesel"] = case["obligated_fuel"].columns["diesel_mgal"]
-    if "trade" in case.tables:
-        is_export = [direction == "export" for direction in case["trade"].labels("direction")]
-        paths["exports"] = case["trade"].columns["quantity_mgal"][:, is_export].sum(axis=1, keepdims=True)
     return paths | {f"the price of {fuel.replace('_', ' ')}": case_prices(case, fuel) for fuel in FUELS}
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from nems_ethanol.core.case import Case
-from nems_ethanol.core.schema import NATION
+from nems_ethanol.core.schema import GALLONS_PER_BARREL, NATION
 from nems_ethanol.importers.aeo_series import (
     MMBTU_PER_GALLON,
     WHOLESALE_DIESEL,
@@ -17,8 +17,7 @@ from nems_ethanol.importers.reading import Dollars, DownloadReading, YearlySerie
 from nems_ethanol.importers.steo_workbook import Monthly, edition_of, monthly_series
 
 GASOLINE_USE, ETHANOL_USE = "gasoline_use", "ethanol_blended"
-DISTILLATE_USE, NET_IMPORTS = "petroleum_distillate_use", "net_ethanol_imports"
-_GALLONS_PER_BARREL = 42
+DISTILLATE_USE = "petroleum_distillate_use"
 _MMBTU_PER_THOUSAND_CUBIC_FEET = 1.037  # Assumption, as in the shipped cases.
 _MMBTU_PER_HUNDRED_KWH = 0.3412
 _DIVISION_CODES = ("NEC", "MAC", "ENC", "WNC", "SAC", "ESC", "WSC", "MTN", "PAC")
@@ -42,7 +41,6 @@ _SERIES = (
     SteoSeries(GASOLINE_USE, "MGTCPUSX", "4a"),
     SteoSeries(ETHANOL_USE, "EOTCPUS", "4d"),
     SteoSeries(DISTILLATE_USE, "DFTCPUS_P", "4d"),
-    SteoSeries(NET_IMPORTS, "EONIPUS", "4d"),
     SteoSeries(WHOLESALE_GASOLINE, "MGWHUUS_$", "2", "MGTCPUSX"),
     SteoSeries(WHOLESALE_DIESEL, "DSWHUUS_$", "2", "DFTCPUS"),
     SteoSeries(WHOLESALE_JET, "JKTCUUS_$", "2", "JFTCPUS"),
@@ -76,8 +74,8 @@ def read_steo(download: Download, case: Case) -> DownloadReading:
         if each.code not in found:
             missing[each.table].append(each.code)
             continue
-        # A price or a use of 0 stands for no figure, but trade can balance.
-        months = {when: value for when, value in found[each.code].items() if value or each.code == "EONIPUS"}
+        # A price or a use of 0 stands for no figure.
+        months = {when: value for when, value in found[each.code].items() if value}
         whole = [year for year in sorted(years) if all((year, month) in months for month in _MONTHS)]
         if lacking := years - set(whole):
             partial[spans(lacking)].append(each.code)
@@ -111,14 +109,14 @@ def read_steo(download: Download, case: Case) -> DownloadReading:
         )
     if years and max(years) < case.years[-1]:
         reading.left.append(f"The years after {max(years)}, its last, which stay as in {case.name}")
-    reading.left.append("Every other series. Ethanol's output is a result of the model")
+    reading.left.append("Every other series. Ethanol's output and exports are results of the model")
     return reading
 
 
 def _of_year(series: SteoSeries, months: Monthly, volumes: Monthly, year: int) -> float:
     days = {(year, month): monthrange(year, month)[1] for month in _MONTHS}
     if not series.weight:
-        return sum(months[when] * count for when, count in days.items()) * _GALLONS_PER_BARREL
+        return sum(months[when] * count for when, count in days.items()) * GALLONS_PER_BARREL
     is_daily = not (volumes and series.weight.startswith(_ELECTRICITY_SALES))
     weights = {when: volumes.get(when, 1.0) * (count if is_daily else 1) for when, count in days.items()}
     return (

@@ -18,6 +18,7 @@ from nems_ethanol.importers.wholesale_outlook import (
     from_delivered,
     last_observed_year,
 )
+from nems_ethanol.model.demand.drivers import TABLE as DRIVERS
 
 GAPS = {
     WHOLESALE_DIESEL: ("biomass_diesel", "diesel_over_gasoline_usd_per_gal"),
@@ -48,10 +49,10 @@ def wholesale_tables(figures: Figures, case: Case, notes: list[str]) -> list[Imp
         notes.append(f"Wholesale prices stay as they were observed in {spans(kept)}.")
     gasoline = derived | published
     tables = [ImportedTable("gasoline_prices", _gasoline_rows(gasoline))] if gasoline else []
-    if gasoline and not any(quantity == GASOLINE_USE for quantity, _, _ in figures):
-        notes.append(
-            "Gasoline demand and export prices stay as they are: neither follows the price of gasoline."
-        )
+    if gasoline and DRIVERS in case.tables and all(quantity != GASOLINE_USE for quantity, _, _ in figures):
+        notes.append("Drivers will answer the new price of gasoline. Export prices stay as they are.")
+    elif gasoline:
+        notes.append("Neither gasoline demand nor export prices will answer the new price of gasoline.")
     for quantity in GAPS:
         tables += _gap_tables(quantity, figures, _laid_over(old, gasoline, case), case, notes)
     return tables

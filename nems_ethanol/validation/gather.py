@@ -10,6 +10,7 @@ from nems_ethanol.validation import (
     appendix,
     bio2energy,
     breakeven_paper,
+    corn_history,
     marrison,
     monge,
     policy_studies,
@@ -19,7 +20,7 @@ from nems_ethanol.validation.backcast import Backcast, backcast
 from nems_ethanol.validation.check import Check
 
 # To add a study, list its module here. It needs only `checks()`.
-STUDIES = (appendix, breakeven_paper, monge, marrison, bio2energy, recent_years, policy_studies)
+STUDIES = (appendix, breakeven_paper, monge, marrison, bio2energy, recent_years, corn_history, policy_studies)
 SUMMARY_COLUMNS = ("Study", "Figures", "Match", "Miss", "No target", "In sample")
 _RECORDED = (
     "source",

@@ -84,15 +84,19 @@ def _drought(past: Experiments, base: pd.DataFrame) -> Iterator[Check]:
     change = (waived - corn).loc[2012:2013].mean()
     note = "The model waives calendar 2012 and 2013, and gives their mean."
     figure = "Corn price under a full waiver"
-    yield _check("EPA 2012", f"{figure}, mean of all draws", "$/bu", (-0.07,), change, note)
+    draws = f"{note} The mandate bound in only 11% of EPA's draws, and it binds in the model."
+    yield _check("EPA 2012", f"{figure}, mean of all draws", "$/bu", (-0.07,), change, draws)
     yield _check("EPA 2012", f"{figure}, where the mandate binds", "$/bu", (-0.58,), change, note)
     yield _check(
         "Tyner et al. 2012", f"{figure}, if blenders can switch", "$/bu", (-1.3, -0.47), change, note
     )
+    note += " The study is of July 2012, and its author revised it in August."
     yield _check("Babcock 2012", figure, "%", (-4.8,), _percent(waived, corn, 2012, 2013), note)
     less = past.run({"corn_limits.cap_mgal.2012": base.at[2012, "production_mgal"] - 2000})
     figure = "Corn price with 2 billion gallons less in 2012"
-    note = "The model's corn response is the same in a drought as in other years."
+    note = (
+        "Exports and stocks were at their lowest in 2012, so in the model little but feed answers the price."
+    )
     yield _check(
         "Tyner et al. 2012", figure, "$/bu", (-0.67,), less.at[2012, "corn_price"] - corn[2012], note
     )
@@ -108,18 +112,24 @@ def _mandates(past: Experiments, base: pd.DataFrame) -> Iterator[Check]:
     note = "In the model, biomass-based diesel meets part of a higher mandate."
     rise = _percent(high["corn_price"], low["corn_price"], 2014, 2019)
     yield _check(study, f"Corn price, {figure}", "%", (5, 6), rise, note)
-    yield _check(
-        study, "D6 price under the high mandate", "$/RIN", (0.5, 0.6), high["rin_price"].loc[2014:].mean()
-    )
+    note = "In the model it is set by biomass-based diesel, and in the study by E85."
+    d6 = high["rin_price"].loc[2014:].mean()
+    yield _check(study, "D6 price under the high mandate", "$/RIN", (0.5, 0.6), d6, note)
 
-    without = past.run(_repealed("2008-2019"))["corn_price"]
+    without = past.run(_repealed("2008-2019"))
     note = "Without the RFS, the model still builds plants for the blender credit and for octane."
-    rise = _percent(base["corn_price"], without, 2008, 2016)
-    yield _check("Lark et al. 2022", "Corn price due to the RFS, 2008-16", "%", (30,), rise, note)
+    for title, name, published in (("price", "corn_price", 30), ("area", "corn_planted_million_acres", 8.7)):
+        rise = _percent(base[name], without[name], 2008, 2016)
+        yield _check(
+            "Lark et al. 2022", f"Corn {title} due to the RFS, 2008-16", "%", (published,), rise, note
+        )
     held = past.run(
         {"growth_limits.growth_mgal": 0, "plant_dynamics.creep_share": 0, **_repealed("2005-2019")}
     )
-    note = "The study gives the prices of all crops, and the model that of corn alone."
+    note = (
+        "The study gives all crops' prices in the long run. The model gives corn's in a year of low stocks, "
+        "and takes three quarters of ethanol's corn away along straight lines, with yields fixed."
+    )
     rise = _percent(base["corn_price"], held["corn_price"], 2011, 2011)
     yield _check(
         "Taheripour et al. 2022", "Price due to biofuel growth, 2004-11", "%", (1.1, 5.5), rise, note

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 from download_layouts import as_text, save, steo
 
-from nems_ethanol import load_case
+from nems_ethanol import load_case, project
 from nems_ethanol.importers.importing import import_downloads
 
 GASOLINE = {"4atab": {"MGTCPUSX": 9}}
@@ -13,7 +13,7 @@ DEARER_IN_JANUARY = [5, *[2] * 11] * 2
 WHOLE = {
     "2tab": {"MGWHUUS_$": 2.0, "DSWHUUS_$": 2.6, "JKTCUUS_$": 2.4, "MGEIAUS_$": 3.3},
     "4atab": {"MGTCPUSX": 9, "DFTCPUS": 4.1, "JFTCPUS": 1.7},
-    "4dtab": {"MGTCPUSX": 9, "EOTCPUS": 0.99, "DFTCPUS_P": 4, "EONIPUS": -0.2},
+    "4dtab": {"MGTCPUSX": 9, "EOTCPUS": 0.99, "DFTCPUS_P": 4},
     "5atab": {"NGINX": 23},
     "5btab": {"NGICU_WNC": 5.185},
     "7btab": {"ELICP_ENC": 15},
@@ -23,10 +23,6 @@ WHOLE = {
 
 def demand(result):
     return {row["year"]: row["demand_mgal"] for row in result.tables["gasoline_demand"]}
-
-
-def trade(case, direction):
-    return case["trade"].columns["quantity_mgal"][:, np.array(case["trade"].labels("direction")) == direction]
 
 
 @pytest.fixture(scope="module")
@@ -44,12 +40,12 @@ def test_barrels_a_day_count_each_months_days(imported):
 def test_volumes_keep_the_cases_shares(refreshed, reference):
     new, old = (case["gasoline_demand"]["demand_mgal"][3] for case in (refreshed, reference))
     assert new == pytest.approx(137_970 * old / old.sum())
-    new, old = (trade(case, "export")[3] for case in (refreshed, reference))
-    assert new == pytest.approx((3066 + 27) * old / old.sum())
-    assert np.array_equal(trade(refreshed, "import"), trade(reference, "import"))
-    assert np.array_equal(refreshed["trade"]["usd_per_gal"], reference["trade"]["usd_per_gal"])
     assert refreshed["obligated_fuel"]["diesel_mgal"][3] == pytest.approx(61_320 * 0.98)
     assert refreshed["obligated_fuel"]["petroleum_share"][3] == pytest.approx(0.89)
+
+
+def test_drivers_buy_the_outlooks_gallons_at_the_outlooks_price(refreshed):
+    assert project(refreshed)["gasoline_mgal"].sel(year=2027).sum() == pytest.approx(137_970)
 
 
 def test_prices_are_nominal_and_in_the_models_units(refreshed, reference):
@@ -70,7 +66,7 @@ def test_other_years_stay_and_sources_name_the_edition(refreshed, reference):
             new = refreshed[name].columns[column]
             np.testing.assert_allclose(np.delete(new, [3, 4], 0), np.delete(old, [3, 4], 0), err_msg=name)
     cited = {source.table for source in refreshed.sources if "Outlook of May 2027" in source.reference}
-    assert cited >= {"gasoline_demand", "gasoline_prices", "obligated_fuel", "trade", "energy_prices"}
+    assert cited >= {"gasoline_demand", "gasoline_prices", "obligated_fuel", "energy_prices"}
 
 
 def test_a_price_is_weighted_by_volume(imported):
@@ -85,7 +81,7 @@ def test_a_price_is_weighted_by_volume(imported):
     assert result.tables["gasoline_prices"][0]["usd_per_gal"] == pytest.approx((5 * 62 + 2 * 334) / 396)
     # Sales of electricity are a month's, and not a day's.
     assert result.prices[2027, 9, "electricity"] == pytest.approx((5 * 2 + 2 * 11) / 13 / 0.3412)
-    assert "Gasoline demand and export prices stay" not in result.notes
+    assert "Neither gasoline demand nor export prices will answer" in result.notes
 
 
 def test_without_its_volume_a_price_is_weighted_by_days(imported):
@@ -109,17 +105,6 @@ def test_observed_diesel_stays_and_years_outside_the_run_are_left(imported, refe
         {(2024,): old[0], (2025,): old[1], (2026,): 61_320 * 0.98}
     )
     assert "2023, which reference does not run" in result.left
-
-
-def test_exports_stay_in_a_year_of_net_imports(imported):
-    result = imported(steo({"4dtab": {"EONIPUS": [*[-0.1] * 12, *[0.1] * 12]}}))
-    assert {row["year"] for row in result.tables["trade"]} == {2027}
-    assert "Exports stay as they are in 2028" in result.notes
-
-
-def test_a_case_without_imports_exports_the_net_volume(imported):
-    result = imported(steo({"4dtab": {"EONIPUS": -0.1}}, years=[2025]), case=load_case("backcast"))
-    assert sum(row["quantity_mgal"] for row in result.tables["trade"]) == pytest.approx(1533)
 
 
 @pytest.mark.parametrize(("times", "warned"), [(1.01, False), (1.25, True)])

@@ -11,6 +11,7 @@ from nems_ethanol.core.case import Case
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.settings import apply_overrides, validate
+from nems_ethanol.model.demand.drivers import USUAL_PRICES
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,14 @@ def drawn_case(case: Case, levers: Sequence[Lever], draw: int) -> Case:
     # The price index comes first, as it does when a case is loaded.
     for lever in sorted(levers, key=lambda lever: not lever.moves_index):
         case = lever.pull(case, float(lever.amounts[draw]))
+    targets = [(lever, lever.target) for lever in levers if isinstance(lever.target, Change)]
+    tables = {target.table for _, target in targets}
+    # As in a scenario, a demand that is drawn beside its price has drivers' response in it already.
+    if "gasoline_demand" in tables and USUAL_PRICES in case.tables.keys() - tables:
+        for lever, target in targets:
+            if target.table == "gasoline_prices":
+                usual = replace(lever, target=target.model_copy(update={"table": USUAL_PRICES}))
+                case = usual.pull(case, float(lever.amounts[draw]))
     if problems := consistency_problems(case):
         # The drawn values caused the problem, so naming the table's file would mislead.
         raise InputError(*(replace(problem, file=None) for problem in problems))
