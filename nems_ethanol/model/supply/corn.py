@@ -68,10 +68,15 @@ def corn_slope(market: Market) -> Array:
     return market.corn_lines.slope.sel(corn_line=0)
 
 
+@part.number(over=())
+def corn_shortfall(market: Market) -> Array:
+    return market.total("corn_shortfall")
+
+
 def national_price(market: Market, use_million_bu: Array) -> Array:
     """The highest of the lines."""
     corn, lines = market[SUPPLY], market.corn_lines
-    beyond = use_million_bu - corn["baseline_million_bu"] + market.total("corn_shortfall")
+    beyond = use_million_bu - corn["baseline_million_bu"] + market.corn_shortfall
     rise = (lines.slope * (beyond - lines.start)).reduce(np.max, "corn_line")
     return (corn["usd_per_bu"] + rise).at_least(0.0)
 
