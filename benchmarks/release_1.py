@@ -26,6 +26,8 @@ PAIRS = {
     "5d2ed02": {"reference": (ROOT / "tests/stored/release-1.1/cases/reference", TODAY, 1.2 * 1.3)},
     # The last commit with one diesel fuel. A relative path is in that commit's own tree.
     "8471600": {"reference": (Path("inputs/cases/reference"), TODAY, 1.3)},
+    # The last with no corn balance sheet.
+    "e870f9c": {"reference": (Path("inputs/cases/reference"), TODAY, 1.2)},
 }
 # Reads a case's folder on each line, and answers with the seconds of one projection.
 TIMER = """
