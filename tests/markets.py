@@ -160,7 +160,7 @@ def failed_checks(results):
 
 
 def assert_equilibrium(results, opening_capacity):
-    assert failed_checks(results) == []
+    assert (failed := failed_checks(results)) == [], failed
     first = results.isel(year=0)
     opening = (first["capacity_mgal"] - first["added_mgal"] + first["retired_mgal"]).sum()
     np.testing.assert_allclose(opening, opening_capacity, atol=1e-5)

@@ -211,7 +211,7 @@ def test_a_release_with_a_new_table_column_and_outputs_reads_what_1_0_stored(che
     (package / "model/demand/marine.py").write_text(LATER_PART)
     replace_once(package / "model/parts.py", "\n)\n", '\n    "demand.marine",\n)\n')
     (package / "model/balances.py").write_text((package / "model/balances.py").read_text() + LATER_OUTPUT)
-    price = '("division",), (_PRICE,'
+    price = '("division",), (BLENDSTOCK_PRICE,'
     excise = 'dollars("excise_usd_per_gal", "$/gal", 2, default=0.0),'
     replace_once(package / "model/demand/blends.py", price, price + excise)
     kept = 'VARIABLES = {\n    "later_price": Kept("Later price", PRICE),\n'

@@ -88,7 +88,8 @@ FIGURES = {
 
 def _published(name: str, output: Output) -> Figure:
     title = output.title or re.sub("_(musd|mgal|mt)$", "", name).replace("_", " ").capitalize()
-    return Figure(title, output.unit, {MONEY: 0, VOLUME: 0}.get(output.unit, 3))
+    is_whole = output.unit in (MONEY, VOLUME) or output.unit.startswith("million bu")
+    return Figure(title, output.unit, 0 if is_whole else 2 if output.unit == "million acres" else 3)
 
 
 # Any other output of the nation or its divisions that a part puts in a table or gives a title.

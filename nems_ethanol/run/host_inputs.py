@@ -17,11 +17,13 @@ from nems_ethanol.case.consistency import consistency_problems
 from nems_ethanol.case.tables.frame import Frame
 from nems_ethanol.case.tables.unusual import unusual_values
 from nems_ethanol.core.case import Case, Source
+from nems_ethanol.core.market import Market
 from nems_ethanol.core.schema import Value
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.model.demand.drivers import ELASTICITIES
 from nems_ethanol.model.demand.drivers import TABLE as DRIVERS
 from nems_ethanol.model.farms.corn_balance import harvest_price_ratios
+from nems_ethanol.model.parts import PARTS
 
 # One number for all divisions, one for each in order, or some by number or name.
 ByDivision = ArrayLike | Mapping[Any, float]
@@ -61,7 +63,7 @@ def with_host_inputs(case: Case, year: int, given: Mapping[str, Any]) -> Case:
             continue
         sources.append(Source(_TARGETS[name][0], "unstated", f"A host model gave {place}."))
         try:
-            changed = _applied(changed, list(_changes(case, year, name, place, where, values)), place)
+            changed = _applied(changed, list(_changes(changed, year, name, place, where, values)), place)
             if name == "inflation_percent":
                 changed = _warned(changed, _odd_inflation(_number(values, place), place))
         except InputError as error:
@@ -118,12 +120,18 @@ def _changes(
     elif "division" not in case[table].spec.keys:
         yield Change(**target, years=(year,), set=_number(values, place))
     else:
+        # The host's drivers have answered the price already.
+        is_held = name == "gasoline_demand_mgal" and _drivers_respond(case, year)
         for divisions, value in _by_division(case, values, place):
             yield Change(**target, years=(year,), divisions=divisions, set=_number(value, place))
-            if name == "gasoline_demand_mgal" and DRIVERS in case.tables:
-                # The host's drivers have answered the price already.
-                for each in ELASTICITIES:
-                    yield Change(table=DRIVERS, column=each, years=(year,), divisions=divisions, set=0.0)
+            for each in ELASTICITIES * is_held:
+                yield Change(table=DRIVERS, column=each, years=(year,), divisions=divisions, set=0.0)
+
+
+def _drivers_respond(case: Case, year: int) -> bool:
+    return (
+        DRIVERS in case.tables and Market(case, PARTS).total("gasoline_response").sel(year=year).values.any()
+    )
 
 
 def _by_division(case: Case, values: Any, place: str) -> list[tuple[tuple[str] | None, Any]]:

@@ -9,7 +9,7 @@ from nems_ethanol.case.load import load_case
 from nems_ethanol.core.case import Case
 from nems_ethanol.files.shipped import shipped_cases
 from nems_ethanol.model.farms.corn_balance import TABLE, sheets_of
-from nems_ethanol.model.farms.sheet import Carried, Sheet
+from nems_ethanol.model.farms.sheet import Carried, CornSheet
 from nems_ethanol.validation.check import Check
 from nems_ethanol.validation.observed import PUBLISHED
 
@@ -63,7 +63,7 @@ def price_changes(case: Case) -> pd.DataFrame:
         last, now, own = past.loc[year - 1], past.loc[year], estimates(past, (year, year + 1))
         own["feed_elasticity"] = usual.feed_elasticity  # It is a study's.
         crop = last["planted_million_acres"] * last["harvested_share"] * now["yield_bu_per_acre"]
-        sheet = Sheet(**usual._asdict() | own | {"production": crop, **last[list(_FLOWS)]})
+        sheet = CornSheet(**usual._asdict() | own | {"production": crop, **last[list(_FLOWS)]})
         carried = Carried(last["stocks"], sheet.first_year_acres_elasticity * observed[year - 1])
         model[year] = sheet.cleared(carried, now["ethanol"]).tightness
     return 100 * pd.DataFrame({"observed": observed, "model": pd.Series(model)}).dropna()

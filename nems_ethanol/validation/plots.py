@@ -67,7 +67,7 @@ def error_chart(checks: list[Check]) -> go.Figure:
     rivals = {
         row: 100 * check.last_year_error / abs(check.published)
         for row, check in enumerate(checks, 1)
-        if check.last_year_error is not None
+        if check.last_year_error is not None and check.published
     }
     if rivals:
         marker = {"color": COLOURS[2], "symbol": "diamond-open"}

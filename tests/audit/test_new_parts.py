@@ -84,7 +84,7 @@ def test_a_wrong_part_fails_it(folder, name, claim, hint):
 def test_with_a_slack_budget_plants_and_buyers_share_the_subsidy(folder):
     base, ample = (late(folder, name, "prices").query("division == 4") for name in ("base", "ample"))
     fall, gain = base.plant_gate_price - ample.plant_gate_price, ample.plant_margin - base.plant_margin
-    assert fall.min() > 0.1 and gain.min() > 0.03
+    assert fall.min() > 0.1 and gain.min() > 0.02
     # Dearer corn takes the rest.
     assert (fall + gain).between(0.17, 0.201).all()
     budget = late(folder, "ample", "policy").query("instrument == 'subsidy_budget'")

@@ -90,9 +90,14 @@ def test_the_order_of_technologies_and_rows_changes_nothing(name, last_year, com
     )
 
 
-def test_a_billion_gallons_more_raises_corn_by_two_to_three_percent():
+def test_with_no_balance_sheet_a_billion_gallons_more_raises_corn_by_two_to_three_percent():
     before, after = (
-        project(changed(case(last_year=2024), {"ethanol_requirements.4.etbe_mgal": more}))
+        project(
+            changed(
+                case(STEPPED.parents[2] / "release-1.1/cases/reference", last_year=2024),
+                {"ethanol_requirements.4.etbe_mgal": more},
+            )
+        )
         for more in (0, 1_000)
     )
     billions = (after["production_mgal"] - before["production_mgal"]).sum().item() / 1_000
@@ -144,8 +149,13 @@ def test_the_nems_export_and_a_trace_carry_the_schedule(tmp_path):
     tiers = pd.read_csv(tmp_path / "trace/corn_schedule.csv")
     billions = (tiers.cumulative_million_bu - line.corn_use_million_bu) / 1_000
     in_1987 = line.corn_price_1987_per_bu + line.corn_slope_1987_per_billion_bu * billions
-    assert line.corn_slope_1987_per_billion_bu == pytest.approx(0.07 * 4.26 * 53.1262 / 125.43)
-    assert_allclose(tiers.price_per_bu, in_1987 * 125.43 / 53.1262, atol=0.01)
+    # 700 million bushels are not returned as feed. They come out of USDA's feed, exports and stocks.
+    give = 0.28 * (5454.49 + 5436.4 - 5471.49) + 0.84 * 2858.25 + 1.65 * 1551.29
+    assert line.corn_slope_1987_per_billion_bu == pytest.approx(700 / give * 4.26 * 53.1262 / 125.43)
+    # Far beyond, stocks run out and the schedule bends upwards.
+    rise = tiers.price_per_bu - in_1987 * 125.43 / 53.1262
+    assert_allclose(rise[billions < 2], 0, atol=0.015)
+    assert rise.min() > -0.015
 
 
 def test_a_host_whose_corn_needs_more_tiers_gets_the_same_run():

@@ -57,8 +57,10 @@ def test_it_has_eias_capacity_and_e15_reaches_california_in_2025():
     )
 
 
-def test_the_export_curves_prices_follow_a_dry_mills_cost_as_their_source_says():
-    mill = project(changed(case(), {"corn_oil.lb_per_bu": 0})).sel(division=4, technology="dry_mill")
+def test_the_first_export_prices_follow_a_dry_mills_cost_as_their_source_says():
+    mill = project(changed(case(last_year=2025), {"corn_oil.lb_per_bu": 0})).sel(
+        division=4, technology="dry_mill"
+    )
     own = mill.isel(segment=mill["segment_technology"] == "dry_mill").reset_coords(drop=True)
     steps = (
         own.filter_by_attrs(units=lambda unit: unit in ("USD/gal", "bu/gal"))
@@ -68,7 +70,7 @@ def test_the_export_curves_prices_follow_a_dry_mills_cost_as_their_source_says()
     from_baseline = (mill.corn_price - mill.input_corn_market__usd_per_bu) * steps.step_net_corn_bu_per_gal
     cost = mill.net_feedstock_cost - from_baseline + steps.step_energy_cost
     cost = cost + steps.step_operating_cost - steps.step_credit_45z
-    prices = run()["input_trade__usd_per_gal"].isel(trade_row=run()["trade_direction"] == "export")
+    prices = run()["input_trade__usd_per_gal"].isel(trade_row=run()["trade_direction"] == "export")[:2]
     assert_allclose(prices - prices[0], (cost - cost[0]).broadcast_like(prices), atol=0.002)
 
 

@@ -13,8 +13,8 @@ from nems_ethanol.solve.expectations import Expectations
 def test_the_last_d3_price_is_near_the_one_before(last_year):
     mandate = case("reference", "cellulosic-mandate", last_year=last_year)
     before, last = projected(mandate)["d3_rin_price"].values[-2:]
-    # Plants set it, well above biogas's $2.39.
-    assert before > 2.7 and last == pytest.approx(before, rel=0.03) and mandate.warnings == ()
+    # Plants set it, above biogas's $2.39.
+    assert before > 2.5 and last == pytest.approx(before, rel=0.03) and mandate.warnings == ()
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,8 @@ def test_a_tariff_on_exports_pays_nothing_to_the_treasury(tmp_path):
 def test_markets_are_stored_with_a_run(tmp_path):
     write_results(project(case(last_year=2024)), tmp_path / "run")
     trade = result_tables(read_results(tmp_path / "run"))["trade"].query("direction == 'export'")
-    assert trade.groupby("market").division.unique().map(list).to_dict() == {"canada": [3, 4], "world": [7]}
+    gateways = {"canada": [3, 4]} | {name: [7] for name in ("brazil", "europe", "india", "world")}
+    assert trade.groupby("market").division.unique().map(list).to_dict() == gateways
 
 
 def test_a_users_constraint_on_all_exports_holds_every_market():

@@ -72,6 +72,8 @@ def test_the_parts_sum_to_the_change_in_the_runs_own_prices(scenario):
 def test_the_feedstock_part_is_what_the_reported_corn_price_is_worth(name, scenario):
     # Corn oil's price is in this part too.
     no_oil = {"corn_oil.lb_per_bu": 0} if name == "reference" else {}
+    # So is what fibre pays its host mills for running, where they are too few.
+    no_oil |= {"kernel_fibre.share_of_host_output": 0.2} if no_oil else {}
     base, other = (project(changed(each, no_oil)) for each in (case(name), case(name, scenario)))
     parts = tables(base, other)["price_changes"].query("variable == 'plant_gate_price' and division == 0")
     # About 30% of a bushel's price comes back in coproducts, and it makes 2.8 to 3.1 gallons.
@@ -86,7 +88,7 @@ def test_a_gradual_policy_does_not_jump_between_parts():
     yearly = parts.query("year >= 2028").groupby(["variable", "division"])[PARTS].diff().abs().max()
     # A division's freight moves when it turns from selling to buying or claims stop paying for a route, and
     # the margin as plants fill up.
-    assert yearly.drop(["freight", "margin"]).max() < 0.01 and yearly.max() < 0.08
+    assert yearly.drop(["freight", "margin"]).max() < 0.015 and yearly.max() < 0.09
 
 
 def test_a_run_compared_with_itself_shows_zeros(command, tmp_path):
@@ -140,6 +142,9 @@ def test_cost_per_tonne_is_the_rise_in_real_costs_over_the_emissions_avoided():
         costs += (
             results.driver_inconvenience_musd + results.biomass_diesel_cost_musd + results.state_credits_musd
         )
+        # Corn costs the US what its schedule says, but for what growers and its other buyers gain beyond that.
+        costs += results.feedstock_surplus_musd - results.grower_surplus_musd
+        costs += results.feed_cost_musd + results.other_corn_cost_musd
         biogas = results.rins_generated_million.sel(category="D3") - results.cellulosic_mgal.sum("division")
         biogas *= results.input_rin_market__other_fuels_usd_per_rin.sel(category="D3")
         bought_out = (

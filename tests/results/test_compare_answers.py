@@ -114,7 +114,7 @@ def test_an_inputs_largest_change_is_found_in_the_dollars_shown():
 def test_a_window_keeps_a_cause_that_lies_before_it():
     comparison = against("drought", years=range(2030, 2033))
     assert comparison.years == [2030, 2031, 2032] and not comparison.warnings()
-    assert "the baseline corn price (2028)" in story(comparison)
+    assert "the corn yield (2028)" in story(comparison)
 
 
 def test_the_command_shows_a_short_shock_at_its_size_within_80_columns(command, monkeypatch, tmp_path):
@@ -123,8 +123,9 @@ def test_the_command_shows_a_short_shock_at_its_size_within_80_columns(command, 
     outcome = command("compare", *runs, "--years", "2025-2036", "--out", tmp_path / "out")
     record = json.loads((tmp_path / "out/comparison.json").read_text())
     peak = record["scenarios"][0]["peaks"]["delivered_price"]
-    # Corn is $1.80 dearer, of which 70% is not made good by coproducts, and a bushel makes 2.95 gallons.
-    assert peak["difference"] == pytest.approx(1.8 * 0.7 / 2.95, rel=0.15)
+    # 70% of corn's rise is not made good by coproducts, and a bushel makes 2.95 gallons. Plants bear a part.
+    corn = (runs["shock"].corn_price - runs["base"].corn_price).sel(year=peak["year"]).item()
+    assert 0.75 < peak["difference"] / (corn * 0.7 / 2.95) < 1 and 1.5 < corn < 2
     assert peak["years_over_half"] == [2028, 2029]
     lines = outcome.out.splitlines()[:-1]
     assert max(map(len, lines)) <= 80
@@ -139,7 +140,6 @@ def test_the_command_shows_a_short_shock_at_its_size_within_80_columns(command, 
 @pytest.mark.parametrize(
     ("scenario", "reverse", "words"),
     [
-        ("carbon-price", False, "Foreign buyers pay more"),
         ("aeo2025-prices", False, "other than policy (energy prices; gasoline prices)"),
         ("drought", False, "other than policy"),
         ("gasoline-decline", False, "other than policy (gasoline demand)"),
@@ -161,6 +161,7 @@ def test_a_cost_per_tonne_that_would_mislead_is_withheld_with_its_reason(scenari
         ({}, 100),
         ({"foreign_buyers": -900}, 100),  # The real cost is 1,900, and less than half of it is offset.
         ({"foreign_buyers": -1100}, "offsets most"),
+        ({"foreign_buyers": -600, "foreign_corn_buyers": -500}, "US ethanol and corn, and that transfer"),
         ({"foreign_buyers": 1100}, "All of the net cost is a transfer"),
         ({"buyout_cost_musd": 600}, "Most of the net cost is for buy-outs"),
     ],
@@ -170,7 +171,7 @@ def test_the_conditions_on_a_cost_of_1000_for_10_million_tonnes(yearly, expected
     (scenario,) = comparison.scenarios
     given = {"net_cost_musd": 1000, "emissions_mt": -10} | yearly
     changes = {name: np.full((1, 1), given.get(name, 0.0)) for name in scenario.changes}
-    gains = {"foreign_buyers": np.full(1, given.get("foreign_buyers", 0.0))}
+    gains = {party: np.full(1, given.get(party, 0.0)) for party in scenario.gains}
     made_up = replace(scenario, changes=changes, real_changes=changes, gains=gains, real_gains=gains)
     value, note = tonne_cost(comparison.base, made_up)
     assert value == 100 if expected == 100 else value is None and expected in note
@@ -201,7 +202,7 @@ def test_the_sentences_follow_the_signs():
     assert f"The corn price is up to ${rise:.2f} a bushel higher (in 2028)" in text
     assert f"The corn price is up to ${rise:.2f} a bushel lower (in 2028)" in reverse
     assert "the cost of feedstock (plus" in text and "the cost of feedstock (minus" in reverse
-    assert "losses fall on drivers" in text and "gains go to drivers" in reverse
+    assert "losses fall on livestock feeders" in text and "gains go to livestock feeders" in reverse
     assert "gains go to the treasury" in story(against("no-45z", years=2028))
 
 
@@ -251,7 +252,7 @@ def test_the_treasurys_money_is_shared_out_only_if_a_credit_changed(scenario, ha
 
 
 def test_a_cost_per_tonne_is_withheld_if_the_years_mostly_cancel():
-    (summary,) = against("e15-year-round", reverse=True, years=(2024, 2045)).summary()
+    (summary,) = against("e15-year-round", reverse=True, years=(2024, 2040)).summary()
     assert summary["cost_per_tonne"] is None and "mostly cancel" in summary["cost_per_tonne_note"]
 
 

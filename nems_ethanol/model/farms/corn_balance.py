@@ -17,7 +17,7 @@ from nems_ethanol.core.named_arrays import Array, as_array
 from nems_ethanol.core.part import MONEY, Part
 from nems_ethanol.core.schema import TableSpec, Value, dollars, percent, share
 from nems_ethanol.errors import Problem
-from nems_ethanol.model.farms.sheet import Balance, Carried, Sheet, in_turn
+from nems_ethanol.model.farms.sheet import Balance, Carried, CornSheet, in_turn
 from nems_ethanol.model.supply.corn import SUPPLY, CornLines
 
 TABLE, RESPONSES, REGIONS, SOYBEANS = "corn_sheet", "corn_responses", "corn_regions", "soybean_crop"
@@ -63,7 +63,7 @@ part = Part(
 )
 
 
-def sheets_of(case: Case) -> list[Sheet]:
+def sheets_of(case: Case) -> list[CornSheet]:
     table, ethanol = case[TABLE], case[SUPPLY]["baseline_million_bu"]
     columns = {name: table[f"{name}_million_bu"] for name in _FLOWS}
     columns |= {
@@ -72,7 +72,7 @@ def sheets_of(case: Case) -> list[Sheet]:
         "feed": np.maximum(columns["feed"] + columns["ethanol"] - ethanol, 1.0),
         **{each.name: case[RESPONSES][each.name] for each in _RESPONSES},
     }
-    return list(map(Sheet, *(columns[name].tolist() for name in Sheet._fields)))
+    return list(map(CornSheet, *(columns[name].tolist() for name in CornSheet._fields)))
 
 
 def _first_stocks(case: Case) -> float:
@@ -124,8 +124,8 @@ def is_whole_and_settles(market: Market) -> Iterator[Problem]:
     yield from flag(market, REGIONS, "crop_share", no_crop, "No division has a crop", "Give some a share.")
 
 
-@part.number(same_in_forecasts=True)
-def corn_sheets(market: Market) -> list[Sheet]:
+@part.number()
+def corn_sheets(market: Market) -> list[CornSheet]:
     return sheets_of(market.case)
 
 
@@ -159,7 +159,7 @@ def in_bushels_for_ethanol(market: Market) -> Array:
     return lacking / (1 - market[RESPONSES]["returned_share"])
 
 
-def _own_sheet(period: Market) -> Sheet:
+def _own_sheet(period: Market) -> CornSheet:
     return period.corn_sheets[period.year - period.case.years[0]]
 
 

@@ -15,7 +15,7 @@ class Carried(NamedTuple):
     extra_acres: float = 0.0
 
 
-class Line(NamedTuple):
+class DemandLine(NamedTuple):
     """The bushels given up by the uses that are at their floors, and by the rest for a tightness of 1."""
 
     given_up: float
@@ -34,7 +34,7 @@ class Balance(NamedTuple):
     tightness: float
 
 
-class Sheet(NamedTuple):
+class CornSheet(NamedTuple):
     """A year's baseline, in million bushels, and how it answers the price. Elasticities have no sign."""
 
     production: float
@@ -61,21 +61,21 @@ class Sheet(NamedTuple):
         return min(self.least_stocks_share * self.use, self.stocks)
 
     @property
-    def lines(self) -> list[Line]:
+    def lines(self) -> list[DemandLine]:
         """With neither of exports and stocks at its floor, then each, then both. The tightest one holds."""
         feed, exports = self.feed * self.feed_elasticity, self.exports * self.exports_elasticity
         stocks, spare = self.stocks * self.stocks_elasticity, self.stocks - self.least_stocks
         return [
-            Line(0.0, feed + exports + stocks),
-            Line(spare, feed + exports),
-            Line(self.exports, feed + stocks),
-            Line(spare + self.exports, feed),
+            DemandLine(0.0, feed + exports + stocks),
+            DemandLine(spare, feed + exports),
+            DemandLine(self.exports, feed + stocks),
+            DemandLine(spare + self.exports, feed),
         ]
 
     @property
-    def lasting_line(self) -> Line:
+    def lasting_line(self) -> DemandLine:
         """Once stocks have settled and acres have moved."""
-        return Line(0.0, self.lines[1].give + self.production * self.acres_elasticity)
+        return DemandLine(0.0, self.lines[1].give + self.production * self.acres_elasticity)
 
     @property
     def acres_speed(self) -> float:
@@ -115,7 +115,7 @@ class Sheet(NamedTuple):
         )
 
 
-def in_turn(sheets: Iterable[Sheet], carried: Carried, ethanol: Iterable[float]) -> Iterator[Balance]:
+def in_turn(sheets: Iterable[CornSheet], carried: Carried, ethanol: Iterable[float]) -> Iterator[Balance]:
     for sheet, use in zip(sheets, ethanol, strict=True):
         yield (balance := sheet.cleared(carried, use))
         carried = sheet.handed_on(balance)

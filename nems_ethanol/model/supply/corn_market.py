@@ -57,11 +57,14 @@ def corn_ladder(market: Market) -> Ladder:
         market[SUPPLY]["baseline_million_bu"],
         _rise_per_tier(market),
     )
-    width = rise / market.corn_slope.at_least(1e-12)
-    tiers_below = apply(np.floor, (use / width).at_most(price / rise) + 0.5)
     most_per_gal = market.bushels_of_corn_per_gal.reduce(np.max, "division").reduce(np.max, "technology")
     # A little past the corn cap, so that the cap's own row takes its shadow price.
     top = market["corn_limits"]["cap_mgal"] * most_per_gal + 1
+    width, down_to_nothing = rise / market.corn_slope.at_least(1e-12), price / rise
+    if market.assembly.terms["corn_shortfall"]:
+        # A schedule that moves can have a price at any use, so the tiers must span them all.
+        width, down_to_nothing = width.at_least(top / (MAXIMUM_TIERS - 2)), math.inf
+    tiers_below = apply(np.floor, (use / width).at_most(down_to_nothing) + 0.5)
     return Ladder(use + (0.5 - tiers_below) * width, width, top)
 
 
