@@ -124,7 +124,7 @@ def _changes(
         is_held = name == "gasoline_demand_mgal" and _drivers_respond(case, year)
         for divisions, value in _by_division(case, values, place):
             yield Change(**target, years=(year,), divisions=divisions, set=_number(value, place))
-            for each in ELASTICITIES * is_held:
+            for each in ELASTICITIES if is_held else ():
                 yield Change(table=DRIVERS, column=each, years=(year,), divisions=divisions, set=0.0)
 
 

@@ -71,23 +71,14 @@ def price_changes(case: Case) -> pd.DataFrame:
 
 def checks() -> list[Check]:
     case = load_case("backcast")
-    changes, note = price_changes(case), "Beside it is the error of taking the price not to change."
-    errors = {
-        "mean absolute error": lambda misses: misses.abs().mean(),
-        "root mean square error": lambda misses: np.sqrt((misses**2).mean()),
-    }
-    scores = [
-        Check(
-            SOURCE,
-            f"Yearly change in the corn price from {FIRST_SCORED_YEAR}, {name}",
-            "% points",
-            0.0,
-            float(size(changes["model"] - changes["observed"])),
-            note=note,
-            last_year_value=float(size(changes["observed"])),
-        )
-        for name, size in errors.items()
-    ]
+    changes = price_changes(case)
+    misses = pd.DataFrame({"model": changes["model"] - changes["observed"], "none": changes["observed"]})
+    mean, root = misses.abs().mean(), (misses**2).mean() ** 0.5
+    figure = f"Yearly percent change in the real corn price, from {FIRST_SCORED_YEAR}"
+    note = f"As root mean squares, the model errs by {root['model']:.1f} and no change by {root['none']:.1f}."
     feed, study = estimates(record(case))["feed_elasticity"], sheets_of(case)[-1].feed_elasticity
-    note = "The method behind those of exports and stocks, beside the study's figure that the cases use."
-    return [*scores, Check(SOURCE, "Elasticity of feed demand, estimated", "", study, feed, study / 4, note)]
+    method = "The method behind those of exports and stocks, beside the study's figure that the cases use."
+    return [
+        Check(SOURCE, figure, "points", 0.0, float(mean["model"]), None, note, False, float(mean["none"])),
+        Check(SOURCE, "Elasticity of feed demand, estimated", "", study, feed, study / 4, method),
+    ]

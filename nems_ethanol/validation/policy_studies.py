@@ -82,7 +82,7 @@ def _drought(past: Experiments, base: pd.DataFrame) -> Iterator[Check]:
     corn = base["corn_price"]
     waived = past.run(_repealed("2012-2013"))["corn_price"]
     change = (waived - corn).loc[2012:2013].mean()
-    note = "The model waives calendar 2012 and 2013, and gives their mean."
+    note = "The model waives calendar 2012 and 2013, and gives their mean. Its blenders keep most ethanol."
     figure = "Corn price under a full waiver"
     draws = f"{note} The mandate bound in only 11% of EPA's draws, and it binds in the model."
     yield _check("EPA 2012", f"{figure}, mean of all draws", "$/bu", (-0.07,), change, draws)
@@ -90,13 +90,10 @@ def _drought(past: Experiments, base: pd.DataFrame) -> Iterator[Check]:
     yield _check(
         "Tyner et al. 2012", f"{figure}, if blenders can switch", "$/bu", (-1.3, -0.47), change, note
     )
-    note += " The study is of July 2012, and its author revised it in August."
     yield _check("Babcock 2012", figure, "%", (-4.8,), _percent(waived, corn, 2012, 2013), note)
     less = past.run({"corn_limits.cap_mgal.2012": base.at[2012, "production_mgal"] - 2000})
     figure = "Corn price with 2 billion gallons less in 2012"
-    note = (
-        "Exports and stocks were at their lowest in 2012, so in the model little but feed answers the price."
-    )
+    note = "Exports and stocks were at their lowest in 2012, so in the model they have little to give."
     yield _check(
         "Tyner et al. 2012", figure, "$/bu", (-0.67,), less.at[2012, "corn_price"] - corn[2012], note
     )

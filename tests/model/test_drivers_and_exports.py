@@ -139,10 +139,8 @@ def test_brazils_tariff_cuts_its_purchases_and_others_take_a_little_more():
     assert ratio.drop(columns="brazil").values.mean() >= 1
 
 
-def test_flat_exports_hold_foreign_demand_at_2025s():
-    trade = case("reference", "exports-flat")["trade"]
-    demand = trade.columns["quantity_mgal"][:, np.array(trade.labels("direction")) == "export"].sum(axis=1)
-    assert_allclose(demand[1:], 2186 + 27, rtol=1e-3)
+def test_flat_exports_stay_at_2025s_and_cost_growers():
     flat = run("reference", "exports-flat")
-    for name in ("exports_mgal", "corn_price", "grower_surplus_musd"):
+    assert_allclose(exports(flat).sum(axis=1).loc[2026:], 2186 + 27, rtol=1e-3)
+    for name in ("production_mgal", "corn_price", "grower_surplus_musd"):
         assert (flat[name] - run()[name]).sel(year=2045).sum() < 0

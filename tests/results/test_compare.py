@@ -142,7 +142,7 @@ def test_cost_per_tonne_is_the_rise_in_real_costs_over_the_emissions_avoided():
         costs += (
             results.driver_inconvenience_musd + results.biomass_diesel_cost_musd + results.state_credits_musd
         )
-        # Corn costs the US what its schedule says, but for what growers and its other buyers gain beyond that.
+        # Corn costs the US what its schedule says, but for what growers and other buyers gain beyond it.
         costs += results.feedstock_surplus_musd - results.grower_surplus_musd
         costs += results.feed_cost_musd + results.other_corn_cost_musd
         biogas = results.rins_generated_million.sel(category="D3") - results.cellulosic_mgal.sum("division")

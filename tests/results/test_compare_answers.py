@@ -140,6 +140,7 @@ def test_the_command_shows_a_short_shock_at_its_size_within_80_columns(command, 
 @pytest.mark.parametrize(
     ("scenario", "reverse", "words"),
     [
+        ("jet-credit", False, "Foreign buyers pay more"),
         ("aeo2025-prices", False, "other than policy (energy prices; gasoline prices)"),
         ("drought", False, "other than policy"),
         ("gasoline-decline", False, "other than policy (gasoline demand)"),
