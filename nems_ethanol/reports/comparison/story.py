@@ -265,7 +265,7 @@ def _farms(comparison: Comparison, scenario: ComparedRun) -> str:
         f"{_party(scenario, 'growers')} {'gain' if gain > 0 else 'lose'} {usd_millions(abs(gain))}."
     )
     if has_moved(acres):
-        text += f" The area of corn is {_at_its_peak(comparison, scenario, acres, 'million acres')}."
+        text += f" Plantings of corn are {_at_its_peak(comparison, scenario, acres, 'million acres')}."
     if any(change.input == "corn_market.usd_per_bu" for change in scenario.inputs):
         text += " The baseline price is changed and the crop is not, so that is a transfer and no real cost."
     return f"{text} {FARM_PROGRAMMES}"
