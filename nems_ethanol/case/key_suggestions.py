@@ -11,6 +11,9 @@ from nems_ethanol.model.parts import OUTPUTS
 
 _EVERYDAY = {
     "corn_market.usd_per_bu": "corn corn_price corn_cost",
+    "corn_sheet.yield_bu_per_acre": "corn_yield harvest",
+    "corn_sheet.planted_million_acres": "acres corn_acres",
+    "gasoline_excise.usd_per_gal": "excise gas_tax gasoline_tax",
     "gasoline_prices.usd_per_gal": "oil oil_price crude crude_price gasoline gasoline_price gas_price",
     "energy_prices.natural_gas": "gas gas_price natural_gas natural_gas_price",
     "energy_prices.electricity": "electricity electricity_price power_price",
