@@ -1,11 +1,13 @@
 """The plain engine: the Pyomo model itself, for other solvers. Users' constraints get a new one each year."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.errors import PyomoException
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import check_optimal_termination
 
@@ -35,6 +37,8 @@ class PyomoEngine:
             raise InputError(Problem(f"Pyomo cannot find the solver '{solver}'.", mend, "--solver"))
         # HiGHS would print a warning each time that Pyomo sends it a coefficient of zero again.
         self._options = {**TOLERANCES, "output_flag": False} if "highs" in solver else {}
+        # Loading by way of Pyomo's results is slow, but other solvers would log a failure to load.
+        self._loads_its_own = solver == "highs"
 
     def start(self, years: Sequence[int], program: Program) -> None:
         self._years = year_spans(years)
@@ -64,11 +68,12 @@ class PyomoEngine:
 
     def _solve(self, program: Program) -> None:
         self._market.load(program)
-        results = self._attempt()
-        if not check_optimal_termination(results):
-            # A warm start can stall where a cold one does not.
-            self._solver = self._new_solver()
-            results = self._attempt()
+        with suppress(PyomoException):  # HiGHS has no solution to load.
+            if check_optimal_termination(self._attempt(self._loads_its_own)):
+                return
+        # A warm start can stall where a cold one does not.
+        self._solver = self._new_solver()
+        results = self._attempt(loads_its_own=False)
         if not check_optimal_termination(results):
             cause = " The model itself always has a solution, so check the added constraints." * bool(
                 self._customise
@@ -76,7 +81,10 @@ class PyomoEngine:
             raise SolverError(
                 f"The solver ended with '{results.solver.termination_condition}' in {self._years}.{cause}"
             )
-        self._market.model.solutions.load_from(results)
 
-    def _attempt(self) -> Any:
-        return self._solver.solve(self._market.model, load_solutions=False, options=dict(self._options))
+    def _attempt(self, loads_its_own: bool) -> Any:
+        model = self._market.model
+        results = self._solver.solve(model, load_solutions=loads_its_own, options=dict(self._options))
+        if not loads_its_own and check_optimal_termination(results):
+            model.solutions.load_from(results)
+        return results

@@ -207,7 +207,9 @@ class StatedMarket(StatedRows):
         for variable, lower, upper in zip(
             self.bounded, program.lower.tolist(), program.upper.tolist(), strict=True
         ):
-            variable.bounds = (None if lower == -math.inf else lower, None if upper == math.inf else upper)
+            bounds = (None if lower == -math.inf else lower, None if upper == math.inf else upper)
+            if variable.bounds != bounds:  # Pyomo would send the solver even an equal bound again.
+                variable.bounds = bounds
 
 
 def _row(name: str, index: Any, relation: Any) -> StatedRow:
