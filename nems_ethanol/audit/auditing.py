@@ -9,13 +9,13 @@ from nems_ethanol.audit import accounts, carbon, corn, market, rins
 from nems_ethanol.audit.gaps import Gap
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.errors import InputError, Problem
-from nems_ethanol.results.names import STEP
+from nems_ethanol.results.names import CENSUS_DIVISION, STEP
 from nems_ethanol.results.stored_case import case_of, first_year_of
 from nems_ethanol.results.whole_run import whole_run
 
 _CHECKS = (
     *(market.balances, market.merit_order, market.premiums, market.links, market.capacity, market.limits),
-    *(corn.schedule, corn.balance, rins.rins),
+    *(market.plants, corn.schedule, corn.balance, rins.rins),
     *(carbon.intensities, carbon.capture, carbon.states, carbon.jet_fuel, carbon.kernel_fibre),
     *(accounts.closing, accounts.production_cost, accounts.capital, accounts.treasury),
 )
@@ -61,6 +61,13 @@ def _finding(gap: Gap) -> Finding:
 
 
 def _place(cell: xr.DataArray) -> str:
-    hidden = ("latitude", "longitude", "division", f"{STEP}_feedstock", "technology_feedstock")
+    hidden = (
+        "latitude",
+        "longitude",
+        "division",
+        CENSUS_DIVISION,
+        f"{STEP}_feedstock",
+        "technology_feedstock",
+    )
     labels = {str(name): value.item() for name, value in cell.coords.items() if name not in hidden}
     return ", ".join(map(str, [labels.pop("year"), *labels.values()]))

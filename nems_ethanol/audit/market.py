@@ -96,6 +96,19 @@ def capacity(run: xr.Dataset, case: Case) -> Iterator[Gap]:
     yield Gap("Nothing added or retired is negative", -added.clip(max=retired), 0.0)
 
 
+def plants(run: xr.Dataset, case: Case) -> Iterator[Gap]:
+    if "plant" not in run.dims:
+        return
+    for name, whole in (
+        ("production", run["production_mgal"]),
+        ("capacity", run["capacity_mgal"].sum("technology")),
+    ):
+        total = by_division(run, run[f"plant_{name}_mgal"], "plant")
+        yield same(f"Plants' {name} sums to their division's", total, whole, VOLUME_SLACK)
+    beyond = run["plant_production_mgal"] - run["plant_capacity_mgal"]
+    yield Gap("No plant makes more than its capacity", beyond, VOLUME_SLACK)
+
+
 def limits(run: xr.Dataset, case: Case) -> Iterator[Gap]:
     hint = "A Limit needs the same level, amount and sense as its row."
     for scope, noun in zip(LIMIT_SCOPES, ("national limit", "division's limit"), strict=True):

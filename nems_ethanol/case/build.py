@@ -22,10 +22,13 @@ from nems_ethanol.case.tables.frame import Findings, Frame, collecting
 from nems_ethanol.case.tables.records import MACRO, Rows
 from nems_ethanol.case.tables.resolve import resolve
 from nems_ethanol.case.tables.rows import read_rows
+from nems_ethanol.case.tables.states import in_states
 from nems_ethanol.core.case import Effect, Source, Table, default_table
 from nems_ethanol.core.schema import TableSpec
 from nems_ethanol.errors import Problem
 from nems_ethanol.model.parts import TABLES
+from nems_ethanol.model.register.plants import CAPACITY, capacity_of
+from nems_ethanol.model.register.plants import TABLE as PLANTS
 
 BLENDS = "blends"
 
@@ -49,7 +52,7 @@ class Recipes:
 def _opening(spec: TableSpec, rows: Rows | None, frame: Frame, findings: Findings) -> Table:
     if rows is None:
         return default_table(spec, frame.labels, len(frame.years))
-    return resolve(rows, frame, findings)
+    return resolve(in_states(rows, frame.vocabulary.regions), frame, findings)
 
 
 @dataclass
@@ -74,7 +77,7 @@ class Builder:
         """A table that cannot be built is left out, and `findings` says why."""
         self._build_blends()
         self._build_macro()
-        for name, spec in TABLES.items():
+        for name, spec in sorted(TABLES.items(), key=lambda each: each[0] == CAPACITY):
             if name in (BLENDS, MACRO):
                 continue
             if "blend" in spec.keys and "blend" not in self.frame.labels:
@@ -124,6 +127,8 @@ class Builder:
     def _table(self, spec: TableSpec, frame: Frame) -> tuple[Table | None, bool]:
         """The table, if the case has it, and whether all that went into it could be read."""
         requests = [request for request in self.requests if request.table == spec.name]
+        if spec.name == CAPACITY and PLANTS in self.tables:
+            return self._capacity_of_plants(requests)
         while requests and spec.name not in self.paths and requests[0].is_optional:
             skipped = requests.pop(0)
             self.outcomes[skipped] = Outcome([Effect(skipped.place, spec.name)])
@@ -145,6 +150,17 @@ class Builder:
         if spec.has_money:
             self._recipes[spec.name] = (rows, tuple(edits))
         return table, sound
+
+    def _capacity_of_plants(self, requests: list[Request]) -> tuple[Table, bool]:
+        """A change to the plants counts them afresh, so it undoes any earlier change to their sum."""
+        table = capacity_of(self.tables, TABLES[CAPACITY], self.frame.years[0])
+        last = max((at for at, each in enumerate(self.requests) if each.table == PLANTS), default=-1)
+        for request in requests:
+            self.outcomes[request] = Outcome([Effect(request.place, CAPACITY)])
+            if self.requests.index(request) > last:
+                with collecting(self.findings):
+                    table, _ = self._make(request, table, self.frame, is_left_out=False)
+        return table, True
 
     def _make(self, request: Request, table: Table, frame: Frame, is_left_out: bool) -> tuple[Table, Edit]:
         is_override = not isinstance(request.change, Change)

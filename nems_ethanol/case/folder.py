@@ -11,6 +11,8 @@ from nems_ethanol.files.shipped import other_use, shipped_cases
 from nems_ethanol.files.tables.reader import normal_label
 from nems_ethanol.files.text import read_text
 from nems_ethanol.model.parts import TABLES
+from nems_ethanol.model.register.plants import CAPACITY
+from nems_ethanol.model.register.plants import TABLE as PLANTS
 
 CASE_FILE = "case.toml"
 REQUIRED_FILES = ("divisions", *(name for name, spec in TABLES.items() if not spec.optional))
@@ -38,16 +40,23 @@ def find_case(name_or_folder: str | Path) -> Path:
 
 
 def locate_tables(folder: Path, shared_tables: object) -> tuple[dict[str, Path], list[Problem]]:
-    """Each table's file: the case's own, or else the one in its `shared_tables` folder."""
+    """Each table's file: the case's own, or else the first in its `shared_tables` folders."""
     found, problems = _tables_in(folder)
-    if isinstance(shared_tables, str) and (folder / shared_tables).is_dir():
-        shared, more = _tables_in((folder / shared_tables).resolve())
-        found, problems = shared | found, problems + more
-    elif shared_tables is not None:
-        place = {"file": str(folder / CASE_FILE), "key": "shared_tables"}
-        problems.append(Problem(f"'{shared_tables}' is not a folder.", "Correct the path.", **place))  # type: ignore[arg-type]
+    if PLANTS in found and CAPACITY in found:
+        message, mend = "The case has a plants table, whose sum is its capacity.", "Remove one of the two."
+        problems.append(Problem(message, mend, str(found[CAPACITY])))
+    for other in shared_tables if isinstance(shared_tables, list) else [shared_tables]:
+        if isinstance(other, str) and (folder / other).is_dir():
+            shared, more = _tables_in((folder / other).resolve())
+            # A case that gives its plants either way takes neither table from another.
+            if PLANTS in found or CAPACITY in found:
+                shared = {name: path for name, path in shared.items() if name not in (PLANTS, CAPACITY)}
+            found, problems = shared | found, problems + more
+        elif other is not None:
+            place = {"file": str(folder / CASE_FILE), "key": "shared_tables"}
+            problems.append(Problem(f"'{other}' is not a folder.", "Correct the path.", **place))  # type: ignore[arg-type]
     for name in REQUIRED_FILES:
-        if name not in found:
+        if name not in found and not (name == CAPACITY and PLANTS in found):
             mend = "Add it; `nems-ethanol init` makes a case to copy it from."
             problems.append(Problem("The table is missing.", mend, str(folder / f"{name}.csv")))
     return found, problems
@@ -92,5 +101,5 @@ def copy_case(name_or_folder: str | Path, target: Path) -> None:
             copy = target / (path.relative_to(folder) if path.is_relative_to(folder) else path.name)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, copy)
-    text = re.sub(r"(?m)^\s*?shared_tables\s*=.*\n", "", read_text(folder / CASE_FILE))
+    text = re.sub(r"(?m)^\s*?shared_tables\s*=(\s*\[[^\]]*\])?.*\n", "", read_text(folder / CASE_FILE))
     (target / CASE_FILE).write_text(text, encoding="utf-8")

@@ -5,12 +5,15 @@ from functools import cache
 from pathlib import Path
 
 from nems_ethanol.core.case import Division, Source
+from nems_ethanol.core.schema import WEIGHTS
 from nems_ethanol.core.settings import MAXIMUM_DIVISIONS
+from nems_ethanol.core.states import CENSUS_DIVISIONS
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.shipped import INPUTS
 from nems_ethanol.files.tables.reader import Column, Sheet, normal_label, read_table
 
 SOURCE_KINDS = ("published", "derived", "assumed")
+_CENSUS_NUMBERS = {name: number for number, name in CENSUS_DIVISIONS.items()}
 Register = Mapping[str, tuple[str, str]]
 
 
@@ -21,6 +24,8 @@ def read_divisions(path: Path) -> tuple[tuple[Division, ...], list[str]]:
         Column("name", "text"),
         Column("latitude", "number"),
         Column("longitude", "number"),
+        Column("census_division", "integer", required=False, words=_CENSUS_NUMBERS),
+        *(Column(f"{name}_weight", "number", required=False) for name in WEIGHTS),
         Column("source", "text", required=False, may_be_blank=True),
     ]
     sheet = read_table(path, columns)
@@ -28,15 +33,27 @@ def read_divisions(path: Path) -> tuple[tuple[Division, ...], list[str]]:
         message = f"There are {len(sheet.rows):,} divisions."
         raise InputError(Problem(message, f"List 1 to {MAXIMUM_DIVISIONS}.", sheet.file))
     problems = [*sheet.problems, *_repeats(sheet, "division"), *_repeats(sheet, "name")]
-    for column, low, high in (("division", 1, 999), ("latitude", -90, 90), ("longitude", -180, 180)):
-        for row, value in zip(sheet.rows, sheet.cells[column], strict=True):
+    # A row could not tell a state from the Census Division of its number.
+    lowest = 1 + len(CENSUS_DIVISIONS) * ("census_division" in sheet.cells)
+    for column, low, high in (
+        ("division", lowest, 999),
+        ("latitude", -90, 90),
+        ("longitude", -180, 180),
+        ("census_division", 1, len(CENSUS_DIVISIONS)),
+        *((f"{name}_weight", 0, 10**12) for name in WEIGHTS),
+    ):
+        for row, value in zip(sheet.rows, sheet.cells.get(column, ()), strict=False):
             if value is not None and not low <= value <= high:
                 problems.append(
                     Problem(f"{value:g} is out of range.", f"Use {low} to {high}.", sheet.file, row, column)
                 )
     if problems:
         raise InputError(*problems)
-    records = sorted(zip(*(sheet.cells[column.name] for column in columns[:4]), strict=True))
+    fields = [sheet.cells[column.name] for column in columns[:5] if column.name in sheet.cells]
+    if "census_division" in sheet.cells:
+        given = {name: sheet.cells[key] for name in WEIGHTS if (key := f"{name}_weight") in sheet.cells}
+        fields.append([tuple((name, given[name][at]) for name in given) for at in range(len(sheet.rows))])
+    records = sorted(zip(*fields, strict=True))
     return tuple(Division(*record) for record in records), sheet.cells.get("source", [""])
 
 

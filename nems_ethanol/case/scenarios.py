@@ -12,7 +12,7 @@ from nems_ethanol.case.changes import Change
 from nems_ethanol.case.key_suggestions import unknown_key
 from nems_ethanol.case.tables.frame import Vocabulary
 from nems_ethanol.core.case import Case, Table
-from nems_ethanol.core.schema import Label
+from nems_ethanol.core.schema import DIVISION_KEYS, Label
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.settings import Settings, dotted_keys, read_toml, validate
@@ -128,7 +128,13 @@ def _find_label(
     if ":" in word:
         key, _, label = word.partition(":")
         return key, label
-    keys = [key for key in table.spec.keys if vocabulary.find(key, word) in table.labels(key)]
+    census = vocabulary.regions.members
+    keys = [
+        key
+        for key in table.spec.keys
+        if (found := vocabulary.find(key, word)) in table.labels(key)
+        or (key in DIVISION_KEYS and not set(census.get(int(found or 0), ())).isdisjoint(table.labels(key)))
+    ]
     if len(keys) > 1:
         # A word keeps the meaning that it had before the table gained an optional key and its rows.
         plain = _rows_at_default_labels(table, vocabulary, words)
@@ -137,6 +143,8 @@ def _find_label(
     if len(keys) > 1:
         mend = f"Write {' or '.join(f'{key}:{normal_label(word)}' for key in keys)}."
         raise InputError(Problem(f"'{word}' could be the {' or the '.join(keys)}.", mend, place))
+    if not keys and (hint := vocabulary.hint(word)) and not set(DIVISION_KEYS).isdisjoint(table.spec.keys):
+        raise InputError(Problem(*hint, place))
     if not keys:
         labels = dict.fromkeys(label for key in table.spec.keys for label in table.labels(key))
         message = (

@@ -20,10 +20,14 @@ Item = tuple[Label, ...]
 
 @dataclass(frozen=True)
 class Division:
+    """A region of the case. One that lies in a `census_division` shares its volumes by the `weights`."""
+
     number: int
     name: str
     latitude: float
     longitude: float
+    census_division: int = 0
+    weights: tuple[tuple[str, float], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ _ALWAYS_COUNTED = {
     *("links.capacity_mgal", "trade.tariff_usd_per_gal", "carbon_price.usd_per_tonne"),
     *("credits.blender_usd_per_gal", "credits.producer_usd_per_gal", "credits.state_usd_per_gal"),
 }
+_OF_A_PLACE = ("number", "name", "latitude", "longitude")
 
 
 def _items(table: "Table") -> Any:
@@ -37,7 +38,10 @@ def digest_of(case: "Case") -> str:
             for name, value in settings.items()
             if name in _ALWAYS_COUNTED or value != IMPLIED_BY_FORMAT_1.get(name, fields[name].default)
         },
-        "divisions": [vars(division) for division in case.divisions],
+        "divisions": [
+            {name: value for name, value in vars(each).items() if each.census_division or name in _OF_A_PLACE}
+            for each in case.divisions
+        ],
         "price_index": sorted(case.price_index.items()),
         "items": {name: _items(table) for name, table in case.tables.items()},
     }

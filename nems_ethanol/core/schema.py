@@ -10,6 +10,8 @@ Label = int | str
 
 NATION = 0  # The division number of national figures. A case numbers its own divisions from 1.
 DIVISION_KEYS = ("division", "origin", "destination")
+# What a Census Division's volume can be shared among its states by. The first stands in for any other.
+WEIGHTS = ("gasoline", "ethanol", "cellulosic", "pipeline", "hub")
 COUNTING_KEYS = ("step", "vintage", "compliance_year", "day")
 
 # NEMS keeps its prices in these dollars, and so do the columns that are handed to it.
@@ -33,7 +35,8 @@ class Value:
     The rows of a column that `adds_up` sum to the nation's figure. One that is `never_zero` draws a warning
     at zero, which publishers write for "no data". `other_units` has units whose figures can fall within
     `usual`, each with what 1 of the column's unit is in it. `by_label` describes the column more closely for
-    some labels of the table's last key.
+    some labels of the table's last key. One that `splits` is shared among a Census Division's states, as one
+    that adds up is.
     """
 
     name: str
@@ -49,6 +52,11 @@ class Value:
     never_zero: bool = False
     other_units: tuple[tuple[str, float], ...] = ()
     by_label: tuple[tuple[Label, "Value"], ...] = ()
+    splits: bool = False
+
+    @property
+    def is_total(self) -> bool:
+        return self.adds_up or self.splits
 
     def fault(self, value: float) -> tuple[str, str] | None:
         """A message and a mend for a value that is out of range."""
@@ -76,6 +84,9 @@ class TableSpec:
 
     `foreseen` has the columns that investors look ahead in: a law's "amount" or its other "terms", or the
     "trend" of demand. If runs differ only in a table that `is_credit`, a comparison says who gets its money.
+
+    A row for a Census Division goes to its states by the weight that it is `shared_by`, or by one that has
+    the name of one of its labels. With None, such a row is refused.
     """
 
     name: str
@@ -90,6 +101,7 @@ class TableSpec:
     default_labels: Mapping[str, str] = field(default_factory=dict)
     foreseen: Mapping[str, Literal["amount", "terms", "trend"]] = field(default_factory=dict)
     is_credit: bool = False
+    shared_by: str | None = WEIGHTS[0]
 
     def axis_of(self, key: str) -> str:
         return "division" if key in DIVISION_KEYS else self.key_axes.get(key, key)

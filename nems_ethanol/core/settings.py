@@ -139,7 +139,7 @@ class CaseSettings(Settings):
     discount_rate_percent: float = Field(default=7.0, ge=0, le=15)
     memory_years: int = Field(default=1, ge=1, le=MAXIMUM_YEARS)
     shortage_usd_per_gal: float = Field(default=50.0, gt=0, le=1000)
-    shared_tables: str | None = None
+    shared_tables: str | tuple[str, ...] | None = None
     feedstocks: dict[PlainName, Feedstock] = Field(max_length=50)
     technologies: dict[Name, Technology] = Field(max_length=50)
     mandate_scopes: dict[PlainName, MandateScope] = Field(default_factory=dict, max_length=50)

@@ -91,4 +91,4 @@ def energy_price_tables(prices: Figures, notes: list[str]) -> list[ImportedTable
         }
         for (fuel, division, year), figure in sorted(prices.items(), key=lambda pair: pair[0][::-1])
     ]
-    return [ImportedTable("energy_prices", rows)]
+    return [ImportedTable("energy_prices", rows, {"keep_ratios": True})]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from nems_ethanol.case.census import by_census_division
 from nems_ethanol.case.load import load_case
 from nems_ethanol.core.case import Case
 from nems_ethanol.errors import InputError, Problem
@@ -63,14 +64,14 @@ def import_downloads(
         write_scenario(folder, out.resolve().name, description, scenario.notes, scenario.tables)
         loaded, warnings = _loaded(case, base, folder, out)
         if any(reading.kind == STEO for reading in scenario.readings):
-            warnings += jump_warnings(base, loaded)
+            warnings += jump_warnings(by_census_division(base), by_census_division(loaded))
     return replace(scenario, warnings=scenario.warnings + warnings)
 
 
 def scenario_of(files: Sequence[Path], case: Case, aeo_case: str | None = None) -> ImportedScenario:
     readings = _read_all(files, case, aeo_case)
     notes: list[str] = []
-    tables = _tables(readings, case, notes)
+    tables = _tables(readings, by_census_division(case), notes)
     warnings = [Problem(text, file=each.file) for each in readings for text in dict.fromkeys(each.warnings)]
     return ImportedScenario(readings, tables, notes, warnings)
 
@@ -97,11 +98,12 @@ def _read_all(files: Sequence[Path], case: Case, aeo_case: str | None) -> list[D
 def _read(download: Download, case: Case, aeo_case: str | None) -> DownloadReading:
     if download.kind == downloads.FRED:
         return read_fred(download, case)
+    own, case = case, by_census_division(case)
     if case.labels["division"] != DIVISIONS:
         message = f"It is read into the nine Census Divisions, which {case.name} does not have."
         raise download.refusal(message, "Give --case one that has them.")
     if download.kind == downloads.PLANT_CAPACITY:
-        return read_plant_capacity(download, case)
+        return read_plant_capacity(download, case, own)
     if download.kind == downloads.NEMS_BIOMASS:
         return read_nems_biomass(download, case)
     if download.kind == downloads.SEDS:

@@ -6,20 +6,22 @@ from collections import defaultdict
 
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.schema import NATION
+from nems_ethanol.core.states import STATES
 from nems_ethanol.files.tables.columns import shown
 from nems_ethanol.files.tables.grid import Row
 from nems_ethanol.importers.download import DOWNLOAD_AGAIN, Download, cell_at, text_of
+from nems_ethanol.importers.plant_register import SurveyedPlant, add_register
 from nems_ethanol.importers.reading import DownloadReading, ImportedTable, places
-from nems_ethanol.importers.states import STATES, UsState
 
 _STATE_BY_NAME = {name.lower(): state for state in STATES for name in (state.name, state.code)}
 _DISTRICT = re.compile(r"PADD ([1-5])\b.*", re.IGNORECASE)
 _TOTAL = re.compile(r"(U\.? ?S\.? )?Total|Total U\.? ?S\.?|United States", re.IGNORECASE)
 _UNDER_HALF = "(s)"
-Plants = list[tuple[UsState, float]]
+Plants = list[SurveyedPlant]
 
 
-def read_plant_capacity(download: Download, case: Case) -> DownloadReading:
+def read_plant_capacity(download: Download, case: Case, own: Case) -> DownloadReading:
+    """`case` is by Census Division, and `own` is the same as the user named it."""
     above, header, body = download.split()
     reading, titles = DownloadReading(download.file, download.kind), " ".join(above)
     # EIA's surveys of biodiesel and renewable diesel plants have the same columns.
@@ -34,7 +36,7 @@ def read_plant_capacity(download: Download, case: Case) -> DownloadReading:
     year, start = int(dated[0]), case.years[0]
     plants = _plants(download, header, body, reading)
     by_division: dict[int, float] = defaultdict(float)
-    for state, capacity in plants:
+    for state, *_, capacity in plants:
         by_division[state.division] += capacity
     vintage = min(year, start) - 1
     source = (
@@ -58,6 +60,7 @@ def read_plant_capacity(download: Download, case: Case) -> DownloadReading:
         f"gallons a year in {year}, in place of the case's fleet. The survey has no mill types or vintages, "
         f"so each division has the case's mix of types, built in {vintage}"
     )
+    add_register(reading, plants, year, own)
     reading.left.append("Subtotals and the total, which the plants were checked against; barrels a day")
     if year != start:
         mend = f" To start from the survey, run with --set first_year={year}." * (year in case.years)
@@ -96,7 +99,10 @@ def _plants(download: Download, header: Row, body: list[Row], reading: DownloadR
             raise download.refusal(
                 fault if state is None else "The capacity is negative.", DOWNLOAD_AGAIN, row[0]
             )
-        plants += [(state, capacity)] if capacity else []
+        company, city = (
+            text_of(cell_at(row, columns[each])) if each in columns else "" for each in ("respondent", "city")
+        )
+        plants += [SurveyedPlant(state, company, city, capacity)] if capacity else []
     _check_totals(download, plants, totals)
     return plants
 
@@ -108,7 +114,7 @@ def _check_totals(download: Download, plants: Plants, totals: dict[int, tuple[in
             "It lacks its plants or its U.S. Total, so it may be cut short.", DOWNLOAD_AGAIN
         )
     for district, (row, stated) in totals.items():
-        counted = [capacity for state, capacity in plants if district in (NATION, state.district)]
+        counted = [each.capacity for each in plants if district in (NATION, each.state.district)]
         # Each figure is rounded on its own, and such errors add as the root of their number.
         if abs(sum(counted) - stated) > 1 + math.sqrt(len(counted)):
             message = (

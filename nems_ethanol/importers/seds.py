@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from statistics import fmean
 
+from nems_ethanol.core.states import STATES, UsState
 from nems_ethanol.files.tables.columns import shown
 from nems_ethanol.files.tables.grid import Row
 from nems_ethanol.importers.download import DOWNLOAD_AGAIN, Download, cell_at, is_year, text_of
 from nems_ethanol.importers.reading import DownloadReading, YearlySeries, places, some_of, spans
-from nems_ethanol.importers.states import STATES, UsState
 
 # The first of a fuel's codes that the file has is used. All are industry's, but gasoline is transport's.
 CODES = {

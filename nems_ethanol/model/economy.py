@@ -54,7 +54,7 @@ _MACRO = (
 part = Part(
     TableSpec("constants", ("constant",), (Value("value", "as named", minimum=-1e7),), years="none"),
     TableSpec("macro", (), _MACRO, years="each"),
-    TableSpec("energy_prices", ("division", "fuel"), (FUEL_PRICE,), years="each"),
+    TableSpec("energy_prices", ("division", "fuel"), (FUEL_PRICE,), years="each", shared_by="ethanol"),
 )
 part.labels.update(fuel=FUELS, constant=CONSTANTS)
 

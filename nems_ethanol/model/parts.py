@@ -64,6 +64,11 @@ MODULES = (
     "demand.drivers",
     "farms.corn_balance",
     "farms.corn_accounts",
+    "policy.blend_credits",
+    "register.plants",
+    "register.costs",
+    "register.intensity",
+    "register.results",
     "limits",
     "shortages",
 )

@@ -5,6 +5,7 @@ import numpy as np
 from nems_ethanol.core.market import Solution
 from nems_ethanol.core.named_arrays import Array, where
 from nems_ethanol.core.part import PRICE, Part
+from nems_ethanol.model.supply.earnings import of_the_mean_plant
 from nems_ethanol.model.supply.plants import PLANT
 
 RUNNING_MGAL = 1e-6
@@ -60,11 +61,17 @@ def _of_corn_plants(run: Solution, values: Array) -> Array:
     return (values * weights).sum("technology") / weights.sum("technology")
 
 
+@part.result()
+def technology_margin(run: Solution) -> Array:
+    cost = run.net_feedstock_cost + run["plant_costs"]["power_credit_usd_per_gal"]
+    margin = run.plant_gate_price + run.plant_earnings - cost - run.running_cost
+    return margin - of_the_mean_plant(run, run.total("cost_offset"))
+
+
 @part.output(PRICE, table="prices")
 def plant_margin(run: Solution) -> Array:
     """The return over variable cost of the division's corn plants, as a mean by capacity."""
-    cost = run.net_feedstock_cost + run["plant_costs"]["power_credit_usd_per_gal"]
-    return _of_corn_plants(run, run.plant_gate_price + run.plant_earnings - cost - run.running_cost)
+    return _of_corn_plants(run, run.technology_margin)
 
 
 @part.output(PRICE, table="prices", title="Corn plants' margin without capture")

@@ -17,11 +17,12 @@ part = Part(
         (
             dollars("freight_usd_per_gal", "$/gal", 1.5),
             dollars("terminal_usd_per_gal", "$/gal", 0.3),
-            replace(volume("capacity_mgal", high=math.inf), maximum=math.inf, default=math.inf),
+            replace(volume("capacity_mgal", high=math.inf), maximum=math.inf, default=math.inf, splits=True),
         ),
         layout="list",
         switch="capacity_mgal",
         axis="link",
+        shared_by="ethanol",
     )
 )
 

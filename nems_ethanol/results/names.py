@@ -5,6 +5,8 @@ from nems_ethanol.model.parts import TABLES
 STEP = "segment"
 NATIONAL_LIMIT = "instrument"
 REGIONAL_LIMIT = "regional_limit"
+# A coordinate of only those runs whose regions are states.
+CENSUS_DIVISION = "census_division"
 # The prefix of the limits' variables, and their dimension.
 LIMIT_SCOPES = {"policy": NATIONAL_LIMIT, "regional": REGIONAL_LIMIT}
 # An attribute of only those runs whose accounts an earlier release got wrong.

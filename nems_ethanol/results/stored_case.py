@@ -16,7 +16,7 @@ from nems_ethanol.core.schema import Label, TableSpec
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.model.parts import TABLES
-from nems_ethanol.results.names import coordinate_of, dimension_of, input_name
+from nems_ethanol.results.names import CENSUS_DIVISION, coordinate_of, dimension_of, input_name
 
 _DIVISION_COORDINATES = {
     "division": "number",
@@ -62,6 +62,9 @@ def stored_inputs(case: Case, years: slice) -> tuple[Variables, Coordinates, str
         "overrides": case.overrides,
         "warnings": [asdict(warning) for warning in case.warnings],
     }
+    if case.divisions[0].census_division:
+        coordinates[CENSUS_DIVISION] = "division", tuple(each.census_division for each in case.divisions)
+        described["weights"] = {each.number: dict(each.weights) for each in case.divisions}
     return variables, coordinates, json.dumps(described)
 
 
@@ -84,6 +87,15 @@ def first_year_of(results: xr.Dataset) -> int:
     return json.loads(results.attrs["inputs"])["settings"]["first_year"]
 
 
+def divisions_of(results: xr.Dataset) -> tuple[Division, ...]:
+    fields = [results.variables[name].values.tolist() for name in _DIVISION_COORDINATES]
+    if CENSUS_DIVISION in results.coords:
+        weights = json.loads(results.attrs["inputs"])["weights"]
+        fields.append(results.variables[CENSUS_DIVISION].values.tolist())
+        fields.append([tuple(weights[str(number)].items()) for number in fields[0]])
+    return tuple(Division(*place) for place in zip(*fields, strict=True))
+
+
 def case_of(results: xr.Dataset) -> Case:
     """The case that gave these results, for the years that they hold."""
     years = results.variables["year"].values.tolist()
@@ -98,8 +110,7 @@ def case_of(results: xr.Dataset) -> Case:
         message = f"The run has an input that this release does not know, {unknown[0]}."
         raise InputError(Problem(message, "Upgrade nems-ethanol.", results.attrs["title"]))
     settings = CaseSettings.model_validate(document | {"first_year": min(years), "last_year": max(years)})
-    places = (results.variables[name].values.tolist() for name in _DIVISION_COORDINATES)
-    divisions = tuple(Division(*place) for place in zip(*places, strict=True))
+    divisions = divisions_of(results)
     labels = declared_labels(settings, divisions) | {
         key: tuple(each) for key, each in described["labels"].items()
     }

@@ -15,6 +15,7 @@ from nems_ethanol.model.supply.curves import COST_TERMS, CREDIT_TERMS
 from nems_ethanol.results.dollars import in_dollars
 from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.names import (
+    CENSUS_DIVISION,
     NATIONAL_LIMIT,
     REGIONAL_LIMIT,
     STEP,
@@ -104,6 +105,14 @@ _CORN_BALANCE = {
     "price_per_bu": "corn_price",
     "receipts_musd": "corn_receipts_musd",
 }
+ESTIMATES = "estimate from public facts"
+_PLANTS = {
+    "plant": "plant_name",
+    **_named("division capacity_mgal production_mgal", "plant_"),
+    "margin": "plant_expected_margin",
+    "credit_45z": "plant_credit_45z",
+    **_named("technology intensity_kg_per_mmbtu captured_mgal", "plant_"),
+}
 _RINS = {"category": "category", "price": "category_price"} | _named(
     [
         f"{name}_million"
@@ -140,6 +149,8 @@ def result_tables(results: xr.Dataset, *, dollars: int | str | None = None) -> d
     if "oil" in results.dims:
         columns = {"feedstock": "oil"} | _named("fuel_mgal price_per_lb", "oil_")
         tables["diesel_feedstocks"] = _long_table(results, ("year", "oil"), columns)
+    if "plant" in results.dims:
+        tables["plants"] = plants(results)
     for name, (table, columns) in _BY_ROW.items():
         if (rows := dimension_of(table)) in results.dims:
             keys = {key: coordinate_of(rows, key) for key in TABLES[table].keys}
@@ -152,8 +163,21 @@ def result_tables(results: xr.Dataset, *, dollars: int | str | None = None) -> d
     }
 
 
-def supply_curves(results: xr.Dataset) -> pd.DataFrame:
-    return _numbered(_long_table(results, *_layouts(results)["supply_curves"]), results)
+def supply_curves(results: xr.Dataset, by_census_division: bool = False) -> pd.DataFrame:
+    steps = _long_table(results, *_layouts(results)["supply_curves"])
+    if by_census_division and CENSUS_DIVISION in results.coords:
+        steps["division"] = steps["division"].map(results[CENSUS_DIVISION].to_series())
+    return _numbered(steps, results)
+
+
+def plants(results: xr.Dataset) -> pd.DataFrame:
+    """Capacity that the register lacks, such as what the run builds, has a row while it stands."""
+    table = _long_table(results, ("year", "plant"), _PLANTS)
+    table = table[(table["plant"] != "") | (table["capacity_mgal"] > SMALLEST_SHORTAGE_MGAL)]
+    names = dict(zip(results["division"].values, results["division_name"].values, strict=True))
+    unlisted = "Unlisted " + table["technology"] + " plants, " + table["division"].map(names)
+    table = table.assign(plant=table["plant"].where(table["plant"] != "", unlisted), basis=ESTIMATES)
+    return table[["year", *_PLANTS, "basis"]].reset_index(drop=True)
 
 
 def corn_schedule(results: xr.Dataset) -> pd.DataFrame | None:

@@ -7,10 +7,17 @@ import numpy as np
 from nems_ethanol.arrays import Floats
 from nems_ethanol.case.changes.change import Change
 from nems_ethanol.case.changes.reach import with_years, years_of_amount
-from nems_ethanol.case.changes.selection import Mask, selected_column, selected_items, selected_years
+from nems_ethanol.case.changes.selection import (
+    Mask,
+    selected_column,
+    selected_items,
+    selected_years,
+    shares_of_an_amount,
+)
 from nems_ethanol.case.changes.sharing import can_be_shared, cannot_be_shared, shared
 from nems_ethanol.case.tables.frame import Findings, Frame, no_index
 from nems_ethanol.case.tables.records import INDEX
+from nems_ethanol.case.tables.states import split
 from nems_ethanol.case.tables.unusual import unusual_values
 from nems_ethanol.core.case import Table
 from nems_ethanol.core.schema import Value
@@ -34,6 +41,8 @@ def recalculated(table: Table, change: Change, frame: Frame, place: str, finding
             raise cannot_be_shared(table, place)
         if change.share:
             amounts = shared(table, value.name, np.where(cells, amounts, np.nan), chosen, place)
+        elif value.is_total:
+            amounts = split(amounts, shares_of_an_amount(table, change, frame))
         new = amounts + (np.zeros_like(old) if change.add is None else old)
     _check(table, value, new, cells & ~np.isnan(new), frame, place, findings)
     listed = table.listed_years

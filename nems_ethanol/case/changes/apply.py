@@ -18,6 +18,8 @@ from nems_ethanol.core.schema import TableSpec
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.tables.header import name_key
 from nems_ethanol.model.parts import TABLES
+from nems_ethanol.model.register.plants import CAPACITY, capacity_of
+from nems_ethanol.model.register.plants import TABLE as PLANTS
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Edit:
 
 
 def apply_change(case: Case, change: Change, place: str, beside: Path | None = None) -> Case:
-    """The case with one table changed. The others stay as they are, even if this one is the price index."""
+    """The case with one table changed. No other follows it, even the price index, but the plants' sum."""
     spec, frame, findings = spec_of(change.table, place), Frame.of(case), Findings()
     edit = read_edit(change, place, beside, spec, frame, findings)
     table = edited(
@@ -39,7 +41,10 @@ def apply_change(case: Case, change: Change, place: str, beside: Path | None = N
     )
     if change.amount is None and (problems := coverage_problems(table, frame)):
         raise InputError(*(replace(problem, file=place) for problem in problems))
-    return replace(case.with_table(table), warnings=(*case.warnings, *findings.warnings))
+    case = case.with_table(table)
+    if spec.name == PLANTS:
+        case = case.with_table(capacity_of(case.tables, TABLES[CAPACITY], case.years[0]))
+    return replace(case, warnings=(*case.warnings, *findings.warnings))
 
 
 def spec_of(table: str, place: str) -> TableSpec:

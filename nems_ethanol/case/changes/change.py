@@ -60,6 +60,7 @@ class Change(Target):
     # Left out, each is false, and a change that looks as if it should be true draws a warning.
     replace: bool | None = None
     share: bool | None = None
+    keep_ratios: bool = False  # A Census Division's price is its states' mean, and they keep their ratios.
     optional: bool = False  # Passed over by a case that leaves out the table.
 
     @property
@@ -87,6 +88,8 @@ class Change(Target):
             )
         if self.replace and self.amount is not None:
             raise ValueError("Only rows can replace a table. Give file or rows, or leave out replace.")
+        if self.keep_ratios and self.amount is not None:
+            raise ValueError("Only rows can keep ratios. Give file or rows, or use scale.")
         if self.share and (self.scale is not None or self.set == math.inf):
             raise ValueError("Only a total can be shared. Give it with set, add, file or rows.")
         return self

@@ -11,6 +11,7 @@ from nems_ethanol.case.changes.selection import selected_column, selected_items,
 from nems_ethanol.case.changes.sharing import can_be_shared, totals
 from nems_ethanol.case.tables.frame import Frame
 from nems_ethanol.case.tables.records import INDEX, MACRO
+from nems_ethanol.case.tables.states import state_shares
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.errors import Problem
 
@@ -119,16 +120,20 @@ def _total_copied(edit: Edit, difference: Difference, frame: Frame, mend: str) -
         chosen = selected_items(table, change, frame, edit.place)
         old, new = difference.values(column)
         cells = difference.changed(column) & (new != 0)
-        divisions = set(compress(table.labels("division"), cells.any(axis=0)))
+        regions = frame.vocabulary.regions
+        divisions = {
+            regions.census_of(int(each)) for each in compress(table.labels("division"), cells.any(0))
+        }
         if len(divisions) < 2:
             continue
-        whole, count = (
-            totals(table, np.where(chosen, each, 0.0))[cells] for each in (old, np.ones_like(old))
+        one_each = np.broadcast_to(state_shares(table, regions), old.shape)
+        whole, now, count = (
+            totals(table, np.where(chosen, each, 0.0))[cells] for each in (old, new, one_each)
         )
         # A figure is taken for a total if it is nearer to the old total than to the old mean, as a ratio.
-        if change.add is None and (np.median(new[cells] * np.sqrt(count) - whole) < 0):
+        if change.add is None and (np.median(now / np.sqrt(count) - whole) < 0):
             continue
-        before, after = whole.mean(), totals(table, np.where(chosen, new, 0.0))[cells].mean()
+        before, after = whole.mean(), now.mean()
         went = f"goes from {before:,.0f} to" if np.isfinite(before) else "comes to"
         message = (
             f"The same figure goes to each of {len(divisions)} divisions, so their total {went} {after:,.0f}."
@@ -150,7 +155,9 @@ def _counted_twice(edit: Edit, difference: Difference) -> Iterator[Problem]:
         added, standing = new[difference.added].sum(), old[alike & ~touched].sum()
         total = f"The total goes from {old.sum():,.0f} to {new.sum():,.0f} {value.unit}."
         # Another kind of storage is a new option, and never another count of the same sites.
-        if (spec.is_register or "direction" in spec.keys) and added >= _SIZE_OF_A_FLEET * standing > 0:
+        if (
+            spec.is_register or {"direction", "plant"} & set(spec.keys)
+        ) and added >= _SIZE_OF_A_FLEET * standing > 0:
             message = f"These rows are added to those that the table has, which may count them twice. {total}"
             mend = "Give the change `replace = true` if they are the whole table, or else `replace = false`."
             yield Problem(message, mend, edit.place, column=value.name)

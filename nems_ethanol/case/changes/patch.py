@@ -13,6 +13,7 @@ from nems_ethanol.case.changes.sharing import can_be_shared, cannot_be_shared, s
 from nems_ethanol.case.tables.frame import Findings, Frame
 from nems_ethanol.case.tables.records import Rows
 from nems_ethanol.case.tables.resolve import listed_years, resolve_given
+from nems_ethanol.case.tables.states import in_states, over_census_means
 from nems_ethanol.core.case import Item, Table
 from nems_ethanol.errors import InputError, Problem
 
@@ -30,8 +31,19 @@ class Patch:
 def patch_of(
     rows: Rows, table: Table, change: Change, years: Mask, frame: Frame, place: str, findings: Findings
 ) -> Patch:
+    regions, named_states = frame.vocabulary.regions, set(rows.keys.get("division", ()))
+    rows = rows if change.share else in_states(rows, regions, table)
     given = resolve_given(rows, frame, findings)
     chosen, values = selected_items(given, change, frame, place), dict(given.columns)
+    if (
+        change.keep_ratios
+        and regions.members
+        and table.spec.layout == "grid"
+        and "division" in table.spec.keys
+    ):
+        is_own = np.isin(table.labels("division"), list(named_states))
+        for name in (name for name in values if not table.spec.value(name).is_total):
+            values[name] = values[name] * np.where(is_own, 1.0, over_census_means(table, name, regions))
     if change.share:
         values |= _shares(rows, table, values, years, chosen, place)
     elif any(key in rows.keys for key in (*change.where, *["division"] * bool(change.divisions))) and any(

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nems_ethanol.arrays import Floats
 from nems_ethanol.case.changes.change import Change
 from nems_ethanol.case.tables.frame import Frame
+from nems_ethanol.case.tables.states import state_shares
 from nems_ethanol.core.case import Table
-from nems_ethanol.core.schema import DIVISION_KEYS, Value
+from nems_ethanol.core.schema import DIVISION_KEYS, Label, Value
 from nems_ethanol.errors import InputError, Problem, suggest
 
 Mask = NDArray[np.bool_]
@@ -40,7 +42,7 @@ def selected_items(table: Table, change: Change, frame: Frame, place: str) -> Ma
         if keys[0] not in table.spec.keys:
             message = f"The {table.name} table has no key '{keys[0]}'."
             raise InputError(Problem(message, suggest(keys[0], table.spec.keys), place))
-        wanted = set()
+        wanted: set[Label] = set()
         for each in written if isinstance(written, tuple) else (written,):
             label = vocabulary.find(keys[0], each)
             if label is None:
@@ -48,7 +50,8 @@ def selected_items(table: Table, change: Change, frame: Frame, place: str) -> Ma
             if must_match and keys[0] not in frame.labels and label not in table.labels(keys[0]):
                 mend = suggest(each, dict.fromkeys(table.labels(keys[0])))
                 raise InputError(Problem(f"The {table.name} table has no {keys[0]} '{each}'.", mend, place))
-            wanted.add(label)
+            is_place = keys[0] in DIVISION_KEYS
+            wanted.update(vocabulary.regions.members.get(int(label), [label]) if is_place else [label])
         chosen &= np.any([[label in wanted for label in table.labels(key)] for key in keys], axis=0).astype(
             bool
         )
@@ -56,6 +59,14 @@ def selected_items(table: Table, change: Change, frame: Frame, place: str) -> Ma
         message = f"No row of the {table.name} table matches."
         raise InputError(Problem(message, "Widen the selection, or add the row with `rows`.", place))
     return chosen
+
+
+def shares_of_an_amount(table: Table, change: Change, frame: Frame) -> Floats:
+    """A volume is that of each state that the change names, and else of each Census Division."""
+    places = [change.divisions or (), *(change.where.get(key, ()) for key in DIVISION_KEYS)]
+    written = (each for some in places for each in (some if isinstance(some, tuple) else [some]))
+    named = {frame.vocabulary.find("division", each) or 0 for each in written}
+    return state_shares(table, frame.vocabulary.regions, apart=named)
 
 
 def selected_column(table: Table, change: Change, place: str) -> Value:

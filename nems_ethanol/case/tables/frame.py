@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from nems_ethanol.case.tables.regions import Regions, regions_of
 from nems_ethanol.core.case import Case, Division
 from nems_ethanol.core.schema import (
     COUNTING_KEYS,
@@ -38,31 +40,56 @@ def collecting(findings: Findings) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """The labels that each key may take. A key that is not in `labels` takes any."""
+    """The labels that each key may take. A key that is not in `labels` takes any.
+
+    If it `takes_census_divisions`, one of those may stand for its states.
+    """
 
     labels: Mapping[str, tuple[Label, ...]]
     divisions: Sequence[Division]
+    takes_census_divisions: bool = False
+
+    @cached_property
+    def regions(self) -> Regions:
+        return regions_of(tuple(self.divisions))
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        """The number of each name that a division may be given by."""
+        return self.regions.own | (self.regions.census if self.takes_census_divisions else {})
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        by_number = {str(number): number for number in self.places.values()}
+        return {normal_label(name): number for name, number in self.places.items()} | by_number
 
     def of(self, spec: TableSpec) -> "Vocabulary":
         """With the labels that one table's keys take."""
         own = {key: self.labels[axis] for key, axis in spec.key_axes.items() if axis in self.labels}
-        return Vocabulary({**self.labels, **own}, self.divisions)
+        return Vocabulary({**self.labels, **own}, self.divisions, spec.shared_by is not None)
 
     def find(self, key: str, written: Label) -> Label | None:
         """The label as the case spells it, or None if there is no such label."""
         text = normal_label(str(written))
-        if key in DIVISION_KEYS:
-            for division in self.divisions:
-                if text in (str(division.number), normal_label(division.name)):
-                    return division.number
+        if key in DIVISION_KEYS and text in self._numbers:
+            return self._numbers[text]
         if key in self.labels:
             return next((label for label in self.labels[key] if normal_label(str(label)) == text), None)
         if key in (*COUNTING_KEYS, *DIVISION_KEYS):
             return int(text) if text.isdecimal() else None
+        if key == "plant":
+            return str(written)
         # Blends, modes and markets are declared by being used, so their spelling is settled here.
         return str(written).upper() if key == "blend" else str(written).lower()
 
+    def hint(self, place: Label) -> tuple[str, str] | None:
+        """A message and a mend for a state or a Census Division that is no region of the case."""
+        hints = {normal_label(name): hint for name, hint in self.regions.elsewhere.items()}
+        return None if self.find("division", place) else hints.get(normal_label(str(place)))
+
     def unknown(self, key: str, written: Label) -> tuple[str, str]:
+        if key in DIVISION_KEYS and (hint := self.hint(written)):
+            return hint
         choices: Sequence[Label] = self.labels.get(key, ())
         if key in DIVISION_KEYS and not str(written).isdecimal():
             choices = [division.name for division in self.divisions]

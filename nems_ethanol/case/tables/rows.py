@@ -21,6 +21,7 @@ from nems_ethanol.files.tables.dates import YEARS
 from nems_ethanol.files.tables.reader import Column, Sheet, read_table, table_from_records
 from nems_ethanol.files.tables.stray_rows import total_fault
 from nems_ethanol.model.economy import CONSTANTS
+from nems_ethanol.model.register.plants import TABLE as PLANTS
 
 # The problems of each record, by its position.
 Faults = dict[int, list[Problem]]
@@ -64,6 +65,8 @@ def read_rows(
         if frame.run and (years[-1] < frame.run[0] or years[0] > frame.run[-1]):
             keys["year"][position] = years[0]
     values = {each.name: _numbers(sheet, each, faults) for each in spec.values if each.name in sheet.cells}
+    for name in values if spec.name == PLANTS and not partial else ():
+        np.nan_to_num(values[name], copy=False, nan=spec.value(name).default or 0.0)
     if not values:
         mend = f"Give one of: {', '.join(value.name for value in spec.values)}."
         findings.problems.append(Problem("The rows hold no values.", mend, sheet.file))
@@ -90,11 +93,11 @@ def _sheet(spec: TableSpec, origin: Path | Inline, columns: list[Column]) -> She
 
 
 def _columns(spec: TableSpec, vocabulary: Vocabulary, partial: bool) -> list[Column]:
-    names = {division.name: division.number for division in vocabulary.divisions}
+    names, hints = vocabulary.places, vocabulary.regions.elsewhere
     columns = [] if spec.years == "none" else [Column("year", "integer", spec.name == MACRO, is_year=True)]
     for key in spec.keys:
         if key in DIVISION_KEYS:
-            columns.append(Column(key, "integer", required=spec.layout == "list", words=names))
+            columns.append(Column(key, "integer", required=spec.layout == "list", words=names, hints=hints))
         elif key in spec.default_labels:
             columns.append(Column(key, "text", required=False, may_be_blank=True))
         elif not (spec.name == SCHEDULE and key == "step"):  # A schedule's steps are its prices.
@@ -105,6 +108,7 @@ def _columns(spec: TableSpec, vocabulary: Vocabulary, partial: bool) -> list[Col
         required = len(spec.values) == 1 or spec.name == SCHEDULE or (value.default is None and not partial)
         words = {"unlimited": math.inf} if value.maximum == math.inf else {}
         may_be_blank = partial and spec.name != SCHEDULE and not spec.is_register
+        may_be_blank |= spec.name == PLANTS and not required  # Little is known of some plants.
         columns.append(
             Column(value.name, "number", required, may_be_blank, words, value.usual[0], unit=value.unit)
         )

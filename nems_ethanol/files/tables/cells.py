@@ -89,6 +89,9 @@ def _from_text(text: str, column: Column, mark: str | None, words: dict[str, flo
         label = normal_label(text)
         if label in words:
             return words[label]
+        for word, hint in column.hints.items():
+            if normal_label(word) == label:
+                return Fault(*hint)
         if label.lstrip("_+") in ("nan", "inf", "infinity"):
             return Fault(f"'{shown(text)}' is not a finite number.", _wanted(column))
         guess = suggest(shown(text), column.words)

@@ -21,6 +21,7 @@ class Column:
     least_usual: float = 0.0  # Where 6,863 as a decimal would be below this, it is read as thousands.
     is_year: bool = False  # A yearly date stands for its year.
     unit: str = ""  # For messages.
+    hints: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # A wrong word's message and mend.
 
 
 def tidy_text(text: str) -> str:

@@ -54,9 +54,16 @@ part = Part(
         switch="reach_mgal",
         optional=True,
         foreseen={"reach_mgal": "terms"},
+        shared_by="ethanol",
     ),
     TableSpec(
-        PLANTS, (*_SITE, "vintage"), (volume("capacity_mgal", adds_up=True),), "none", "list", optional=True
+        PLANTS,
+        (*_SITE, "vintage"),
+        (volume("capacity_mgal", adds_up=True),),
+        "none",
+        "list",
+        optional=True,
+        shared_by="ethanol",
     ),
 )
 
@@ -216,7 +223,7 @@ def taken_from_each_band(market: Statement, lot: tuple[int, str, int]) -> Expres
 def _quality(market: Market) -> Quality:
     lots, plant, intensity = market.axis("captured_lot"), market.retrofitted, market["carbon_intensity"]
     return Quality(
-        at(intensity["total_kg_per_mmbtu"], lots),
+        at(intensity["total_kg_per_mmbtu"] + market.intensity_shift, lots),
         plant.drop,
         _mean(plant.cut.size),
         _mean(at(market.federal_score, lots) - plant.cut.size) - plant.drop,

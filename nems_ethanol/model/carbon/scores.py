@@ -14,7 +14,7 @@ from nems_ethanol.arrays import Floats
 from nems_ethanol.core.axes import Axis, simple_axis
 from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market, Solution
-from nems_ethanol.core.named_arrays import Array, Axes, listed
+from nems_ethanol.core.named_arrays import Array, Axes, apply, listed
 from nems_ethanol.core.part import Earning, Part
 from nems_ethanol.core.schema import TableSpec, Value, dollars
 from nems_ethanol.errors import Problem
@@ -41,7 +41,9 @@ _COLUMNS = (
     *(dollars(f"{which}_cut_usd_per_tonne", "$/t CO2e", 2000, default=0.0) for which in ("first", "last")),
 )
 
-part = Part(TableSpec(TABLE, PLANT, _COLUMNS, optional=True), also_with=USERS_OF_BANDS)
+part = Part(TableSpec(TABLE, PLANT, _COLUMNS, optional=True), also_with=(*USERS_OF_BANDS, "plants"))
+part.term("intensity_shift", "number", INTENSITY, "How a division's plants differ from their technology")
+part.term("intensity_variance", "number", "Its square", "What is added to the square of their spread")
 
 
 @part.check
@@ -72,8 +74,20 @@ def _national(values: Array) -> Array:
 
 
 @part.number()
+def intensity_shift(market: Market) -> Array:
+    return market.total("intensity_shift")
+
+
+@part.number()
+def intensity_spread(market: Market) -> Array:
+    """Plants that the table gives no spread stay alike."""
+    own = _national(market[TABLE]["spread_kg_per_mmbtu"])
+    return apply(np.sqrt, (own * own + market.total("intensity_variance")).at_least(0.0)) * (own > 0)
+
+
+@part.number()
 def band_offset(market: Market) -> Array:
-    return _national(market[TABLE]["spread_kg_per_mmbtu"]) * listed(market.axis("band"), _OFFSETS)
+    return market.intensity_shift + market.intensity_spread * listed(market.axis("band"), _OFFSETS)
 
 
 @part.number()

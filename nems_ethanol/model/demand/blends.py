@@ -55,6 +55,7 @@ part = Part(
 part.check(lambda market: flag_near_penalty(market, "gasoline_prices"))
 part.term("gasoline_response", "number", "Share", "How much more gasoline drivers buy than the table says")
 part.term("blend_reach", "number", "Share of the pool", "How much further a blend can reach")
+part.term("blend_credit", "number", PRICE, "What a blend is paid, by its step. Its part enters who pays")
 part.term("blendstock_tax", "number", PRICE, "What the treasury takes on blendstock, by division")
 part.term(
     "blendstock_deficit", "number", PRICE, "What blendstock owes in credits. Its part enters who is paid"
@@ -169,7 +170,8 @@ def blendstock_deficit(market: Market) -> Array:
 
 @part.number()
 def blendstock_bill(market: Market) -> Array:
-    return market.blendstock_cost + market.blendstock_tax + market.blendstock_deficit
+    charges = market.blendstock_cost + market.blendstock_tax + market.blendstock_deficit
+    return charges - market.total("blend_credit")
 
 
 @part.number(same_in_forecasts=True)

@@ -33,7 +33,11 @@ _COLUMNS = (
     *PROJECT_COLUMNS,
 )
 
-part = Part(TableSpec(TABLE, ("division",), _COLUMNS, layout="list", switch="growth_mgal", optional=True))
+part = Part(
+    TableSpec(
+        TABLE, ("division",), _COLUMNS, layout="list", switch="growth_mgal", optional=True, shared_by="hub"
+    )
+)
 part.term(
     "other_jet_credits", "number", PRICE, "What the treasury pays for a gallon of the jet cut, by claim"
 )

@@ -26,6 +26,7 @@ part = Part(
         optional=True,
         default_labels={"market": WORLD},
         foreseen={"tariff_usd_per_gal": "amount"},
+        shared_by="hub",
     )
 )
 part.labels.update(direction=("import", "export"))

@@ -7,6 +7,7 @@ needs `least_mt` from this fuel. If the price would bring less, it rises, at mos
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -28,12 +29,12 @@ TABLE = "diesel_standards"
 BY_STATE = (TABLE, *PATHWAY)
 Programme = tuple[str, int]
 _COLUMNS = (
-    volume("pool_mgal", 10),
+    replace(volume("pool_mgal", 10), splits=True),
     dollars("extra_usd_per_tonne", "$/t CO2e", 1000, default=0.0),
     Value("diesel_g_per_mj", SCORE, maximum=300, usual=(50, 150), if_low="kg"),
     Value("diesel_mj_per_gal", "MJ/gal", 50, 200),
     dollars("freight_usd_per_gal", "$/gal", 3, default=0.0),
-    Value("least_mt", CREDITS, usual=(0, 200), if_high="tonnes", default=0.0),
+    Value("least_mt", CREDITS, usual=(0, 200), if_high="tonnes", default=0.0, splits=True),
     dollars("ceiling_usd_per_tonne", "$/t CO2e", 1000, default=0.0),
 )
 

@@ -58,7 +58,7 @@ _SOYBEANS = (
 part = Part(
     TableSpec(TABLE, (), _BASELINE, optional=True),
     TableSpec(RESPONSES, (), (*_RESPONSES, _USUAL_RESPONSE), optional=True),
-    TableSpec(REGIONS, ("division",), (share("crop_share"),), optional=True),
+    TableSpec(REGIONS, ("division",), (replace(share("crop_share"), splits=True),), optional=True),
     TableSpec(SOYBEANS, (), _SOYBEANS, optional=True),
 )
 

@@ -26,6 +26,7 @@ part = Part(
         optional=True,
         foreseen={"usd_per_gal": "amount", "highest_kg_per_mmbtu": "terms"},
         is_credit=True,
+        shared_by="hub",
     ),
     only_with="jet_plants",
 )

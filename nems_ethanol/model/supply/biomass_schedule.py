@@ -22,10 +22,11 @@ part = Part(
         ("division", "resource", "step"),
         (
             dollars("usd_per_mmbtu", "$/MMBtu", 30),
-            Value("cumulative_tbtu", "TBtu/yr", usual=(0, 30_000), if_high="MMBtu"),
+            Value("cumulative_tbtu", "TBtu/yr", usual=(0, 30_000), if_high="MMBtu", splits=True),
         ),
         layout="list",
         switch="cumulative_tbtu",
+        shared_by="cellulosic",
     ),
     TableSpec(
         "biomass_market",
@@ -34,6 +35,7 @@ part = Part(
             Value("other_use_tbtu", "TBtu/yr", usual=(0, 10_000), if_high="MMBtu", adds_up=True),
             dollars("fixed_usd_per_mmbtu", "$/MMBtu", 30, default=0.0),
         ),
+        shared_by="cellulosic",
     ),
     TableSpec("biomass_floors", ("step",), (dollars("usd_per_mmbtu", "$/MMBtu", 30),), layout="list"),
 )

@@ -35,7 +35,12 @@ part = Part(
         ),
     ),
     TableSpec(
-        "capacity", (*PLANT, "vintage"), (volume("capacity_mgal", high=40_000, adds_up=True),), "none", "list"
+        "capacity",
+        (*PLANT, "vintage"),
+        (volume("capacity_mgal", high=40_000, adds_up=True),),
+        "none",
+        "list",
+        shared_by="ethanol",
     ),
 )
 

@@ -26,6 +26,7 @@ part = Part()
 part.term("step", "number", "An axis", "A feedstock supply's steps, as in `supply/priced_feedstocks.py`")
 part.term("curve", "number", "`Steps`", "Their widths and costs")
 part.term("sliced_curve", "number", "`SlicedSupply`", "The same, for slices whose costs read no stock")
+part.term("cost_offset", "number", PRICE, "How much more a step's plants are known to cost")
 part.term("extra_operating_cost", "number", PRICE, "What a step spends beyond its technology")
 part.term("cleared_feedstock_cost", "result", PRICE, "What a row charges a plant for its feedstock")
 part.term("cleared_coproduct_credit", "result", PRICE, "What a row pays a plant for its coproducts")
@@ -114,6 +115,8 @@ def curve(market: Market) -> Steps:
     for steps in market.terms("curve"):
         own = steps.quantity.axes
         _write(joined[..., market.step_places[own[-1]]], own, steps)
+    for offset in market.terms("cost_offset"):
+        joined[Steps._fields.index("cost_offset")] += offset.aligned(axes)
     return Steps(*[Array(field, axes) for field in joined])
 
 

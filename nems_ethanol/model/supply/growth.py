@@ -19,7 +19,13 @@ BY_FEEDSTOCK = ("division", "feedstock")
 _LIMITS = (volume("growth_mgal", adds_up=True), share("growth_share", maximum=5))
 
 part = Part(
-    TableSpec("growth_limits", BY_FEEDSTOCK, _LIMITS, foreseen={each.name: "terms" for each in _LIMITS})
+    TableSpec(
+        "growth_limits",
+        BY_FEEDSTOCK,
+        _LIMITS,
+        foreseen={each.name: "terms" for each in _LIMITS},
+        shared_by="ethanol",
+    )
 )
 part.term("building_limit_price", "result", PRICE, "The price of a limit on `added`, by technology")
 part.term("ranking_cost", "number", PRICE, "A technology's feedstock, before ethanol bids it up")

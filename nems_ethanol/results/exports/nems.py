@@ -1,4 +1,4 @@
-"""The plant-gate supply curves in the units that NEMS uses."""
+"""The plant-gate supply curves in the units and the regions that NEMS uses."""
 
 from pathlib import Path
 from typing import Any
@@ -30,7 +30,7 @@ def _corn_line(results: xr.Dataset) -> pd.DataFrame:
 
 
 def write_nems(results: xr.Dataset, path: Path) -> dict[str, Any]:
-    curves = supply_curves(results)
+    curves = supply_curves(results, by_census_division=True)
     table = curves[["feedstock", "division", "year", "step", "technology"]].assign(
         WPETOH=curves["price_1987_per_bbl"],
         quantity_thousand_bbl_per_day=curves["quantity_mgal"] / MGAL_PER_THOUSAND_BBL_PER_DAY,

@@ -2,6 +2,18 @@
 
 from typing import NamedTuple
 
+CENSUS_DIVISIONS = {
+    1: "New England",
+    2: "Middle Atlantic",
+    3: "East North Central",
+    4: "West North Central",
+    5: "South Atlantic",
+    6: "East South Central",
+    7: "West South Central",
+    8: "Mountain",
+    9: "Pacific",
+}
+
 
 class UsState(NamedTuple):
     code: str
