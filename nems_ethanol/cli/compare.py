@@ -34,6 +34,10 @@ def compare(
             help="The real rate for present values. By default, the base case's, an assumed 7 in reference.",
         ),
     ] = None,
+    division: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Tell of one state's or division's plants, growers and drivers."),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Set runs against a base: what changed, why, and who pays."""
@@ -46,8 +50,10 @@ def compare(
     folder = out or DEFAULT_FOLDER
     check_output_folder(folder, COMPARISON)
     check_run_count(len(runs))
-    results = _results_of(runs, years, dollars, discount_rate)
-    comparison = compare_runs(results, years=years, dollars=dollars, discount_rate_percent=discount_rate)
+    results = _results_of(runs, years, dollars, discount_rate, division)
+    comparison = compare_runs(
+        results, years=years, dollars=dollars, discount_rate_percent=discount_rate, division=division
+    )
     write_comparison(comparison, folder)
     if as_json:
         print_json({"ok": True, "folder": folder, **comparison_record(comparison)})
@@ -57,7 +63,11 @@ def compare(
 
 
 def _results_of(
-    runs: list[Path], years: str | None, dollars: str | None, discount_rate: float | None
+    runs: list[Path],
+    years: str | None,
+    dollars: str | None,
+    discount_rate: float | None,
+    division: str | None,
 ) -> "dict[str, xr.Dataset]":
     """A shipped case is run only once the folders have been read and the options checked."""
     from nems_ethanol.files.shipped import names_a_shipped_case
@@ -75,5 +85,5 @@ def _results_of(
     stored, shipped = cache(read_results), {name: load_case(name) for name in names}
     read_runs([run for run in runs if run not in shipped], stored)
     cases = {str(run): shipped[run] if run in shipped else case_of(stored(run)) for run in runs}
-    terms_of(cases, years, dollars, discount_rate)
+    terms_of(cases, years, dollars, discount_rate, division)
     return read_runs(runs, lambda run: project(shipped[run]) if run in shipped else stored(run))

@@ -12,12 +12,14 @@ from nems_ethanol.reports.comparison.change_tables import (
     yearly_names,
     yearly_rows,
 )
+from nems_ethanol.reports.comparison.region import region_name, region_story, region_table
 from nems_ethanol.reports.comparison.story import comparison_story, tonne_cost_text
 from nems_ethanol.reports.page import number
 from nems_ethanol.results.compare.abatement import tonne_cost
 from nems_ethanol.results.compare.comparison import Comparison
 from nems_ethanol.results.compare.incidence import PARTIES
 from nems_ethanol.results.compare.peaks import peaks, years_of_change
+from nems_ethanol.results.compare.region import REGIONAL
 from nems_ethanol.results.compare.runs import ComparedRun
 from nems_ethanol.results.figures import FIGURES
 
@@ -42,6 +44,9 @@ def print_comparison(comparison: Comparison, every_year: bool) -> None:
         f"Changes from {comparison.base.name}, {year_spans(comparison.years)}, in {comparison.dollar_year} "
         "dollars. mgal is million gallons, musd million dollars, and Mt million tonnes."
     )
+    if comparison.division:
+        _print_region(comparison)
+        return
     in_full = len(comparison.scenarios) <= RUNS_IN_FULL
     for scenario in comparison.scenarios:
         paragraphs = comparison_story(comparison, scenario)[: None if in_full else 1]
@@ -59,6 +64,19 @@ def print_comparison(comparison: Comparison, every_year: bool) -> None:
         say_wrapped(PUMP_NOTE)
         if len(comparison.years) > 1:
             say_wrapped(f"PV is the present value. {comparison.terms.discounting}")
+
+
+def _print_region(comparison: Comparison) -> None:
+    for text in (text for each in comparison.scenarios for text in region_story(comparison, each)):
+        say("")
+        say_wrapped(text)
+    say("")
+    table, units = region_table(comparison), {FIGURES[name].title: _unit(name) for name in REGIONAL}
+    for at, scenario in enumerate(comparison.scenarios):
+        rows = [[title, units[title], base, changes[at]] for title, _, base, *changes in table.rows]
+        heading = f"{region_name(comparison)}, mean a year: {scenario.run.name}"
+        print_table(heading, ["Figure", "Unit", "Base", "Change"], rows, 2, True)
+    say_wrapped("The report has the nation's figures too.")
 
 
 def _unit(name: str) -> str:

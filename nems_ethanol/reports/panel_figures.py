@@ -12,7 +12,7 @@ import numpy as np
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.reports.charts import Trace, volume_text
-from nems_ethanol.reports.page import Layout, Panel, View, label, plotly_figure
+from nems_ethanol.reports.page import Layout, Panel, View, label, number, plotly_figure
 from nems_ethanol.reports.prose import usd
 
 if TYPE_CHECKING:
@@ -86,8 +86,19 @@ def _curve(data: PanelData, chosen: Sequence[int], styles: Sequence[Trace], layo
                 own["place"], own["price"], own["production"], own["quantity"], strict=True
             )
         ]
+        running, named = _where(own, own["production"] > 0), {}
+        if names := data.get("names"):
+            hovers = [
+                f"{names[at]} (estimate)<br>{text}" for at, text in zip(own["name"], hovers, strict=True)
+            ]
+            named = {
+                "text": [
+                    names[at] * bool(size > end / 90)
+                    for at, size in zip(running["name"], running["quantity"], strict=True)
+                ]
+            }
         traces.append(_bars(own, "quantity", "price", style["unused"]) | {"hovertext": hovers})
-        traces.append(_bars(_where(own, own["production"] > 0), "production", "price", style["running"]))
+        traces.append(_bars(running, "production", "price", style["running"]) | named)
 
     # A shortage's price would flatten the curve, so it is pinned to the top of the chart.
     price, made, premium = data["price"][place][year], data["production"][place][year], data["premium"][year]
@@ -116,9 +127,48 @@ def _stack(data: PanelData, chosen: Sequence[int], terms: Sequence[Trace], layou
     return [*traces, {**data["marks"]["step_price"], "x": edges, "y": steps["price"].repeat(2)}]
 
 
+def _shaded(data: PanelData, chosen: Sequence[int], *_: object) -> list[Trace]:
+    figure, frame, styles, states, plants = (
+        data["figures"][chosen[0]],
+        chosen[1],
+        *(data[name] for name in ("styles", "states", "plants")),
+    )
+    values, colours, marker = figure["values"].values[frame], figure["colours"], figure["marker"]
+    bands = np.clip(
+        len(colours) * (values - marker["cmin"]) / (marker["cmax"] - marker["cmin"]), 0, len(colours) - 1
+    )
+    fills = [styles["no_figure"] if np.isnan(band) else colours[int(band)] for band in bands]
+
+    def text(value: float, of: PanelData) -> str:
+        return number(value, of["decimals"], data["signed"])
+
+    of_states = [
+        f"{name}<br>" + ("no figure" if np.isnan(value) else f"{text(value, figure)} {figure['unit']}")
+        for name, value in zip(states["names"], values, strict=True)
+    ]
+    of_plants = [
+        f"{name} (estimate)"
+        + "".join(
+            f"<br>{each['title']}: {text(each['values'].values[frame, at], each)}"
+            for each in plants["figures"]
+        )
+        for at, name in enumerate(plants["names"])
+    ]
+    return [
+        *(
+            {**styles["land"], "x": each["x"], "y": each["y"], "fillcolor": fills[each["place"]]}
+            for each in data["shapes"]
+        ),
+        {**styles["states"], "x": states["x"], "y": states["y"], "hovertext": of_states}
+        | {"marker": marker | {"color": np.nan_to_num(values)}},
+        {**styles["plants"], **plants["trace"], "hovertext": of_plants},
+    ]
+
+
 _KINDS: dict[str, Callable[[PanelData, Sequence[int], Sequence[Trace], Layout], list[Trace]]] = {
     "series": _series,
     "frames": _frames,
     "curve": _curve,
     "stack": _stack,
+    "shaded": _shaded,
 }

@@ -173,11 +173,17 @@ def supply_curves(results: xr.Dataset, by_census_division: bool = False) -> pd.D
 def plants(results: xr.Dataset) -> pd.DataFrame:
     """Capacity that the register lacks, such as what the run builds, has a row while it stands."""
     table = _long_table(results, ("year", "plant"), _PLANTS)
-    table = table[(table["plant"] != "") | (table["capacity_mgal"] > SMALLEST_SHORTAGE_MGAL)]
-    names = dict(zip(results["division"].values, results["division_name"].values, strict=True))
-    unlisted = "Unlisted " + table["technology"] + " plants, " + table["division"].map(names)
-    table = table.assign(plant=table["plant"].where(table["plant"] != "", unlisted), basis=ESTIMATES)
-    return table[["year", *_PLANTS, "basis"]].reset_index(drop=True)
+    is_shown = (table["plant"] != "") | (table["capacity_mgal"] > SMALLEST_SHORTAGE_MGAL)
+    table = table.assign(plant=plant_names(results) * results.sizes["year"], basis=ESTIMATES)
+    return table[is_shown].reset_index(drop=True)
+
+
+def plant_names(results: xr.Dataset) -> list[str]:
+    places = dict(zip(results["division"].values, results["division_name"].values, strict=True))
+    keys = (results[f"plant_{key}"].values.tolist() for key in ("name", "technology", "division"))
+    return [
+        name or f"Unlisted {kind} plants, {places[place]}" for name, kind, place in zip(*keys, strict=True)
+    ]
 
 
 def corn_schedule(results: xr.Dataset) -> pd.DataFrame | None:

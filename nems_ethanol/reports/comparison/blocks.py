@@ -42,13 +42,23 @@ def changes_panel(comparison: Comparison, names: Sequence[str]) -> Panel:
         )
         for name in names
     ]
-    places = place_names(comparison.base.results)[: len(comparison.base.figures[names[0]])]
-    return Panel([Control("Division", places)], views, {"years": comparison.years}, columns=2)
+    is_national = len(comparison.base.figures[names[0]]) == 1
+    control = division_control(comparison, is_national)
+    return Panel([control], views, {"years": comparison.years}, columns=2)
 
 
 def chart_height(comparison: Comparison) -> int:
     """Room for a line of the legend for each run."""
     return 340 + 20 * len(comparison.scenarios)
+
+
+def division_control(comparison: Comparison, is_national: bool = False) -> Control:
+    places = place_names(comparison.base.results)
+    return (
+        Control("Division", places[:1])
+        if is_national
+        else Control("Division", places, comparison.terms.place)
+    )
 
 
 def run_control(comparison: Comparison) -> Control:

@@ -6,6 +6,7 @@ from typing import Any
 from nems_ethanol.files.output import output_folder
 from nems_ethanol.files.spreadsheet import write_csv
 from nems_ethanol.files.strict_json import write_json
+from nems_ethanol.reports.comparison.region import region_record
 from nems_ethanol.reports.comparison.report import write_report
 from nems_ethanol.results.compare.comparison import Comparison
 
@@ -34,4 +35,5 @@ def comparison_record(comparison: Comparison) -> dict[str, Any]:
         "scenarios": comparison.summary(),
         "warnings": comparison.warnings(),
         "totals": comparison.totals(),
+        **({"division": region_record(comparison)} if comparison.division else {}),
     }

@@ -12,6 +12,7 @@ from nems_ethanol.reports.charts import INK, bars, line, over_time
 from nems_ethanol.reports.comparison.blocks import (
     changes_panel,
     chart_height,
+    division_control,
     means_table,
     run_control,
     runs_table,
@@ -30,9 +31,10 @@ from nems_ethanol.reports.comparison.change_tables import (
 )
 from nems_ethanol.reports.comparison.gains import farms, land_use_blocks, who_gains, who_pays
 from nems_ethanol.reports.comparison.limits import limit_blocks
+from nems_ethanol.reports.comparison.region import map_blocks, region_blocks, region_name
 from nems_ethanol.reports.comparison.story import comparison_story, tonne_cost_text
 from nems_ethanol.reports.names import readable, with_readable_keys
-from nems_ethanol.reports.page import Block, Control, Notice, Panel, Section, TextTable, number, write_page
+from nems_ethanol.reports.page import Block, Notice, Panel, Section, TextTable, number, write_page
 from nems_ethanol.reports.run.limits import buyout_notes
 from nems_ethanol.reports.run.report import NET_OF_CREDITS
 from nems_ethanol.results.compare.abatement import tonne_cost
@@ -46,7 +48,6 @@ from nems_ethanol.results.figures import (
     PARTS_FIGURES,
     PRICE_WEIGHTS,
     RIN_MARKET,
-    place_names,
 )
 
 _VOLUMES = (
@@ -67,7 +68,15 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
     # With several runs each has one paragraph, so that no sentence can be taken for another run's.
     stories = told[0] if len(told) == 1 else [" ".join(paragraphs) for paragraphs in told]
     return [
-        Section("In brief", [*notices, *stories]),
+        *(
+            [Section(region_name(comparison), [*notices, *region_blocks(comparison)])]
+            if comparison.division
+            else []
+        ),
+        Section("The nation, in brief", stories)
+        if comparison.division
+        else Section("In brief", [*notices, *stories]),
+        *([Section("States", states)] if (states := map_blocks(comparison)) else []),
         Section("What differed in the inputs", _inputs(comparison)),
         *([Section("Largest changes", moved)] if (moved := _largest_changes(comparison)) else []),
         *([Section("Totals and years", totals)] if (totals := _totals(comparison)) else []),
@@ -198,7 +207,7 @@ def _prices(comparison: Comparison) -> list[Block]:
             for at, part in enumerate(PARTS)
         ]
     rows += means_table(comparison, ["market_price", "plant_margin", "corn_price"]).rows
-    controls = [run_control(comparison), Control("Division", place_names(comparison.base.results))]
+    controls = [run_control(comparison), division_control(comparison)]
     return [
         NET_OF_CREDITS,
         "Each change is split into seven parts that sum to it, read from one typical plant in both runs. "
@@ -218,9 +227,7 @@ def _at_the_pump(comparison: Comparison) -> Panel:
     ]
     unit = f"Change ({unit_of(PUMP, comparison)})"
     view = over_time(f"{title_of(PUMP)}: change", unit, traces, chart_height(comparison))
-    return Panel(
-        [Control("Division", place_names(comparison.base.results))], [view], {"years": comparison.years}
-    )
+    return Panel([division_control(comparison)], [view], {"years": comparison.years})
 
 
 def _rins(comparison: Comparison) -> list[Block]:

@@ -77,8 +77,8 @@ _PARTIES = {
 
 def comparison_story(comparison: Comparison, scenario: ComparedRun) -> list[str]:
     """Paragraphs on the inputs and the largest effects, on prices, and on who pays."""
-    opening = _inputs(comparison, scenario)
-    period = _period(comparison)
+    opening = what_differs(comparison, scenario)
+    period = period_of(comparison)
     if not any(np.nan_to_num(values[NATION]).round(4).any() for values in scenario.changes.values()):
         return [f"{opening} No national figure differs {period}."]
     if not peaks(comparison.base, scenario):
@@ -101,11 +101,11 @@ def tonne_cost_text(cost: TonneCost) -> str:
     return f"The net cost is {usd(cost.value, 0)} for each tonne avoided. {cost.note}".strip()
 
 
-def _period(comparison: Comparison) -> str:
+def period_of(comparison: Comparison) -> str:
     return f"{'over' if len(comparison.years) > 1 else 'in'} {year_spans(comparison.years)}"
 
 
-def _inputs(comparison: Comparison, scenario: ComparedRun) -> str:
+def what_differs(comparison: Comparison, scenario: ComparedRun) -> str:
     names = f"The run \N{LEFT DOUBLE QUOTATION MARK}{scenario.run.name}\N{RIGHT DOUBLE QUOTATION MARK}"
     if not scenario.inputs:
         return f"{names} has the same inputs as the base."
@@ -136,7 +136,7 @@ def _price_text(dollars: float) -> str:
     return f"{number(cents, 0 if cents >= 9.95 else 1 if cents >= 0.995 else 2)} cents"
 
 
-def _difference(change: float, unit: str) -> str:
+def difference(change: float, unit: str) -> str:
     if unit.startswith("a "):
         amount = f"{_price_text(change)} {unit}"
     elif unit:
@@ -149,10 +149,10 @@ def _difference(change: float, unit: str) -> str:
 def _at_its_peak(comparison: Comparison, scenario: ComparedRun, peak: Peak, unit: str) -> str:
     """As in "up to 48 cents a gallon higher (in 2028)", with any large change the other way."""
     if len(comparison.years) == 1:
-        return f"{_difference(peak.change, unit)} in {peak.year}"
+        return f"{difference(peak.change, unit)} in {peak.year}"
     reversal = peak_of(comparison.base, scenario, peak.figure, -1 if peak.change > 0 else 1)
     both = [peak, *[reversal] * (has_moved(reversal) and reversal.size >= _WORTH_NAMING * peak.size)]
-    return " and ".join(f"up to {_difference(each.change, unit)} (in {each.year})" for each in both)
+    return " and ".join(f"up to {difference(each.change, unit)} (in {each.year})" for each in both)
 
 
 def _effects(comparison: Comparison, scenario: ComparedRun) -> str:
@@ -209,19 +209,19 @@ def _pump(comparison: Comparison, scenario: ComparedRun) -> str:
     if len(comparison.years) == 1:
         return f"{text}."
     mean = scenario.mean_pump_cents_per_gal / 100
-    average = _difference(mean, "a gallon") if round(mean, 4) else "unchanged"
-    return f"{text}. On average {_period(comparison)} it is {average}."
+    average = difference(mean, "a gallon") if round(mean, 4) else "unchanged"
+    return f"{text}. On average {period_of(comparison)} it is {average}."
 
 
 def _totals(comparison: Comparison, scenario: ComparedRun) -> str:
     cost, emissions = map(scenario.total_change, ("net_cost_musd", "emissions_mt"))
-    costs = f"is {_difference(cost, '')} in {comparison.dollar_year} dollars,"
+    costs = f"is {difference(cost, '')} in {comparison.dollar_year} dollars,"
     if abs(cost) < _SMALLEST_MUSD:
         costs = "is unchanged"
     elif abs(cost) <= scenario.cost_within_steps:
         costs = "changes by no more than the curves' steps could explain,"
-    tonnes = _difference(emissions, "million tonnes of CO2e") if round(emissions, 1) else "about the same"
-    opening = _period(comparison).capitalize() + " as a whole" * (len(comparison.years) > 1)
+    tonnes = difference(emissions, "million tonnes of CO2e") if round(emissions, 1) else "about the same"
+    opening = period_of(comparison).capitalize() + " as a whole" * (len(comparison.years) > 1)
     return f"{opening}, the net cost to the US {costs} and emissions are {tonnes}."
 
 
@@ -261,7 +261,7 @@ def _farms(comparison: Comparison, scenario: ComparedRun) -> str:
         return ""
     gain = scenario.gains["growers"][comparison.years.index(price.year)]
     text = (
-        f"Corn moves most in {price.year}, when it is {_difference(price.change, 'a bushel')} and "
+        f"Corn moves most in {price.year}, when it is {difference(price.change, 'a bushel')} and "
         f"{_party(scenario, 'growers')} {'gain' if gain > 0 else 'lose'} {usd_millions(abs(gain))}."
     )
     if has_moved(acres):
@@ -275,7 +275,7 @@ def _land_use(comparison: Comparison, scenario: ComparedRun) -> str:
     if not has_moved(peak_of(comparison.base, scenario, "production_mgal")):
         return ""
     changes = [
-        _difference(each.emissions_mt, "million tonnes") for each in land_use(comparison.base, scenario)
+        difference(each.emissions_mt, "million tonnes") for each in land_use(comparison.base, scenario)
     ]
     return f"At a low, a middle and a high value for land-use change, emissions in all are {listed(changes)}."
 

@@ -1,7 +1,5 @@
 """The map of shipments between divisions."""
 
-import json
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,10 +7,10 @@ import xarray as xr
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.part import VOLUME
-from nems_ethanol.reports.charts import GREEN, INDIGO, ROSE, Trace, frame_layout, volume_text
-from nems_ethanol.reports.page import Block, Control, Layout, Panel, View, label, merged
+from nems_ethanol.reports.charts import GREEN, INDIGO, ROSE, Trace, volume_text
+from nems_ethanol.reports.page import Block, Control, Panel, View, label
+from nems_ethanol.reports.run.outlines import SOURCE, centres, is_by_state, map_layout, outlines
 
-OUTLINES = Path(__file__).with_name("division_outlines.json")
 SMALLEST_FLOW_MGAL = 0.05
 # Past this many, labels would hide the map, and are left to the hover text.
 LABELLED = 20
@@ -22,21 +20,19 @@ _NOTE = {"showarrow": False, "bgcolor": "#ffffffcc"}
 
 
 def flow_blocks(results: xr.Dataset) -> list[Block]:
-    places = np.column_stack([results.variables[name].values for name in ("longitude", "latitude")])
+    places, by_state = centres(results), is_by_state(results)
     names = results.variables["division_name"].values.tolist()
-    outlines = _outlines(places)
+    regions = _outlines(places, by_state)
     text = (
         "Each division is drawn at its centroid. Arrows point to the buyer and widen with volume, "
         "all modes together; the area of a circle is in proportion to its volume."
     )
-    if outlines:
-        text += (
-            " The outlines are those of the Census Divisions without Alaska and Hawaii, simplified from the "
-            "US Census Bureau's cartographic boundaries of 2017."
-        )
-        if set(names) != set(outlines):
+    if regions:
+        whose = "the states" if by_state else "the Census Divisions without Alaska and Hawaii"
+        text += f" The outlines are those of {whose}, {SOURCE}."
+        if set(names) != set(regions):
             text += " This case has regions of its own, so the outlines are only there to place them."
-    rings = [np.array(ring) for division in outlines.values() for ring in division]
+    rings = [ring for region in regions.values() for ring in region]
     land = {
         "mode": "lines",
         "fill": "toself",
@@ -46,35 +42,21 @@ def flow_blocks(results: xr.Dataset) -> list[Block]:
     backdrop = [
         {"x": ring[:, 0], "y": ring[:, 1], **land, "hoverinfo": "skip", "showlegend": False} for ring in rings
     ]
-    view = View("frames", _layout(places, rings), backdrop)
+    # With no outlines, the axes say where the places are.
+    points = np.vstack([places - 4, places + 4, *rings])
+    view = View("frames", map_layout(f"Shipments between divisions ({VOLUME})", points, not rings), backdrop)
     frames = _frames(results, places, [label(name) for name in names])
     years = Control("Year", results.variables["year"].values.tolist())
     return [text, Panel([years], [view], {"frames": frames})]
 
 
-def _outlines(places: Floats) -> dict[str, list[list[list[float]]]]:
-    """By division. A case with no region in or near the 48 states has no use for them."""
-    rings = json.loads(OUTLINES.read_text(encoding="utf-8"))["rings"]
-    points = np.concatenate([ring for division in rings.values() for ring in division])
+def _outlines(places: Floats, by_state: bool) -> dict[str, list[Floats]]:
+    """By region. A case with no region in or near the 48 states has no use for them."""
+    rings = outlines(by_state)
+    points = np.concatenate([ring for region in rings.values() for ring in region])
     return (
         rings if ((places >= points.min(axis=0)) & (places <= points.max(axis=0))).all(axis=1).any() else {}
     )
-
-
-def _layout(places: Floats, rings: list[Floats]) -> Layout:
-    """With no outlines, the axes say where the places are."""
-    points = np.vstack([places - 4, places + 4, *rings])
-    (west, south), (east, north) = (points.min(axis=0) - 0.5).tolist(), (points.max(axis=0) + 0.5).tolist()
-    axis = {"visible": not rings, "zeroline": False, "gridcolor": "#f2f2f2", "constrain": "domain"}
-    # A degree of longitude shortens away from the equator.
-    stretch = 1 / max(float(np.cos(np.radians((south + north) / 2))), 0.2)
-    changes = {
-        "xaxis": {**axis, "range": [west, east]},
-        "yaxis": {**axis, "range": [south, north], "scaleanchor": "x", "scaleratio": stretch},
-        "margin": {"l": 20, "b": 40},
-    }
-    titles = f"Shipments between divisions ({VOLUME})", "Longitude (degrees east)", "Latitude (degrees north)"
-    return merged(frame_layout(*titles, 620), changes)
 
 
 def _frames(results: xr.Dataset, places: Floats, names: list[str]) -> list[dict[str, Any]]:

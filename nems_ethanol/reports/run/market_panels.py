@@ -55,16 +55,20 @@ def curve_rows(results: xr.Dataset) -> list[int]:
     return np.linspace(0, count - 1, fitting).round().astype(int).tolist()
 
 
-def curves_panel(results: xr.Dataset, figures: dict[str, Floats], year: int | None = None) -> Panel:
-    """With a `year`, it holds that year alone."""
-    rows = curve_rows(results) if year is None else [results.indexes["year"].get_loc(year)]
+def curves_panel(
+    results: xr.Dataset,
+    figures: dict[str, Floats],
+    rows: list[int],
+    steps: list[dict[str, Packed]] | None = None,
+) -> Panel:
+    """For the years at `rows`. `steps` stand in for the market's own."""
     names, unit = place_names(results), _price_unit(results)
     premium = figures["cellulosic_premium"][NATION]
     data = {
         "places": [label(name) for name in names],
         "marks": _MARKS,
         "no_supply": _NO_SUPPLY,
-        "steps": _steps(results, rows),
+        "steps": steps or _steps(results, rows),
         "price": compact(figures["plant_gate_price"][:, rows]),
         "production": compact(figures["production_mgal"][:, rows]),
         "premium": compact(premium[rows]),

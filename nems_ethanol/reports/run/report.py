@@ -17,6 +17,7 @@ from nems_ethanol.reports.run.flow_map import flow_blocks
 from nems_ethanol.reports.run.inputs import input_blocks
 from nems_ethanol.reports.run.limits import buyout_notes, limit_blocks, shortage_blocks
 from nems_ethanol.reports.run.market_panels import curve_rows, curves_panel, trends_panel
+from nems_ethanol.reports.run.plants import map_blocks, plant_blocks
 from nems_ethanol.reports.run.rins import rin_blocks
 from nems_ethanol.reports.run.story import run_story
 from nems_ethanol.results.figures import FIGURES, PARTS_FIGURES, RIN_MARKET, figures_of
@@ -60,10 +61,13 @@ NET_OF_CREDITS = (
 def run_sections(results: xr.Dataset, year: int | None = None, case: Case | None = None) -> list[Section]:
     """With a `year`, only its supply curves are drawn."""
     case, figures = case or case_of(results), figures_of(results)
-    curves = curves_panel(results, figures, year)
+    rows = curve_rows(results) if year is None else [results.indexes["year"].get_loc(year)]
+    curves = curves_panel(results, figures, rows)
     return [
         Section("In brief", [*shortage_blocks(results, case), *run_story(results, case, figures)]),
         Section("Headline", _headline(results, case, figures)),
+        *([Section("States", states)] if (states := map_blocks(results, figures)) else []),
+        *([Section("Plants", plants)] if (plants := plant_blocks(results, figures, year)) else []),
         Section("Supply curves and cost stack", [*_curve_notes(results), curves]),
         Section("Prices and production", [trends_panel(results, figures)]),
         *([Section("RINs", rins)] if (rins := rin_blocks(results, figures)) else []),

@@ -58,12 +58,13 @@ function curve(data, chosen, styles, layout) {
   const [place, yearAt] = chosen, steps = chosenSteps(data, chosen), end = fitSteps(data, steps, layout);
   const traces = styles.flatMap(({ unused, running }, technology) => {
     const own = steps.filter((step) => step.technology === technology);
+    const made = own.filter((step) => step.production > 0);
     const hovertext = own.map((step) =>
-      `${data.places[step.place]}, ${running.name}<br>${dollars(step.price)} a gallon<br>` +
+      `${data.names ? `${data.names[step.name]} (estimate)<br>` : ""}${data.places[step.place]}, ${running.name}<br>${dollars(step.price)} a gallon<br>` +
       `${volume(step.production)} of ${volume(step.quantity)} million gallons run`);
     return [
       { ...stepBars(own, "quantity", "price", unused), hovertext },
-      stepBars(own.filter((step) => step.production > 0), "production", "price", running),
+      { ...stepBars(made, "production", "price", running), ...(data.names && { text: made.map((step) => (step.quantity > end / 90 ? data.names[step.name] : "")) }) },
     ];
   });
 
@@ -98,6 +99,23 @@ function chosenFrame(data, [at], backdrop, layout) {
   return [...backdrop, ...traces];
 }
 
+// The states shaded by one figure in one frame, such as a year, and then the plants.
+function shaded(data, [figureAt, frame]) {
+  const { styles, states, plants } = data, figure = data.figures[figureAt], { cmin, cmax } = figure.marker;
+  const inFrame = (values, { names }) => [...values.slice(frame * names.length, (frame + 1) * names.length)];
+  const text = (value, digits) => (Number(value.toFixed(digits)) + 0).toLocaleString("en-US", {
+    minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay: data.signed ? "exceptZero" : "auto" });
+  const values = inFrame(figure.values, states), count = figure.colours.length;
+  const colour = (value) => figure.colours[Math.max(Math.min(Math.floor(count * (value - cmin) / (cmax - cmin)), count - 1), 0)] ?? styles.no_figure;
+  const ofPlants = plants.figures.map((each) => inFrame(each.values, plants).map((value) => `<br>${each.title}: ${text(value, each.decimals)}`));
+  return [
+    ...data.shapes.map(({ place, x, y }) => ({ ...styles.land, x, y, fillcolor: colour(values[place]) })),
+    { ...styles.states, x: states.x, y: states.y, marker: { ...figure.marker, color: values.map((value) => value || 0) },
+      hovertext: states.names.map((name, at) => `${name}<br>${isNaN(values[at]) ? "no figure" : `${text(values[at], figure.decimals)} ${figure.unit}`}`) },
+    { ...styles.plants, ...plants.trace, hovertext: plants.names.map((name, at) => `${name} (estimate)${ofPlants.map((lines) => lines[at]).join("")}`) },
+  ];
+}
+
 // A Packed column of page.py.
 const unpacked = (_, value) =>
   value?.float32 === undefined ? value : new Float32Array(Uint8Array.from(atob(value.float32), (byte) => byte.charCodeAt(0)).buffer);
@@ -110,7 +128,7 @@ for (const panel of document.querySelectorAll(".panel")) {
     // The choice is part of the title, so that a saved or printed chart says what it shows.
     const choice = controls.map((control) => control.selectedOptions[0].innerHTML).join(", ");
     layout.title.subtitle = { text: choice, font: { size: 12, color: "#555555" } };
-    const traces = { series, response, curve, stack, frames: chosenFrame }[view.kind](data, chosen, structuredClone(view.traces), layout);
+    const traces = { series, response, curve, stack, shaded, frames: chosenFrame }[view.kind](data, chosen, structuredClone(view.traces), layout);
     plot(places[position], traces, layout);
   });
   panel.querySelector(".controls").addEventListener("change", draw);

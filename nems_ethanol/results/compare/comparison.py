@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.core.case import Case
+from nems_ethanol.core.case import Case, Division
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.core.synopsis import Synopsis
@@ -23,6 +23,7 @@ from nems_ethanol.results.compare.land_use import LandUse, land_use
 from nems_ethanol.results.compare.limit_changes import limit_changes
 from nems_ethanol.results.compare.peaks import peak_of, peaks
 from nems_ethanol.results.compare.price_parts import PARTS, price_parts
+from nems_ethanol.results.compare.region import plant_changes
 from nems_ethanol.results.compare.runs import ComparedRun, Run
 from nems_ethanol.results.compare.steps import curve_steps
 from nems_ethanol.results.compare.terms import ComparisonTerms, Window, terms_of, to_base_dollars
@@ -86,6 +87,15 @@ class Comparison:
     def dollar_year(self) -> DollarYear:
         """The dollars of every figure: a year, or "nominal"."""
         return self.terms.dollar_year
+
+    @property
+    def division(self) -> Division | None:
+        """The region that was asked about."""
+        return self.base.case.divisions[self.terms.place - 1] if self.terms.place else None
+
+    @property
+    def have_plants(self) -> bool:
+        return all("plant" in run.results.dims for run in self.runs)
 
     def cost_per_tonne(self, scenario: ComparedRun, buyouts: bool = True) -> float | None:
         """Net cost over emissions avoided, both undiscounted. `summary` says why it is None, if it is."""
@@ -194,7 +204,7 @@ class Comparison:
             for year, gain in zip(self.years, by_year, strict=True)
         ]
         land = [(each.run.name, *row) for each in self.scenarios for row in land_use(self.base, each)]
-        return {
+        tables = {
             "differences": pd.concat(differences).dropna(
                 subset=["base", "value"], how="all", ignore_index=True
             ),
@@ -205,6 +215,13 @@ class Comparison:
             "totals": totals_table(self.base, self.scenarios, self.terms),
             "yearly_changes": yearly_table(self.scenarios, self.terms),
         }
+        if self.have_plants:
+            by_plant = [plant_changes(self.base, each) for each in self.scenarios]
+            tables["plant_changes"] = pd.concat(by_plant, ignore_index=True)
+        if self.division:
+            own = tables["differences"]["division"] == self.division.number
+            tables["division_changes"] = tables["differences"][own].reset_index(drop=True)
+        return tables
 
     def _rows(
         self, scenario: ComparedRun, variable: str, columns: Mapping[str, Floats], with_nation: bool = True
@@ -229,16 +246,18 @@ def compare(
     years: Window | None = None,
     dollars: int | str | None = None,
     discount_rate_percent: float | None = None,
+    division: str | int | None = None,
 ) -> Comparison:
     """Set each run's results against the first's. The keys name the runs.
 
     `years` is a window such as (2026, 2035), and `dollars` a year or "nominal". By default they are all the
     years that the runs share, and the base's dollars. The discount rate is real, and by default the base's.
+    With a `division`, the report and the tables add that region's figures.
     """
     check_run_count(len(runs))
     runs = {escaped(name): whole_run(results, name) for name, results in runs.items()}
     cases = {name: case_of(results) for name, results in runs.items()}
-    terms = terms_of(cases, years, dollars, discount_rate_percent)
+    terms = terms_of(cases, years, dollars, discount_rate_percent, division)
     base, *others = (_run(name, runs[name], case, terms) for name, case in cases.items())
     steps = {
         name: step * (base.to_shown_dollars if is_money(FIGURES[name].unit) else np.ones(len(terms.years)))

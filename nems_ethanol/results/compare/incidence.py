@@ -47,6 +47,16 @@ class _Sale(NamedTuple):
     volume: Floats
 
 
+def gains_where_they_are(change: Mapping[str, Floats]) -> dict[str, Floats]:
+    """Those of the parties that the accounts can place in a region."""
+    driving = ("consumer_fuel_bill", "driver_inconvenience", "excise_revenue", "driving_forgone")
+    return {
+        "plants": change["plant_surplus_musd"] - change["jet_surplus_musd"],
+        "growers": change["grower_surplus_musd"],
+        "drivers": -np.sum([change[f"{name}_musd"] for name in driving], axis=0),
+    }
+
+
 def incidence(changes: Mapping[str, Floats], runs: Runs, factors: Factors) -> dict[str, Floats]:
     """Each party's gain by year. With the added costs, they sum to the change in the treasury's cost.
 
@@ -69,11 +79,8 @@ def incidence(changes: Mapping[str, Floats], runs: Runs, factors: Factors) -> di
         soybeans = paid_more([_soybean_oil(run, given(run, OIL, "output_million_lb")) for run in runs])
     if all("corn_planted_million_acres" in run for run in runs):
         soybeans = soybeans + paid_more([_soybean_crop(run) for run in runs])
-    driving = ("consumer_fuel_bill", "driver_inconvenience", "excise_revenue", "driving_forgone")
     gains = {
-        "plants": change["plant_surplus_musd"] - change["jet_surplus_musd"],
-        "growers": change["grower_surplus_musd"],
-        "drivers": -sum(change[f"{name}_musd"] for name in driving),
+        **gains_where_they_are(change),
         "foreign_buyers": abroad,
         "jet_plants": change["jet_surplus_musd"],
         "diesel_buyers": -change["diesel_fuel_bill_musd"],

@@ -1,14 +1,14 @@
 """What differs between the inputs of two runs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from nems_ethanol.core.case import Case, Item, Table
 from nems_ethanol.core.checks import year_spans
-from nems_ethanol.core.schema import TableSpec, Value
+from nems_ethanol.core.schema import DIVISION_KEYS, TableSpec, Value
 from nems_ethanol.files.settings import dotted_keys
 from nems_ethanol.results.dollars import DollarYear, dollar_factors
 
@@ -39,15 +39,17 @@ def input_changes(
         if before.get(key) != after.get(key)
     ]
     rows = [np.isin(case.years, years) for case in (base, other)]
+    # A state's number means nothing to a reader.
+    states = {each.number: each.name for each in base.divisions if each.census_division}
     for name, either in {**base.tables, **other.tables}.items():
-        table, twin = (_given_or_default(case, either.spec) for case in (base, other))
+        table, twin = (_named(_given_or_default(case, either.spec), states) for case in (base, other))
         positions = [{item: at for at, item in enumerate(each.items)} for each in (table, twin)]
         shared = [item for item in table.items if item in positions[1]]
-        for each, states in ((table, ("listed", "absent")), (twin, ("absent", "listed"))):
+        for each, held in ((table, ("listed", "absent")), (twin, ("absent", "listed"))):
             if alone := sorted(set(each.items).difference(shared)):
                 count = f"{len(alone)} row{'s' * (len(alone) > 1)}"
                 changes.append(
-                    InputChange(name, _where(table, alone, ()), "", _item(table, alone[0]), *states, count)
+                    InputChange(name, _where(table, alone, ()), "", _item(table, alone[0]), *held, count)
                 )
         for value in table.spec.values:
             old, new = (
@@ -89,6 +91,16 @@ def _given_or_default(case: Case, spec: TableSpec) -> Table:
     """A table that is left out counts as its defaults if it has them all, and otherwise as having no rows."""
     table = case.table_or_default(spec)
     return table if spec.name in case.tables or table.is_whole else replace(table, items=())
+
+
+def _named(table: Table, states: Mapping[Any, str]) -> Table:
+    if not states:
+        return table
+    labels = (
+        map(states.get, table.labels(key)) if key in DIVISION_KEYS else table.labels(key)
+        for key in table.spec.keys
+    )
+    return replace(table, items=tuple(zip(*labels, strict=True)) or table.items)
 
 
 def _setting_texts(case: Case) -> dict[str, str]:

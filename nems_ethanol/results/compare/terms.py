@@ -8,8 +8,10 @@ from typing import TypeAlias
 import numpy as np
 
 from nems_ethanol.arrays import Floats
+from nems_ethanol.case.tables.frame import Vocabulary
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.schema import NATION
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.finance.discounting import discount_factors
 from nems_ethanol.results.dollars import DollarYear, chosen_dollars, dollar_factors
@@ -29,6 +31,7 @@ class ComparisonTerms:
     dollar_year: DollarYear
     discount_rate_percent: float
     rate_was_given: bool
+    place: int = NATION  # The position, after the nation's, of the region that was asked about.
 
     @property
     def present_value_dollar_year(self) -> int:
@@ -64,6 +67,7 @@ def terms_of(
     years: Window | None,
     dollars: int | str | None,
     discount_rate_percent: float | None,
+    division: str | int | None = None,
 ) -> ComparisonTerms:
     """The first case is the base. It needs no results, so a request can be refused before any solve."""
     base = next(iter(cases.values()))
@@ -80,7 +84,18 @@ def terms_of(
         raise InputError(Problem(f"A discount rate of {rate:g}% cannot be used.", mend, "--discount-rate"))
     window = shared if years is None else _window(years, shared)
     given = discount_rate_percent is not None
-    return ComparisonTerms(base, window, shared, chosen_dollars(dollars, base), float(rate), given)
+    return ComparisonTerms(
+        base, window, shared, chosen_dollars(dollars, base), float(rate), given, _place(division, base)
+    )
+
+
+def _place(division: str | int | None, base: Case) -> int:
+    if division is None:
+        return NATION
+    vocabulary = Vocabulary(base.labels, base.divisions)
+    if (number := vocabulary.find("division", division)) is None:
+        raise InputError(Problem(*vocabulary.unknown("division", division), "--division"))
+    return 1 + base.labels["division"].index(number)
 
 
 def to_base_dollars(case: Case, base: Case) -> float:
@@ -118,7 +133,8 @@ def _mismatches(name: str, case: Case, base: Case) -> list[Problem]:
     own, wanted = (year_spans(each.number for each in run.divisions) for run in (case, base))
     if own != wanted:
         message = f"Its divisions ({own}) are not those of the base ({wanted})."
-        problems.append(Problem(message, "Compare runs of the same divisions.", name))
+        mend = "Compare runs of the same divisions, such as two of `states` or two of `reference`."
+        problems.append(Problem(message, mend, name))
     if np.isnan(to_base_dollars(case, base)):
         years = f"{case.settings.dollar_year} and {base.settings.dollar_year}"
         message = f"Neither run's price index has both dollar years, {years}."
