@@ -17,7 +17,7 @@ from nems_ethanol.case.changes.selection import (
 from nems_ethanol.case.changes.sharing import can_be_shared, cannot_be_shared, shared
 from nems_ethanol.case.tables.frame import Findings, Frame, no_index
 from nems_ethanol.case.tables.records import INDEX
-from nems_ethanol.case.tables.states import split
+from nems_ethanol.case.tables.states import over_census_means, split
 from nems_ethanol.case.tables.unusual import unusual_values
 from nems_ethanol.core.case import Table
 from nems_ethanol.core.schema import Value
@@ -44,7 +44,9 @@ def recalculated(table: Table, change: Change, frame: Frame, place: str, finding
         elif value.is_total:
             amounts = split(amounts, shares_of_an_amount(table, change, frame))
         new = amounts + (np.zeros_like(old) if change.add is None else old)
-    _check(table, value, new, cells & ~np.isnan(new), frame, place, findings)
+    _check(
+        table, value, new, cells & ~np.isnan(new), _sizes(table, value, change, frame), frame, place, findings
+    )
     listed = table.listed_years
     if table.spec.years == "interpolated" and (named := years_of_amount(change)):
         listed = with_years(table, {table.items[position]: named for position in np.flatnonzero(chosen)})
@@ -71,13 +73,33 @@ def _conversion(value: Value, change: Change, frame: Frame, years: Mask, place: 
         raise InputError(Problem(*no_index(error.args[0]), place, key="dollar_year")) from None
 
 
+def _sizes(table: Table, value: Value, change: Change, frame: Frame) -> Floats | float:
+    """Each row over its Census Division's, since a small or a dear state's figure is no sign of a wrong unit."""
+    regions = frame.vocabulary.regions
+    if regions.members and value.is_total:
+        return shares_of_an_amount(table, change, frame)
+    return (
+        over_census_means(table, value.name, regions)
+        if regions.members and value.never_zero and change.set is None
+        else 1.0
+    )
+
+
 def _check(
-    table: Table, value: Value, new: Floats, cells: Mask, frame: Frame, place: str, findings: Findings
+    table: Table,
+    value: Value,
+    new: Floats,
+    cells: Mask,
+    sizes: Floats | float,
+    frame: Frame,
+    place: str,
+    findings: Findings,
 ) -> None:
     changed = new[cells]
     for extreme in (changed.min(), changed.max()) if changed.size else ():
         if fault := value.fault(extreme):
             raise InputError(Problem(f"After this change, {fault[0]}", fault[1], place, column=value.name))
     labels = np.array(table.labels(table.spec.keys[-1]))[cells.nonzero()[1]] if value.by_label else ()
+    changed = (new / np.where(sizes > 0, sizes, 1.0))[cells]
     for _, message, mend in unusual_values(changed, value, labels, frame.to_usual_dollars(value, None, None)):
         findings.warnings.append(Problem(message, mend, place, column=value.name))

@@ -57,9 +57,10 @@ def plant_blocks(results: xr.Dataset, figures: dict[str, Floats], year: int | No
     view = replace(curve, layout=merged(curve.layout, changes), traces=styles)
     names = list(map(label, plant_names(results)))
     text = (
-        "Each bar is a plant, named where there is room. It is as wide as its capacity and solid for its expected output. Its height is its "
-        "state's price less its expected margin. Its true cost may lie well to either side, which is why no "
-        "plant is expected to run in full and the price stands above the bars. plants.csv has every figure."
+        "Each bar is a plant, named where there is room. It is as wide as its capacity and solid for its "
+        "expected output. Its height is its state's price less its expected margin. Its true cost may lie "
+        "well to either side, so the price stands above the bars, and yet most are not expected to run in "
+        "full. plants.csv has every figure."
     )
     return [
         PLANTS_NOTE,
