@@ -43,7 +43,9 @@ PricesOption = Annotated[
 ]
 PricesFromOption = Annotated[
     Path | None,
-    typer.Option("--prices-from", metavar="DIR", help="Take prices from a run's or an ensemble's folder."),
+    typer.Option(
+        "--prices-from", metavar="RUN_OR_CASE", help="Take prices from a run, an ensemble or a case."
+    ),
 ]
 DivisionOption = Annotated[
     str | None,
@@ -54,7 +56,7 @@ FirstYearOption = Annotated[
     typer.Option(
         "--first-year",
         metavar="YEAR",
-        help="The first year of production, for --prices-from. The run's first year by default.",
+        help="The first year of production, for --prices-from. By default the run's, or a retrofit's own.",
     ),
 ]
 
@@ -113,7 +115,9 @@ def market_prices(source: Path | None, division: str | None, first_year: int | N
         if division is None and first_year is None:
             return None
         message = "--division and --first-year choose among a market's prices, and none is named."
-        raise InputError(Problem(message, "Add --prices-from with a run's or an ensemble's folder."))
+        raise InputError(
+            Problem(message, "Add --prices-from with a case, or a run's or an ensemble's folder.")
+        )
     if division is None:
         mend = 'Add --division with a name or a number, such as --division "West North Central".'
         raise InputError(Problem("Prices differ by division.", mend, "--prices-from"))

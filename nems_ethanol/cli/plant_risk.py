@@ -37,6 +37,7 @@ def risk(
     from nems_ethanol.files.output import check_output_folder
     from nems_ethanol.files.settings import parse_overrides
     from nems_ethanol.plant.cashflow.risk import plant_risk
+    from nems_ethanol.reports.plants.draw_story import risk_story
     from nems_ethanol.reports.plants.risk_summary import subtitle, summary_blocks, summary_json
 
     if out:
@@ -52,6 +53,7 @@ def risk(
     if as_json:
         print_json(summary_json(result, other))
         return
-    print_blocks(f"{plant}: {subtitle(result)}", summary_blocks(result, other))
+    answer = risk_story(result) if result.plant.kind == "retrofit" else []
+    print_blocks(f"{plant}: {subtitle(result)}", [*answer, *summary_blocks(result, other)])
     if out:
         say(f"Wrote {out / 'report.html'} and its tables.")

@@ -14,13 +14,16 @@ from nems_ethanol.files.shipped import find_file
 READERS = {
     "breakeven": "nems-ethanol plant breakeven",
     "risk": "nems-ethanol plant risk",
+    "retrofit": "nems-ethanol plant risk",
     "netback": "nems-ethanol plant netback",
     "allocate": "nems-ethanol plant allocate",
     "site": "nems-ethanol plant size",
     "technology": "nems-ethanol plant size SITE --technology",
 }
-# Why a file of these kinds has no breakeven price or NPV at risk, and what it gives in their place.
+# Why a file of these kinds has no breakeven price, and what it gives in their place.
 _NO_CASH_FLOW = {
+    "retrofit": "It adds capture to a mill, and makes no more fuel, so it has no fuel's cost or breakeven "
+    "price. Its NPV, and the room that it has for dearer storage, come from another command.",
     "netback": "It makes steam and power, and has no fuel to price, no loan and no tax. "
     "The most that it can pay for biomass, and its NPV, come from another command.",
     "allocate": "It shares one year's costs among products, and has no life, discount rate, loan or tax. "

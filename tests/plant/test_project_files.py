@@ -77,7 +77,7 @@ def test_yearly_inputs_differ_from_year_to_year(name):
     )
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.parametrize("name", [*SHIPPED, "capture-retrofit"])
 def test_every_shipped_number_has_a_source(name):
     document = tomllib.loads(shipped_files("plants")[name].read_text(encoding="utf-8"))
     sources = document.pop("sources")

@@ -263,6 +263,12 @@ def site_under_older_45q_mt(run: Solution) -> Array:
     return (run.captured_tonnes * _mean(run.retrofitted.takes_45q) * is_older).by(SITES)
 
 
+@part.output(PRICE, (SITES,))
+def site_premium(run: Solution) -> Array:
+    """What buyers pay for a captured gallon over an uncaptured one. An empty lot's price may be too high."""
+    return run.captured_lot_rent.reduce_by(np.minimum, SITES) - at(run.plant_premium, run.axis(SITES))
+
+
 @part.output(TONNES, table="carbon", if_left_out=0.0)
 def captured_mt(run: Solution) -> Array:
     return run.captured_tonnes.by("division")

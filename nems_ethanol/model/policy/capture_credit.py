@@ -61,6 +61,12 @@ def _credited_years(market: Market, opens: Array) -> Array:
     return market[TABLE]["duration_years"] * begun_in_time
 
 
+@part.number()
+def years_of_45q(market: Market) -> Array:
+    """For a retrofit that opens in the year."""
+    return _credited_years(market, noted(market.axis(YEAR), YEAR))
+
+
 def _share_credited(market: Market, opens: Array, life: Operand = math.inf) -> Array:
     return share_of_period(market, opens, opens + _credited_years(market, opens).at_most(life))
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.plant.cashflow.draws import Draws
-from nems_ethanol.plant.cashflow.project_files import AnyProjectFile, RiskFile
+from nems_ethanol.plant.cashflow.project_files import AnyProjectFile, RetrofitFile, RiskFile
 from nems_ethanol.plant.cashflow.project_sections import Capital, Line
 from nems_ethanol.uncertainty.distributions import mean_of
 
@@ -55,14 +55,19 @@ def harvests(plant: RiskFile, draws: Draws) -> dict[str, Harvest]:
 def operations(plant: AnyProjectFile, draws: Draws, feedstock_price: Floats | None = None) -> Operations:
     """The plant's yearly flows and its overnight capital. `feedstock_price` replaces the file's own."""
     hours = draws(plant.operation.hours_per_year)
-    if isinstance(plant, RiskFile):
+    size = economy = np.ones(1)
+    tonnes_per_gal = np.zeros(1)
+    if isinstance(plant, RiskFile | RetrofitFile):
         size = draws(plant.scale.nameplate_mgal) / draws(plant.scale.reference_mgal)
         economy = size ** draws(plant.scale.exponent)
+    if isinstance(plant, RetrofitFile):
+        feedstock, own_price = draws(plant.scale.nameplate_mgal), np.zeros(1)
+        tonnes_per_gal = draws(plant.capture.kg_per_gal) / 1000
+    elif isinstance(plant, RiskFile):
         crops = harvests(plant, draws).values()
         feedstock = sum((crop.tons for crop in crops), np.zeros(1))
         own_price = sum(crop.tons * crop.delivered_cost for crop in crops) / feedstock
     else:
-        size = economy = np.ones(1)
         feedstock = draws(plant.feedstock.units_per_day) * hours / 24e6
         own_price = draws.price("feedstock.price", draws(plant.feedstock.price))
     price = own_price if feedstock_price is None else feedstock_price
@@ -73,6 +78,7 @@ def operations(plant: AnyProjectFile, draws: Draws, feedstock_price: Floats | No
         "hour": size * hours / 1e6,
         "day": size * hours / 24e6,
         "year": size / 1e6,
+        "tonne": gallons * tonnes_per_gal,
     }
 
     def quantity(line: Line) -> Floats:

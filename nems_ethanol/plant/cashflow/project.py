@@ -8,8 +8,10 @@ from nems_ethanol.arrays import Floats
 from nems_ethanol.finance.tax import TaxSchedule
 from nems_ethanol.plant.cashflow.draws import Draws
 from nems_ethanol.plant.cashflow.financing import Financing, financing
+from nems_ethanol.plant.cashflow.market_prices import NAMED_CREDITS
 from nems_ethanol.plant.cashflow.operations import Operations, operations, total
-from nems_ethanol.plant.cashflow.project_files import AnyProjectFile, RiskFile, Trend
+from nems_ethanol.plant.cashflow.project_files import AnyProjectFile, RetrofitFile, RiskFile, Trend
+from nems_ethanol.plant.cashflow.retrofit import capture_earnings, in_years_that_pay
 from nems_ethanol.plant.cashflow.timeline import Timeline, running_total, timeline
 from nems_ethanol.uncertainty.distributions import mean_of
 
@@ -31,7 +33,7 @@ class Project:
     """Years by draws, in millions of gallons and of dollars of the day.
 
     At a price level P, the fuel fetches P * price_shape + price_offset. Without a treasury, the owners take
-    each year's spare cash and make up each shortfall.
+    each year's spare cash and make up each shortfall. `named_credits` are parts of `credits`.
     """
 
     count: int
@@ -50,6 +52,7 @@ class Project:
     feedstock_cost: Floats
     variable_cost: Floats
     fixed_cost: Floats
+    named_credits: dict[str, Floats]
 
 
 def build_project(
@@ -57,6 +60,12 @@ def build_project(
 ) -> Project:
     """Without a `trend` the price is constant in real terms. `running` replaces the file's own operations."""
     running = running or operations(plant, draws)
+    earned = {
+        line: draws.price(key, np.zeros(1)) for key, line in NAMED_CREDITS.items() if key in draws.market
+    }
+    if isinstance(plant, RetrofitFile):
+        earned = capture_earnings(plant, draws)
+        running = in_years_that_pay(running, total(earned))
     time = timeline(plant, draws)
     money = financing(plant, draws, time, running)
     startup = plant.startup
@@ -65,6 +74,7 @@ def build_project(
         for share in (startup.production, startup.variable_cost, startup.fixed_cost)
     )
     gallons = time.operating(running.gallons, output)
+    named = {line: gallons * time.operating(each) * time.price_index for line, each in earned.items()}
     market_price, shape, offset = _prices(plant, draws, time, trend)
     regional = 0.0 if "fuel.price" in draws.market else plant.fuel.regional_adjustment
     brackets = tuple((bracket.up_to_million, draws(bracket.rate)) for bracket in plant.tax.brackets)
@@ -81,10 +91,11 @@ def build_project(
         fuel_share=1 - sum(line.fuel_share for line in plant.coproducts.values()),
         linked_sales=time.operating(total(running.linked_sales), output),
         other_sales=time.operating(total(running.sales), output) * time.price_index,
-        credits=gallons * _credits(plant, draws, time),
+        credits=gallons * _credits(plant, draws, time) + total(named),
         feedstock_cost=time.operating(running.feedstock_cost, variable) * time.price_index,
         variable_cost=time.operating(total(running.costs), variable) * time.price_index,
         fixed_cost=time.operating(running.fixed_cost, fixed) * time.price_index,
+        named_credits=named,
     )
 
 

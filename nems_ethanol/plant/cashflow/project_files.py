@@ -1,4 +1,4 @@
-"""The two kinds of plant file that the cash-flow engine reads: breakeven and risk."""
+"""The kinds of plant file that the cash-flow engine reads: breakeven, risk and retrofit."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -11,6 +11,7 @@ from nems_ethanol.files.settings import Settings
 from nems_ethanol.plant.cashflow.project_sections import (
     MAXIMUM_LINES,
     Capital,
+    Capture,
     Coproduct,
     Credits,
     FixedShare,
@@ -118,6 +119,11 @@ class ProjectFile(PlantFile):
             yield f"yearly_prices.{key}", message, mend
 
     def _market_conflicts(self) -> Iterator[tuple[str, str, str]]:
+        for section, lines in (("costs", self.costs), ("coproducts", self.coproducts)):
+            for name, each in lines.items():
+                if self.kind != "retrofit" and (each.per == "tonne" or each.market == "storage_per_tonne"):
+                    mend = "Count it by the gallon at a price of its own, or start from capture-retrofit."
+                    yield f"{section}.{name}", "Only a retrofit has tonnes of CO2.", mend
         for name, line in self.costs.items():
             if line.is_valued_by_the_bushel:
                 yield f"costs.{name}.market", f"'{line.market}' is sold, not bought.", "Make it a coproduct."
@@ -256,6 +262,38 @@ class RiskFile(ProjectFile):
                 yield f"coproducts.{name}.feedstock_price_slope", message, "Remove one of the two."
 
 
+class RetrofitFile(BreakevenFile):
+    """What capture adds to a mill's accounts. The mill sells the same gallons from the same corn with it or
+    without, so both stand in at no price.
+    """
+
+    scale: Scale
+    capture: Capture
+    fuel: Fuel = Field(Fuel.model_construct(name="ethanol", yield_gallons=1.0, price=0.0), exclude=True)
+    feedstock: BoughtFeedstock = Field(BoughtFeedstock(unit="bushel", units_per_day=1, price=0), exclude=True)
+    credits: Credits = Field(Credits(), exclude=True)
+
+    @field_validator("fuel", "feedstock", "credits", "trend", mode="before")
+    @classmethod
+    def _is_the_mills_own(cls, section: object) -> None:
+        raise ValueError(
+            "A retrofit counts only what capture adds. Remove this, and use [capture] or [scale]."
+        )
+
+    @property
+    def buys_bushels(self) -> bool:
+        return False
+
+    def conflicts(self) -> Iterator[tuple[str, str, str]]:
+        yield from super().conflicts()
+        for name, each in self.yearly_prices.items():
+            if each.key in ("fuel.price", "feedstock.price"):
+                yield f"yearly_prices.{name}.key", "A retrofit has no such price.", "Name a line's price."
+        for section, lines in (("costs", self.costs), ("coproducts", self.coproducts)):
+            for name in (name for name, line in lines.items() if line.per == "feedstock_unit"):
+                yield f"{section}.{name}.per", "A retrofit has no feedstock.", 'Use "tonne" or "gallon".'
+
+
 AnyProjectFile = BreakevenFile | RiskFile
 _MODELS: dict[str, type[AnyProjectFile]] = {"breakeven": BreakevenFile, "risk": RiskFile}
 
@@ -265,9 +303,10 @@ def load_project_file(
     kind: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     beside: Path | None = None,
+    or_retrofit: bool = False,
 ) -> AnyProjectFile:
-    """A checked plant file of the given kind, or of either kind."""
-    models = {kind: _MODELS[kind]} if kind else _MODELS
+    """A checked plant file of the given kind, or of either kind that makes fuel."""
+    models = {kind: _MODELS[kind]} if kind else _MODELS | ({"retrofit": RetrofitFile} if or_retrofit else {})
     plant = load_plant_file(name_or_path, models, overrides=overrides, beside=beside)
     file = str(name_or_path)
     problems = [Problem(message, mend, file, key=key) for key, message, mend in plant.conflicts()]

@@ -19,6 +19,7 @@ MAXIMUM_YEARS = 100
 MAXIMUM_LINES = 100
 
 Years = Annotated[int, Field(strict=True, ge=1, le=MAXIMUM_YEARS)]
+CalendarYear = Annotated[int, Field(strict=True, ge=1900, le=2300)]
 FixedShare = Annotated[float, Field(strict=True, ge=0, le=1)]
 Rate = Annotated[Uncertain, within(-0.5, 1)]
 # A quantity that the model divides by, and that must therefore be above zero.
@@ -79,11 +80,16 @@ class Line(Settings):
     """Something bought or sold: `quantity` for each `per`, at `price` dollars for `price_per` of it."""
 
     quantity: NotNegative = 1.0
-    per: Literal["gallon", "feedstock_unit", "hour", "day", "year"]
+    per: Literal["gallon", "feedstock_unit", "hour", "day", "year", "tonne"]
     price: Uncertain
     price_per: Annotated[Number, Field(ge=1e-6)] = 1.0
     cost_row: Literal["operating_cost", "power_credit", "left_out"] = "operating_cost"
-    market: Literal["natural_gas_per_mmbtu", "electricity_per_kwh", "feed", "other_coproducts"] | None = None
+    market: (
+        Literal[
+            "natural_gas_per_mmbtu", "electricity_per_kwh", "feed", "other_coproducts", "storage_per_tonne"
+        ]
+        | None
+    ) = None
 
     @property
     def is_valued_by_the_bushel(self) -> bool:
@@ -112,6 +118,21 @@ class Credits(Settings):
     tax_credit: NotNegative = 0.0
     rin: NotNegative = 0.0
     years: Years = MAXIMUM_YEARS
+
+
+class Capture(Settings):
+    """What a retrofit stores and earns. Money is real and for a tonne, but `own_45z` is for a gallon."""
+
+    kg_per_gal: Annotated[Uncertain, within(0.01, 10)]
+    first_year: CalendarYear
+    extra_45z: NotNegative = 0.0
+    own_45z: NotNegative = 0.0
+    last_45z_year: CalendarYear = 2300
+    credit_45q: NotNegative = 0.0
+    years_of_45q: Annotated[int, Field(strict=True, ge=0, le=MAXIMUM_YEARS)] = 12
+    last_start_year: CalendarYear = 2300
+    premium: NotNegative = 0.0
+    carbon_price: NotNegative = 0.0
 
 
 class Depreciable(Settings):

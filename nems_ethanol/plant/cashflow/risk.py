@@ -109,7 +109,7 @@ def plant_risk(
     grid: Mapping[str, Iterable[Any]] | None = None,
     prices_from: MarketPrices | None = None,
 ) -> RiskResult:
-    """Simulate a plant file of kind breakeven or risk. The arguments are as for `plant_breakeven`."""
+    """Simulate a plant file of kind breakeven, risk or retrofit, with the arguments of `plant_breakeven`."""
     load = partial(_load, name_or_path, prices=prices, prices_from=prices_from)
 
     def simulate(changes: Mapping[str, Any] | None) -> RiskResult:
@@ -174,7 +174,7 @@ def _load(
     prices: str,
     prices_from: MarketPrices | None,
 ) -> Study:
-    study = load_study(name_or_path, overrides, prices, prices_from)
+    study = load_study(name_or_path, overrides, prices, prices_from, or_retrofit=True)
     if not study.has_price:
         mend = (
             "Add price under [fuel], give --set fuel.price=DOLLARS, or take it from a run with "

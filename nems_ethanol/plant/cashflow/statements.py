@@ -80,6 +80,7 @@ class Statements:
             "price_index": project.time.price_index,
             "discount_factor": project.time.discount_factor,
             "present_value": self.owners_cash_flow * project.time.discount_factor,
+            **project.named_credits,
         }
 
 

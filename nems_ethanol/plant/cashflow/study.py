@@ -13,12 +13,19 @@ import numpy as np
 from nems_ethanol.arrays import Floats
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.plant.cashflow.draws import Draws, draw_inputs
-from nems_ethanol.plant.cashflow.market_prices import MarketPrices, TakenPrices, take_prices
+from nems_ethanol.plant.cashflow.market_prices import (
+    FIRST_YEAR,
+    NAMED_CREDITS,
+    MarketPrices,
+    TakenPrices,
+    take_prices,
+)
 from nems_ethanol.plant.cashflow.project import Project, build_project
 from nems_ethanol.plant.cashflow.project_files import (
     SHOCK_KEY,
     AnyProjectFile,
     BreakevenFile,
+    RetrofitFile,
     Trend,
     load_project_file,
 )
@@ -71,8 +78,10 @@ class Study:
             drawn["fuel.price_swing"] = drawn.pop("fuel.price")
         if sampled.path is None or self.taken is None or self.taken.market.ensemble_draws is None:
             return drawn
-        drawn |= {key: values.mean(axis=0)[sampled.path] for key, values in self.market.items()}
-        return drawn | {ENSEMBLE_DRAW: self.taken.market.ensemble_draws[sampled.path].astype(float)}
+        means = {key: values.mean(axis=0)[sampled.path] for key, values in self.market.items()}
+        last = {key: means.pop(key) for key in NAMED_CREDITS if key in means}
+        picked = self.taken.market.ensemble_draws[sampled.path].astype(float)
+        return drawn | means | {ENSEMBLE_DRAW: picked} | last
 
     def _swung_prices(self, sampled: Draws, seed: int) -> dict[str, Floats]:
         plant = self.plant
@@ -95,8 +104,16 @@ def load_study(
     overrides: Mapping[str, Any] | None,
     prices: str,
     prices_from: MarketPrices | None,
+    or_retrofit: bool = False,
 ) -> Study:
-    plant, file = load_project_file(name_or_path, overrides=overrides), str(name_or_path)
+    plant, file = load_project_file(name_or_path, None, overrides, None, or_retrofit), str(name_or_path)
+    if (
+        isinstance(plant, RetrofitFile)
+        and isinstance(prices_from, MarketPrices)
+        and prices_from.has_chosen_year
+    ):
+        overrides = {FIRST_YEAR: prices_from.first_year, **(overrides or {})}
+        plant = load_project_file(name_or_path, None, overrides, None, or_retrofit)
     if prices not in PRICES:
         raise InputError(Problem(f"'{prices}' is not a kind of prices.", suggest(prices, PRICES), "--prices"))
     trend = plant.trend if prices == "trend" and isinstance(plant, BreakevenFile) else None

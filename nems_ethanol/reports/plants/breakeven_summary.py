@@ -73,6 +73,7 @@ def summary_blocks(
             "The file has no selling price. For the NPV and the chance of a loss, give "
             "--set fuel.price=DOLLARS or --prices-from.",
         ]
+    blocks += tables.estimate_note(result)
     for name, lack in _LACKING.items():
         if labels[name][0] in lines and (missing := result.summaries[name].missing):
             blocks.append(f"{missing:,} of {result.draws:,} draws {lack}; that row describes the rest.")

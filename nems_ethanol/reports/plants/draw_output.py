@@ -12,13 +12,14 @@ from nems_ethanol.arrays import Floats
 from nems_ethanol.files.spreadsheet import write_csv
 from nems_ethanol.files.strict_json import write_json
 from nems_ethanol.plant.cashflow.breakeven import BreakevenResult
+from nems_ethanol.plant.cashflow.market_prices import NAMED_CREDITS
 from nems_ethanol.plant.cashflow.risk import RiskResult
 from nems_ethanol.plant.cashflow.sensitivity import BINS
 from nems_ethanol.reports.page import Section, TextTable
 from nems_ethanol.reports.plants.draw_charts import fan, fan_table, sensitivity_charts
 from nems_ethanol.reports.plants.draw_grid import grid_chart
 from nems_ethanol.reports.plants.draw_tables import Block
-from nems_ethanol.reports.plants.input_names import input_name
+from nems_ethanol.reports.plants.input_names import CREDIT_LINES, input_name
 
 # The line with which each statement starts.
 _STATEMENTS = {
@@ -26,11 +27,13 @@ _STATEMENTS = {
     "interest_earned": "Cash flow",
     "cash_reserve": "Balance sheet",
     "investment": "Investment and value to the owners",
+    **dict.fromkeys(CREDIT_LINES, "Parts of the credits"),
 }
 _COLUMNS = {
     "fuel_mgal": "Fuel, million gal",
     "fuel_price": "Price, $/gal",
     "owners_cash_flow": "Owners' cash flow",
+    **CREDIT_LINES,
 }
 
 
@@ -85,6 +88,7 @@ def price_sections(result: BreakevenResult | RiskResult) -> list[Section]:
     fans, year = _price_fans(result), result.plant.dollar_year
     feedstock = result.plant.feedstock.unit.replace("_", " ")
     units = {"fuel.price": result.plant.fuel.unit, "feedstock.price": feedstock, "credits.tax_credit": "gal"}
+    units |= dict.fromkeys(NAMED_CREDITS, "gal") | {"capture.extra_45z": "t", "capture.premium": "t"}
     charts = [
         fan(input_name(key), fans[key], f"{year} $/{unit}")
         for key, unit in units.items()

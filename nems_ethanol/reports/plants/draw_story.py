@@ -5,8 +5,10 @@ from collections.abc import Iterator, Mapping
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.plant.cashflow.breakeven import BreakevenResult
+from nems_ethanol.plant.cashflow.project_files import RetrofitFile
 from nems_ethanol.plant.cashflow.risk import RiskResult
 from nems_ethanol.reports.plants.input_names import input_words
+from nems_ethanol.reports.plants.retrofit import retrofit_story
 from nems_ethanol.reports.prose import cents, listed, usd, usd_millions
 
 # A smaller SD, in dollars a gallon or millions of dollars, is rounding.
@@ -43,6 +45,8 @@ def breakeven_story(result: BreakevenResult) -> list[str]:
 
 
 def risk_story(result: RiskResult) -> list[str]:
+    if isinstance(result.plant, RetrofitFile):
+        return retrofit_story(result, result.plant)
     fuel, levels = result.plant.fuel, result.summary.percentiles
     worth = "more" if result.npv_mean >= 0 else "less"
     said = [
@@ -77,7 +81,10 @@ def _costs(lines: Mapping[str, Floats]) -> Iterator[str]:
             f"With inputs at their means, a gallon takes {usd(feedstock)} of feedstock and {usd(running)} of "
             f"other running costs, and the plant has an investment of {invested} to recover."
         )
-        earned = {"coproducts": per_gallon("coproduct_sales"), "credits": per_gallon("credits")}
+        names = {"45Z": "credit_45z", "the states' premium": "low_carbon_premium"}
+        named = {title: per_gallon(line) for title, line in names.items() if line in lines}
+        rest = {"other credits" if named else "credits": per_gallon("credits") - sum(named.values())}
+        earned = {"coproducts": per_gallon("coproduct_sales")} | named | rest
         if parts := [f"{usd(value)} from {name}" for name, value in earned.items() if abs(value) >= 0.005]:
             yield f"Beside its fuel, it earns {listed(parts)} for each gallon."
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from nems_ethanol.files.shipped import shipped_files
 from nems_ethanol.plant.cashflow.breakeven import BreakevenResult
 from nems_ethanol.plant.cashflow.dominance import Dominance
 from nems_ethanol.plant.cashflow.market_prices import FROM_THE_FILE, TakenPrices
@@ -67,6 +68,12 @@ def sensitivity_tables(
             "still, while Low and High let the others move with it."
         )
     return blocks
+
+
+def estimate_note(result: BreakevenResult | RiskResult) -> list[Block]:
+    """A user's own file may hold a real plant's figures, but a retrofit's credits are a typical mill's."""
+    is_typical = result.name in shipped_files("plants") or result.plant.kind == "retrofit"
+    return ["This is an estimate for a typical plant, from public facts."] if is_typical else []
 
 
 def price_origins(taken: TakenPrices | None, name: Callable[[str], str]) -> list[Block]:

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
+from nems_ethanol.plant.cashflow.project_files import RetrofitFile
 from nems_ethanol.plant.cashflow.risk import RiskResult
 from nems_ethanol.reports.plants import draw_tables as tables
 from nems_ethanol.reports.plants.draw_grid import grid_json, grid_tables
+from nems_ethanol.reports.plants.retrofit import present_value_table, present_values
 
 
 def summary_json(result: RiskResult, other: RiskResult | None = None) -> dict[str, Any]:
@@ -25,6 +27,7 @@ def summary_json(result: RiskResult, other: RiskResult | None = None) -> dict[st
         "market_price": result.market_price,
         "prices": result.prices,
         **tables.price_origins_json(result.prices_from),
+        **({"present_values": present_values(result)} if isinstance(result.plant, RetrofitFile) else {}),
     }
 
 
@@ -51,10 +54,16 @@ def summary_blocks(
     npv = {"NPV, $ million": (result.npv_at_means, result.summary, ",.1f")}
     price = f"{result.market_price:,.2f} $/{result.plant.fuel.unit}"
     title = f"Net present value of {result.plant.operation.years} years of production, at a price of {price}"
+    parts = []
+    if isinstance(result.plant, RetrofitFile):
+        title = f"Net present value that {result.plant.operation.years} years of capture add to the mill"
+        parts = [present_value_table(result, result.plant)]
     blocks: list[tables.Block] = [
         tables.summary_table(title, npv),
         f"Chance of a positive NPV: {result.probability_positive:.1%}. "
         f"Chance of a loss: {result.probability_of_loss:.1%}.",
+        *tables.estimate_note(result),
+        *parts,
     ]
     if crops:
         title = f"Mean feedstock a year, in {result.plant.feedstock.unit.replace('_', ' ')}s"
@@ -64,7 +73,7 @@ def summary_blocks(
     blocks += [*tables.price_origins(result.prices_from, named), *grid_tables(result, named)]
     if other:
         blocks.append(f"In NPV, {tables.dominance_text(result.against(other), result.name, other.name)}")
-        if result.plant.kind != other.plant.kind:
+        if (result.plant.kind == "risk") != (other.plant.kind == "risk"):
             blocks.append(
                 "The files are of unlike kinds: a breakeven file is valued as building starts, "
                 "and a risk file as production starts."

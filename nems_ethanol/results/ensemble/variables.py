@@ -37,6 +37,22 @@ AT_THE_PLANT = {
     "corn_plant_credit": Kept("A new corn plant's credits", PRICE),
     "biomass_plant_credit": Kept("A new cellulosic plant's credits", PRICE),
 }
+PLANT_CREDITS = {
+    f"{feedstock}_plant_{name}": Kept(f"A new {plant} plant's {title}", PRICE)
+    for feedstock, plant in (("corn", "corn"), ("biomass", "cellulosic"))
+    for name, title in (("45z", "45Z"), ("other_credit", "other credits"), ("premium", "low-carbon premium"))
+}
+# Those of a dry mill that adds capture. They are zero without a site, and the nation's are means by reach.
+REACH = "retrofit_reach_mgal"
+AT_THE_RETROFIT = {
+    "retrofit_45z": Kept("A retrofit's extra 45Z", "USD/t CO2"),
+    "retrofit_own_45z": Kept("Its mill's 45Z without capture", PRICE),
+    "retrofit_45q": Kept("A retrofit's 45Q", "USD/t CO2"),
+    "retrofit_45q_years": Kept("A new retrofit's years of 45Q", "years"),
+    "retrofit_premium": Kept("A retrofit's low-carbon premium", "USD/t CO2"),
+    "retrofit_carbon_price": Kept("The carbon price that a retrofit saves", "USD/t CO2"),
+    "retrofit_storage_price": Kept("A retrofit's transport and storage", "USD/t CO2"),
+}
 VARIABLES = {
     "plant_gate_price": Kept("Plant-gate price", PRICE),
     "delivered_price": Kept("Delivered price", PRICE),
@@ -63,6 +79,9 @@ VARIABLES = {
     "jet_mgal": Kept("Ethanol made into jet fuel", VOLUME),
     **AT_THE_PLANT,
     "grower_surplus_musd": Kept("Growers' surplus", MONEY),
+    **PLANT_CREDITS,
+    REACH: Kept("Dry mills within reach of the largest capture site", VOLUME),
+    **AT_THE_RETROFIT,
 }
 # The national figures that are charted, and whose drivers are ranked.
 HEADLINE = (

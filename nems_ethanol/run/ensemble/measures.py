@@ -10,7 +10,10 @@ from nems_ethanol.core.market import Solution
 from nems_ethanol.core.named_arrays import noted
 from nems_ethanol.results.ensemble.variables import (
     AT_THE_PLANT,
+    AT_THE_RETROFIT,
     CURVE_POINTS,
+    PLANT_CREDITS,
+    REACH,
     Kept,
     curve_price,
     curve_quantity,
@@ -34,9 +37,10 @@ def measure(case: Case, variables: Mapping[str, Kept]) -> tuple[Floats, str]:
         for price, volume in PRICE_WEIGHTS.items()
     }
     found |= {name: run.output(name).values for name in ("market_price", "division_corn_price")}
-    found |= prices_at_the_plant(run, found["division_corn_price"])
+    found |= prices_at_the_plant(run, lambda name: run.output(name).values)
     production = run.output("production_mgal").values
-    national |= {name: mean_price(found[name], production) for name in AT_THE_PLANT}
+    national |= {name: mean_price(found[name], production) for name in AT_THE_PLANT | PLANT_CREDITS}
+    national |= {name: mean_price(found[name], found[REACH]) for name in AT_THE_RETROFIT}
     for feedstock in feedstocks_among(variables):
         price, quantity = _steps(run, feedstock)
         names = [curve_price(feedstock, percent) for percent in CURVE_POINTS]
