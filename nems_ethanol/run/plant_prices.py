@@ -22,7 +22,7 @@ from nems_ethanol.results.ensemble import stored
 from nems_ethanol.results.ensemble.dataset import OK
 from nems_ethanol.results.ensemble.summary import Ensemble
 from nems_ethanol.results.plant_prices import prices_at_the_plant, retrofit_sites
-from nems_ethanol.results.stored_case import case_of
+from nems_ethanol.results.stored_case import case_of, divisions_of
 from nems_ethanol.results.stored_run import DATASET_FILE, read_results
 from nems_ethanol.results.whole_run import span_of_years, whole_run
 from nems_ethanol.run.project import project
@@ -31,7 +31,7 @@ _PLANTS = {"corn": "corn", "biomass": "cellulosic"}
 _CREDITS = {
     "45z": "45Z for the case's new {} plant, less what it spends to cut its score",
     "other_credit": "Producer credits, less any carbon price, for the case's new {} plant",
-    "premium": "What the states' standards and jet plants pay for its gallons beyond the price",
+    "premium": "What the states' clean fuel standards pay for its gallons beyond the price",
 }
 _MEANINGS = {
     ETHANOL: "The market price of ethanol at the plant",
@@ -52,7 +52,7 @@ _MEANINGS = {
     "retrofit_own_45z": "That mill's 45Z without capture, which it gives up in a year of 45Q",
     "retrofit_45q": "45Q's amount, for the years in which the retrofit is eligible",
     "retrofit_45q_years": "45Q's term, or none if building begins too late",
-    "retrofit_premium": "What the states' standards and jet plants pay more for a captured gallon",
+    "retrofit_premium": "What the states' clean fuel standards pay more for a captured gallon",
     "retrofit_carbon_price": "The carbon price that capture saves",
     "retrofit_storage_price": "Transport and storage at the site that reaches the most dry mills",
 }
@@ -75,8 +75,9 @@ def plant_prices(
     is_ensemble = "draw" in results.dims
     name = f"the {'ensemble' if is_ensemble else 'run'} {results.attrs['title']}"
     numbers, names, years = (results[key].values.tolist() for key in ("division", "division_name", "year"))
-    places = [Division(*place, 0.0, 0.0) for place in zip(numbers, names, strict=True)]
-    column = numbers.index(_number(places, division))
+    # An ensemble stores only its divisions' numbers and names.
+    named = [Division(*place, 0.0, 0.0) for place in zip(numbers, names, strict=True)]
+    column = numbers.index(_number(named if is_ensemble else divisions_of(results), division))
     first = years[0] if first_year is None else first_year
     if first not in years:
         message = f"The prices of {name} cover {years[0]} to {years[-1]}, and not {first}."

@@ -85,6 +85,8 @@ def test_it_grows_with_the_mill():
         (NO_45Z | {"capture_credit.last_start_year": 2029}, {}, 0),
         (NO_45Z, {"carbon_price": ["$usd_per_tonne", "20"]}, 105),
         (NO_45Z, {"clean_fuel_standards": STANDARD}, 185),
+        # Every gallon is captured, so none has a premium. The mills' own rent is no cost of capture.
+        (NO_45Z | {"capture_sites.reach_mgal": 2000}, {"clean_fuel_standards": STANDARD}, 85),
     ],
 )
 def test_it_gains_where_the_market_builds(small, changes, tables, earned):
@@ -160,6 +162,7 @@ def test_what_it_cannot_answer_is_refused(small):
         (lambda: risk(SMALL, plant_prices(results, 1)), "no dry mill in Coast can reach"),
         (lambda: risk(None, plant_prices(no_parts, 4, int(no_parts.year[0]))), "can reach a CO2 well"),
         (lambda: risk(None, plant_prices(results, 2)), "and not 2028"),
+        (lambda: risk(None, plant_prices(run(), 7, 2024)), "--first-year 2026 or later"),
         (lambda: risk(None, plant_prices(STEPPED.parents[1] / "ensemble", 4, 2024)), "earlier release"),
         (lambda: plant_breakeven(NAME), "plant risk"),
         (lambda: cost_row(NAME), "no fuel's cost"),

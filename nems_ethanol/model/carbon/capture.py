@@ -14,9 +14,9 @@ import numpy as np
 from nems_ethanol.core.axes import AHEAD, Axis, Key, make_axis
 from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market, Solution, Statement
-from nems_ethanol.core.named_arrays import Array, apply, noted, where
+from nems_ethanol.core.named_arrays import Array, apply, as_array, noted, where
 from nems_ethanol.core.part import MONEY, PRICE, VOLUME, Earning, Expression, Offer, Part
-from nems_ethanol.core.places import Member, at, joined_label, onto
+from nems_ethanol.core.places import Member, at, joined_label, onto, piece
 from nems_ethanol.core.schema import TableSpec, Value, dollars, share, volume
 from nems_ethanol.errors import Problem
 from nems_ethanol.model.assets import share_of_period
@@ -265,8 +265,11 @@ def site_under_older_45q_mt(run: Solution) -> Array:
 
 @part.output(PRICE, (SITES,))
 def site_premium(run: Solution) -> Array:
-    """What buyers pay for a captured gallon over an uncaptured one. An empty lot's price may be too high."""
-    return run.captured_lot_rent.reduce_by(np.minimum, SITES) - at(run.plant_premium, run.axis(SITES))
+    """What the states would pay for a captured gallon over an uncaptured one."""
+    if "clean_fuel_standards" not in run.case.tables:
+        return as_array(0.0)
+    bids = piece(run.states_bid, *run.axes(("lot", "captured_lot")))
+    return bids.reduce_by(np.maximum, SITES) - at(run.plant_premium, run.axis(SITES))
 
 
 @part.output(TONNES, table="carbon", if_left_out=0.0)

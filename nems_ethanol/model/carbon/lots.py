@@ -195,7 +195,4 @@ def band_premium(run: Solution) -> Array:
 
 
 part.adds_to("plant_earnings")(lambda run: Earning(by_step(run, run.band_premium), None))
-part.publish(
-    "plant_premium", PRICE, BY_BAND[:2], lambda run: run.band_premium.sum("band") / BANDS, if_left_out=0.0
-)
 part.adds_to("import_price")(lambda run: run.import_lot_rent.by("division"))

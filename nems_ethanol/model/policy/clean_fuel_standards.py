@@ -7,15 +7,18 @@ Ethanol is a small part of these markets, so the price is an input, and the pool
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from nems_ethanol.core.axes import Axis
 from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market, Solution, Statement
-from nems_ethanol.core.named_arrays import Array, where
+from nems_ethanol.core.named_arrays import Array, noted, where
 from nems_ethanol.core.part import MONEY, PRICE, VOLUME, Expression, Offer, Part
-from nems_ethanol.core.places import at, joined_label
+from nems_ethanol.core.places import at, joined_label, onto, piece
 from nems_ethanol.core.schema import TableSpec, Value, dollars, share
 from nems_ethanol.errors import Problem
 from nems_ethanol.model.carbon.lots import claim_axis
+from nems_ethanol.model.supply.plants import PLANT
 from nems_ethanol.units import GJ_PER_MMBTU
 
 TABLE = "clean_fuel_standards"
@@ -150,6 +153,35 @@ def programme_sellers_premium(run: Solution) -> Array:
     return _for_each_gallon(
         run, at(run.scored_gallon_price, run.axis("state_claim")) - run.cost("sold_in_state")
     )
+
+
+@part.result()
+def states_bid(run: Solution) -> Array:
+    """By lot: the most that a state would pay at the plant beyond the price, after the freight to it.
+
+    A lot's rent is not this. It also holds what retrofits pay for scarce plants, and is loose if it is empty.
+    """
+    years, divisions, links, lots, claims = run.axes(("year", "division", "link", "lot", "state_claim"))
+    gap = run.delivered_price.along(links, "destination") - run.plant_gate_price.along(links, "origin")
+    loss = where(
+        run["links"]["capacity_mgal"] > 0, run.cost("shipment") + run.link_shadow_price - gap, np.inf
+    )
+    least = np.full((len(divisions), len(divisions), len(years)), np.inf)
+    ends = links.positions_in_parent("origin"), links.positions_in_parent("destination")
+    np.minimum.at(least, ends, loss.aligned((links, years)))
+    lot, buyer = claims.positions_in_parent("lot"), claims.positions_in_parent(TABLE)
+    ends = lots.positions_in_parent("division")[lot], run.axis(TABLE).positions_in_parent("division")[buyer]
+    paid = at(run.scored_gallon_price, claims) - run.cost("sold_in_state")
+    best = np.zeros((len(lots), len(years)))
+    np.maximum.at(best, lot, paid.aligned((claims, years)) - least[ends])
+    return Array(best.T.round(9), (years, lots))
+
+
+@part.output(PRICE, PLANT, if_left_out=0.0)
+def plant_premium(run: Solution) -> Array:
+    """What the states would pay the mean plant without capture."""
+    lots = run.axis("plant_lot")
+    return onto(piece(run.states_bid, run.axis("lot"), lots) * noted(lots, "share"), lots, run.axes(PLANT))
 
 
 part.publish(

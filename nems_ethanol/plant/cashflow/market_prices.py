@@ -146,20 +146,18 @@ def _for_retrofit(market: MarketPrices, year: int) -> MarketPrices:
         raise InputError(Problem(message, "Run it again.", "--prices-from"))
     start = year - market.first_year
     reach = market.series[REACH].values[start:].mean(axis=1)
-    if not reach[0]:
-        message = f"In {market.source}, no dry mill in {market.division} can reach a CO2 well or pipeline"
+    if not reach.any():
+        message = f"In {market.source}, no dry mill in {market.division} can reach a CO2 well or pipeline."
         mend = (
             "Take a run whose capture_sites has one, as `run --scenario co2-pipelines` may. Or leave out "
             "--prices-from, and give your own cost with --set costs.transport_and_storage.price=DOLLARS."
         )
-        if reach.any():
-            mend = f"Give --first-year {year + int((reach > 0).argmax())} or later."
-        raise InputError(Problem(f"{message} in {year}.", mend, "--prices-from"))
-    note = (
-        f"The mill is taken to be among the {reach[0]:,.0f} million gallons that the site reaches in {year}."
-    )
+        raise InputError(Problem(message, mend, "--prices-from"))
+    if late := int((reach > 0).argmax()):
+        message = f"In {market.source}, the largest capture site of {market.division} is not open in {year}."
+        raise InputError(Problem(message, f"Give --first-year {year + late} or later.", "--prices-from"))
     series = {name: replace(each, values=each.values[start:]) for name, each in market.series.items()}
-    return replace(market, first_year=year, series=series, notes=(note, *market.notes))
+    return replace(market, first_year=year, series=series)
 
 
 def _sets(changed: str, key: str) -> bool:

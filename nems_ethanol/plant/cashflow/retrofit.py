@@ -9,6 +9,9 @@ from nems_ethanol.plant.cashflow.draws import Draws
 from nems_ethanol.plant.cashflow.operations import Operations, total
 from nems_ethanol.plant.cashflow.project_files import RetrofitFile
 
+# In millions of dollars. A market's premium often just covers the running cost, and rounding must not decide.
+_TIE = 1e-5
+
 
 def capture_earnings(plant: RetrofitFile, draws: Draws) -> dict[str, Floats]:
     """Real dollars a gallon, by operating year and draw. A year has the better of 45Z and 45Q, never both."""
@@ -35,7 +38,7 @@ def capture_earnings(plant: RetrofitFile, draws: Draws) -> dict[str, Floats]:
 
 def in_years_that_pay(running: Operations, earned_per_gal: Floats) -> Operations:
     """The mill vents its CO2 in a year whose earnings would not cover the costs that venting saves."""
-    pays = running.gallons * earned_per_gal + total(running.sales) > total(running.costs)
+    pays = running.gallons * earned_per_gal + total(running.sales) > total(running.costs) + _TIE
     return replace(
         running,
         gallons=running.gallons * pays,

@@ -1,6 +1,7 @@
 """Whether a retrofit pays, and what that rests on, in sentences and a table."""
 
 from nems_ethanol.arrays import Floats
+from nems_ethanol.plant.cashflow.market_prices import REACH
 from nems_ethanol.plant.cashflow.project_files import RetrofitFile
 from nems_ethanol.plant.cashflow.risk import RiskResult
 from nems_ethanol.reports.plants.draw_tables import Block, StudyTable, number
@@ -40,6 +41,10 @@ def retrofit_story(result: RiskResult, plant: RetrofitFile) -> list[str]:
         f"{usd_millions(result.npv_mean)} in {plant.dollar_year} dollars, and the chance of a gain is "
         f"{chance:.1%}."
     )
+    if result.prices_from:
+        reach = result.prices_from.market.series[REACH].values[0].mean()
+        answer += f" That is if it can use the storage, which by then reaches {reach:,.0f} million gallons"
+        answer += ", less than this one mill." if reach < mean_of(plant.scale.nameplate_mgal) else " there."
     tonnes = lines["fuel_mgal"] * mean_of(plant.capture.kg_per_gal) / 1000
     said = [
         "At its mean costs it would never run, since a tonne costs more to capture and store than it earns."
@@ -60,8 +65,8 @@ def retrofit_story(result: RiskResult, plant: RetrofitFile) -> list[str]:
             room = result.npv_at_means / float(tonnes * lines["price_index"] @ lines["discount_factor"])
             said.append(f"It would still pay if the pipeline or well took {usd(room // 1, 0)} a tonne more.")
     limits = (
-        "The chance takes the credits as certain and sold at face value, and a pipeline or well as open to "
-        "the mill. Its own score and its contract for storage will differ."
+        "The chance takes the credits as certain and sold at face value. A real mill's score and its "
+        "contract for storage will differ."
     )
     return [answer, " ".join(said), limits]
 
