@@ -47,7 +47,7 @@ def prices_at_the_plant(market: Market, output: Callable[[str], Floats]) -> dict
     by_technology = {
         "credit": credit,
         "45z": from_45z,
-        "other_credit": credit + from_cuts - from_45z,
+        "other_credit": (credit + from_cuts - from_45z).round(12),
         "premium": Array(output("plant_premium"), plants),
     }
     for feedstock, technology in (("corn", mill), ("biomass", _new_technology(market, BIOMASS))):
