@@ -58,4 +58,6 @@ def trace(
         [title for title, _ in columns.values()],
         [[format(row[name], style) for name, (_, style) in columns.items()] for row in rows],
     )
+    if "tolerance" in traced.record:
+        say("This case is large, so its curves are close and not exact. The report says how close.")
     say(f"The curves are in {folder}")

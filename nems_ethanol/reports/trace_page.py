@@ -44,6 +44,11 @@ def trace_sentences(summary: pd.DataFrame, record: dict[str, Any]) -> list[str]:
         sentences.append(
             f"The price is lowest in {places_at(prices.min())}, and highest in {places_at(prices.max())}."
         )
+    if near := record.get("tolerance"):
+        sentences.append(
+            f"This case is large, so a curve is exact only to ${near['usd_per_gal']} a gallon, plus "
+            f"{near['share_of_gap']:.0%} of a price's distance from the cleared one."
+        )
     if "rms_error" in summary:
         sentences.append(
             f"Reduced from {nation['steps']} steps to {nation['reduced_steps']}, the nation's curve keeps "

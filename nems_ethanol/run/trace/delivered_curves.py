@@ -23,7 +23,9 @@ SAME_PRICE = 1e-8
 SAME_VOLUME = 1e-6
 NO_BOUND = 1e20  # What HiGHS takes for infinite. Arithmetic on np.inf would give NaN.
 # Divisions times variables squared: the time grows with the curves, their steps and the size of a solve.
-MAXIMUM_WORK = 10**9
+MAXIMUM_EXACT_WORK, MAXIMUM_WORK = 10**9, 3 * 10**10
+# Beyond the first, a step may span this much in $/gal, and this share of its distance from the cleared price.
+FINEST_SPAN, SPAN_SHARE = 0.005, 0.15
 
 
 @dataclass(frozen=True)
@@ -61,17 +63,27 @@ def delivered_curves(projector: Projector, cleared: ClearedYear) -> Iterator[Del
     candidates = (consumption, cleared.period.gasoline_bought.values)
     weights = next((each for each in candidates if each.sum() > SAME_VOLUME), np.ones_like(consumption))
 
-    sweep = _Sweep(projector, cleared)
+    sweep, is_exact = _Sweep(projector, cleared), is_traced_exactly(projector)
     for shares in (weights / weights.sum(), *np.eye(len(consumption))):
         held = np.where(shares > 0, 0.0, consumption)
         volume = float((consumption - held).sum())
         end = max(sweep.most_deliverable(held, shares), volume)
-        quantity, price = _merged(_pieces(partial(sweep.least_cost, held, shares), end))
-        yield DeliveredCurve(quantity, price, volume, float(prices @ shares))
+        tangent_at, price = partial(sweep.least_cost, held, shares), float(prices @ shares)
+        pieces = _pieces(tangent_at, [end]) if is_exact else _pieces(tangent_at, [end, volume], price)
+        yield DeliveredCurve(*_merged(pieces), volume, price)
+
+
+def _size(projector: Projector) -> tuple[int, int]:
+    return len(projector.case.divisions), whole(projector.compiled.columns[0]).stop
+
+
+def is_traced_exactly(projector: Projector) -> bool:
+    divisions, variables = _size(projector)
+    return divisions * variables**2 <= MAXIMUM_EXACT_WORK
 
 
 def _check_size(projector: Projector) -> None:
-    divisions, variables = len(projector.case.divisions), whole(projector.compiled.columns[0]).stop
+    divisions, variables = _size(projector)
     if variables > (most := math.isqrt(MAXIMUM_WORK // divisions)):
         message = (
             f"The LP has {variables:,} variables; a trace of {divisions} divisions takes up to {most:,}."
@@ -137,18 +149,24 @@ class _Sweep:
         return Tangent(demand, self._engine.highs.getObjectiveValue(), float(prices @ shares))
 
 
-def _pieces(tangent_at: Callable[[float], Tangent], end: float) -> Iterator[tuple[float, float]]:
-    """The end and the slope of each linear piece of a convex cost, from no demand up to `end`.
+def _pieces(
+    tangent_at: Callable[[float], Tangent], ends: list[float], finest_at: float | None = None
+) -> Iterator[tuple[float, float]]:
+    """The end and the slope of each linear piece of a convex cost, from no demand through falling `ends`.
 
-    Two tangents cross either at a breakpoint, or below a piece whose slope lies between theirs.
+    Two tangents cross either at a breakpoint, or below a piece whose slope lies between theirs. With a price
+    to be `finest_at`, two whose slopes are near enough stand for all the pieces between them.
     """
-    left, waiting = tangent_at(0.0), [tangent_at(end)]
+    left, waiting = tangent_at(0.0), list(map(tangent_at, ends))
     while waiting:
         right = waiting[-1]
         span, rise = right.demand - left.demand, right.slope - left.slope
         ahead = (left.cost + right.slope * span - right.cost) / rise if rise > SAME_PRICE else span
         crossing = left.demand + min(max(ahead, 0.0), span)
-        if SAME_VOLUME < ahead < span - SAME_VOLUME:
+        is_near_enough = finest_at is not None and rise < FINEST_SPAN + SPAN_SHARE * min(
+            abs(each.slope - finest_at) for each in (left, right)
+        )
+        if SAME_VOLUME < ahead < span - SAME_VOLUME and not is_near_enough:
             middle = tangent_at(crossing)
             if left.slope + SAME_PRICE < middle.slope < right.slope - SAME_PRICE:
                 waiting.append(middle)

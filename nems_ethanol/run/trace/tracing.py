@@ -21,7 +21,13 @@ from nems_ethanol.results.tables import corn_schedule
 from nems_ethanol.results.whole_run import chosen_year
 from nems_ethanol.run.project import results_of
 from nems_ethanol.run.trace.curve_reduction import reduce_curve
-from nems_ethanol.run.trace.delivered_curves import cleared_for_trace, delivered_curves
+from nems_ethanol.run.trace.delivered_curves import (
+    FINEST_SPAN,
+    SPAN_SHARE,
+    cleared_for_trace,
+    delivered_curves,
+    is_traced_exactly,
+)
 
 TRACE = "trace"
 FORMAT_VERSION = 1
@@ -107,6 +113,8 @@ def trace(
         "package_version": __version__,
         "input_hash": case.input_hash(),
     }
+    if not is_traced_exactly(projector):
+        record["tolerance"] = {"usd_per_gal": FINEST_SPAN, "share_of_gap": SPAN_SHARE}
     return Trace(
         pd.concat(exact, ignore_index=True),
         pd.concat(reduced, ignore_index=True) if reduced else None,
