@@ -155,6 +155,12 @@ class Builder:
         """A change to the plants counts them afresh, so it undoes any earlier change to their sum."""
         table = capacity_of(self.tables, TABLES[CAPACITY], self.frame.years[0])
         last = max((at for at, each in enumerate(self.requests) if each.table == PLANTS), default=-1)
+        if PLANTS not in self.paths and not any(
+            each.replaces_all for each in self.requests if each.table == PLANTS
+        ):
+            message = "The case had no plants table, so these rows take the place of all its capacity."
+            mend = "To add a plant, change capacity. If they are every plant, give `replace = true`."
+            self.findings.warnings.append(Problem(message, mend, self.requests[last].place))
         for request in requests:
             self.outcomes[request] = Outcome([Effect(request.place, CAPACITY)])
             if self.requests.index(request) > last:

@@ -15,6 +15,7 @@ from nems_ethanol.case.changes.doubts import doubts
 from nems_ethanol.case.changes.effects import Difference
 from nems_ethanol.case.consistency import consistency_problems
 from nems_ethanol.case.tables.frame import Frame
+from nems_ethanol.case.tables.regions import regions_of
 from nems_ethanol.case.tables.unusual import unusual_values
 from nems_ethanol.core.case import Case, Source
 from nems_ethanol.core.market import Market
@@ -148,10 +149,12 @@ def _by_division(case: Case, values: Any, place: str) -> list[tuple[tuple[str] |
     array = np.asarray(values, dtype=object)
     if array.ndim == 0:
         return [(None, values)]
-    if array.shape != (len(case.divisions),):
-        mend = f"Give one number, {len(case.divisions)} in order of division, or a mapping by division."
-        raise InputError(Problem(f"The values have the shape {array.shape}.", mend, place))
-    return [((str(division.number),), value) for division, value in zip(case.divisions, array, strict=True)]
+    # A host that has Census Divisions can give those to a case by state.
+    for numbers in (case.labels["division"], regions_of(case.divisions).members):
+        if numbers and array.shape == (len(numbers),):
+            return [((str(number),), value) for number, value in zip(numbers, array, strict=True)]
+    mend = f"Give one number, {len(case.divisions)} in order of division, or a mapping by division."
+    raise InputError(Problem(f"The values have the shape {array.shape}.", mend, place))
 
 
 def _number(value: Any, place: str) -> float:

@@ -1,7 +1,11 @@
 """EIA's plant survey and SEDS prices, and NEMS's biomass schedules."""
 
 import pytest
-from download_layouts import as_text, capacity_survey, seds, wodsupp
+from download_layouts import as_text, capacity_survey, save, seds, wodsupp
+from markets import case
+from state_case import cells
+
+from nems_ethanol import load_case
 
 SURVEY, SCHEDULES = capacity_survey(), wodsupp()
 GAS = {
@@ -29,6 +33,29 @@ def test_plants_are_summed_by_division_in_the_cases_mix_of_mills(imported, conte
     assert capacity[4, "wet_mill", 2023] == pytest.approx(1000.55, rel=1e-4)
     assert capacity[5, "dry_mill", 2023] == 50
     assert not result.warnings
+
+
+def test_the_survey_is_read_into_the_register_and_runs_on_both_cases(command, tmp_path):
+    survey = [row.copy() for row in SURVEY]
+    survey[5][1:3], survey[6][1:3] = ("ADM ", "Decatur"), ("A new owner", "Hennepin")
+    command("import", save(tmp_path / "survey", survey), "--case", "states", "--out", tmp_path / "out")
+    states, reference = (load_case(name, tmp_path / "out/scenario.toml") for name in ("states", "reference"))
+    assert cells(states, "plants", "capacity_mgal") == {
+        ("ADM, Decatur", 117, "wet_mill"): 4000,
+        ("A new owner, Hennepin", 117, "dry_mill"): 1000,
+        ("First, Camilla", 113, "dry_mill"): 50,
+        ("Fourth, Ames", 119, "dry_mill"): 10000,
+        ("Fifth, Boone", 119, "dry_mill"): 5.5,
+    }
+    assert cells(states, "plants", "emissions_kg_per_gal")["A new owner, Hennepin", 117, "dry_mill"] == 1.263
+    assert cells(states, "capacity", "capacity_mgal")[117, "wet_mill", 2023] == 4000
+    assert "plants" not in reference.tables
+    assert reference["capacity"]["capacity_mgal"][0].sum() == pytest.approx(15055.5)
+
+
+def test_prices_are_imported_alike_for_states(imported):
+    by_state, by_division = (imported(seds(GAS), case=case(name)) for name in ("states", "reference"))
+    assert by_state.prices == by_division.prices
 
 
 def test_a_later_survey_says_how_to_start_from_it(imported):

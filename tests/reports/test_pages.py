@@ -5,6 +5,7 @@ import pytest
 from browser import chromium, opened
 from markets import case, changed, run
 from small_case import write_small_case
+from state_case import BY_STATE, state_case
 
 from nems_ethanol import (
     charts,
@@ -120,6 +121,35 @@ def test_a_shortage_comes_first_and_the_page_fits_a_phone(browser, tmp_path):
     with opened(tmp_path / "run/report.html", browser, {"width": 360, "height": 700}) as visit:
         assert_readable(visit.page, some_scroll=True)
         assert visit.page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_the_map_is_shaded_and_the_curve_names_its_plants_as_text(browser, tmp_path):
+    plants = [line.replace("Large", MARKUP) for line in BY_STATE["plants"]]
+    base, closed = (
+        project(state_case(tmp_path, each, plants=plants))
+        for each in (None, {"plants.capacity_mgal.Small": 0})
+    )
+    write_results(base, tmp_path / "run")
+    write_comparison(compare({"base": base, "closed": closed}, division="Iowa"), tmp_path / "comparison")
+    with opened(tmp_path / "run/report.html", browser) as visit:
+        assert_sound(visit, least_charts=9)
+        assert_same_charts(visit.page, charts(base))
+        (*shapes, states, marks), curve = (view["traces"] for view in visit.page.evaluate(DRAWN)[:2])
+        made = base.production_mgal.values[0]
+        assert states["hovertext"][1] == f"Iowa<br>{made[1]:,.0f} million gal/yr"
+        # California makes nothing and has the palest green, and Iowa makes most and has the darkest.
+        assert [shapes[0]["fillcolor"], shapes[-2]["fillcolor"]] == ["#edf8e9", "#005a32"]
+        assert len(marks["x"]) == 3 and all(
+            "(estimate)" in text for text in marks["hovertext"] + curve[0]["hovertext"]
+        )
+        assert {MARKUP, "Small"} <= set(visit.page.locator(".bartext").all_text_contents())
+        assert visit.page.locator("img").count() == 0
+    with opened(tmp_path / "comparison/report.html", browser) as visit:
+        assert visit.page.locator("h2").first.inner_text() == "Iowa"
+        visit.page.get_by_label("Figure").select_option("Capacity")
+        assert_sound(visit, least_charts=9)
+        assert visit.page.evaluate(DRAWN)[0]["traces"][-2]["hovertext"][1] == "Iowa<br>-200 million gal/yr"
+        assert MARKUP in visit.page.inner_text("body") and visit.page.locator("img").count() == 0
 
 
 def test_a_sweep_draws_its_response_and_its_target(browser, tmp_path):

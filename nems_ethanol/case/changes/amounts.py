@@ -74,7 +74,7 @@ def _conversion(value: Value, change: Change, frame: Frame, years: Mask, place: 
 
 
 def _sizes(table: Table, value: Value, change: Change, frame: Frame) -> Floats | float:
-    """Each row over its Census Division's, since a small or a dear state's figure is no sign of a wrong unit."""
+    """Each row over its Census Division's. A small or a dear state's figure is no sign of a wrong unit."""
     regions = frame.vocabulary.regions
     if regions.members and value.is_total:
         return shares_of_an_amount(table, change, frame)

@@ -66,7 +66,7 @@ class Vocabulary:
     def of(self, spec: TableSpec) -> "Vocabulary":
         """With the labels that one table's keys take."""
         own = {key: self.labels[axis] for key, axis in spec.key_axes.items() if axis in self.labels}
-        return Vocabulary({**self.labels, **own}, self.divisions, spec.shared_by is not None)
+        return Vocabulary({**self.labels, **own}, self.divisions, takes_census_divisions=True)
 
     def find(self, key: str, written: Label) -> Label | None:
         """The label as the case spells it, or None if there is no such label."""

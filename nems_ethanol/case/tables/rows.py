@@ -49,7 +49,7 @@ def read_rows(
     dollar_year: int | None = None,
 ) -> Reading:
     """The rows that bear on the run. Those of a change are `partial`: they may omit cells and columns."""
-    vocabulary = frame.vocabulary.of(spec)
+    vocabulary = replace(frame.vocabulary.of(spec), takes_census_divisions=spec.shared_by is not None)
     sheet = _sheet(spec, origin, _columns(spec, vocabulary, partial))
     faults: Faults = defaultdict(list, {record: list(each) for record, each in sheet.faults.items()})
     of_records = {problem for each in faults.values() for problem in each}

@@ -156,5 +156,5 @@ def plant_credit_45z(run: Solution) -> Array:
 def plant_intensity_kg_per_mmbtu(run: Solution) -> Array:
     weights = run.step_production_mgal + 1e-15
     mean = _own(run, (weights * run.step_intensity).by(*PLANT) / weights.by(*PLANT))
-    own = run.reported_offset - _per_gallon(_by_capture(run, "capture_abatement"), run.own_output)
-    return mean + own - mean_of_its_kind(run, own, run.own_output + 1e-9 * run.plant_share)
+    abated = _per_gallon(_by_capture(run, "capture_abatement"), run.own_output)
+    return mean + run.offset_within_region - abated + mean_of_its_kind(run, abated, run.own_output)
