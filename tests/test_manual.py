@@ -22,6 +22,7 @@ RUN_AS_PRINTED = [
     "ensembles.md",
     "python.md",
     "sweep.md",
+    "states.md",
 ]
 BLOCK = re.compile(
     r"(?:Save this as `(?P<file>[^`]+)`:\n\n)?```(?P<language>\w+)\n(?P<text>.*?)```", re.DOTALL
