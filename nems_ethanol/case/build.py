@@ -127,6 +127,9 @@ class Builder:
     def _table(self, spec: TableSpec, frame: Frame) -> tuple[Table | None, bool]:
         """The table, if the case has it, and whether all that went into it could be read."""
         requests = [request for request in self.requests if request.table == spec.name]
+        for skipped in [each for each in requests if each.is_for_other_feedstocks(frame.labels["feedstock"])]:
+            requests.remove(skipped)
+            self.outcomes[skipped] = Outcome([Effect(skipped.place, spec.name)])
         if spec.name == CAPACITY and PLANTS in self.tables:
             return self._capacity_of_plants(requests)
         while requests and spec.name not in self.paths and requests[0].is_optional:
@@ -161,6 +164,9 @@ class Builder:
             message = "The case had no plants table, so these rows take the place of all its capacity."
             mend = "To add a plant, change capacity. If they are every plant, give `replace = true`."
             self.findings.warnings.append(Problem(message, mend, self.requests[last].place))
+        self.own_sources[CAPACITY] = [
+            replace(source, table=CAPACITY) for source in self.own_sources.get(PLANTS, ())
+        ]
         for request in requests:
             self.outcomes[request] = Outcome([Effect(request.place, CAPACITY)])
             if self.requests.index(request) > last:

@@ -137,6 +137,8 @@ def result_tables(results: xr.Dataset, *, dollars: int | str | None = None) -> d
     results = in_dollars(upgraded(results), dollars)
     tables = {name: _long_table(results, *layout) for name, layout in _layouts(results).items()}
     tables["limits"] = tables["limits"].sort_values([*_PLACE, "limit"], ignore_index=True)
+    most = results[input_name("links", "capacity_mgal")].values.ravel()
+    tables["shipments"]["capacity_mgal"] = np.where(np.isinf(most), np.nan, most)
     if "trade" in tables and "market" not in tables["trade"]:
         tables["trade"].insert(tables["trade"].columns.get_loc("step") + 1, "market", WORLD)
     if (schedule := corn_schedule(results)) is not None:

@@ -84,6 +84,11 @@ class PyomoEngine:
 
     def _attempt(self, loads_its_own: bool) -> Any:
         model = self._market.model
+        if self._loads_its_own:
+            # A model that gains or loses a component is a new one, so Pyomo need not search for them.
+            updates = self._solver.config.auto_updates
+            updates.check_for_new_or_removed_params = updates.check_for_new_or_removed_constraints = False
+            updates.update_constraints = False
         results = self._solver.solve(model, load_solutions=loads_its_own, options=dict(self._options))
         if not loads_its_own and check_optimal_termination(results):
             model.solutions.load_from(results)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import EqualityExpression, InequalityExpression
 from pyomo.core.expr.numvalue import is_potentially_variable
@@ -183,6 +184,7 @@ class StatedMarket(StatedRows):
         super().__init__(structure)
         nudge = self.model.tie_nudge = pyo.Param(pyo.NonNegativeIntegers, mutable=True, default=0.0)
         self.rows: list[Any] = []
+        self._loaded = np.zeros(len(self.numbers))
         self.bounded = list(self.columns)  # Those that take each column's bounds.
         for period in self.periods:
             for name, row in structure.assembly.rows.items():
@@ -202,8 +204,9 @@ class StatedMarket(StatedRows):
     def load(self, program: Program) -> None:
         self.model.cost.store_values(dict(enumerate(program.cost.tolist())), check=False)
         self.model.tie_nudge.store_values(dict(enumerate(program.nudge.tolist())), check=False)
-        for parameter, value in zip(self.numbers, program.numbers.tolist(), strict=True):
-            parameter.value = value
+        for at in np.flatnonzero(program.numbers != self._loaded):
+            self.numbers[at].value = float(program.numbers[at])
+        self._loaded = program.numbers.copy()
         for variable, lower, upper in zip(
             self.bounded, program.lower.tolist(), program.upper.tolist(), strict=True
         ):

@@ -61,7 +61,7 @@ def problems(folder, **options):
         ("blends", r"^E10,[\d.]+", "E10,10", "row 3, column ethanol_share: 10 is too large.* percent"),
         ("blend_limits", r",1,E10,0,", ",1,E10,0.5,", "ethanol_requirements"),
         ("blend_steps", r"^E85,1,0.2", "E85,1,0.5", "do not sum to 1"),
-        ("links", r"^2004,1,1,.*\n", "", "No link starts in division 1"),
+        ("links", r"(^202[45],1,1,.*\n)+", "", "No link starts in division 1"),
         (
             "constants",
             r"^ethanol_mmbtu_per_gal,[\d.]+",

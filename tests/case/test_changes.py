@@ -159,3 +159,11 @@ def test_no_source_of_reference_denies_the_state_programmes_that_it_has():
     assert len(set(case()["clean_fuel_standards"].labels("programme"))) == 4
     denial = re.compile(r"state (programmes|incentives) are left out", re.IGNORECASE)
     assert [source for source in case().sources if denial.search(source.reference)] == []
+
+
+def test_an_optional_change_passes_over_a_feedstock_that_the_case_lacks():
+    assert "kernel_fibre" not in case("nems2006").settings.feedstocks
+    older, today = (case(name, "cellulosic-mandate")["growth_limits"] for name in ("nems2006", "reference"))
+    assert (older["growth_mgal"] == case("nems2006")["growth_limits"]["growth_mgal"]).all()
+    fibre = today["growth_mgal"][:, :, case().labels["feedstock"].index("kernel_fibre")].sum(axis=1)
+    assert fibre[2029 - 2024 :].tolist() == pytest.approx([20, *[0] * 21], abs=0.01)

@@ -119,7 +119,7 @@ def save(folder, tables):
 @given(seeds)
 def test_a_change_to_every_table_is_the_same_as_editing_it(first_form, seed):
     random = np.random.default_rng([seed, first_form])
-    tables = {name: written_out(name, random) for name in TABLES}
+    tables = {name: written_out(name, random) for name in case().tables}
     # The edits take no heed of rules between rows, such as shares that sum to 1.
     with (
         TemporaryDirectory() as scratch,

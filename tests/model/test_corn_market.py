@@ -135,7 +135,12 @@ def test_a_host_can_move_demand_with_the_written_curves_and_schedule():
         ),
         b_eq=np.r_[np.zeros(9), (more.consumption_mgal + more.exports_mgal - more.imports_mgal)[0], 0],
         bounds=[
-            (0, most) for most in (*curves.quantity_mgal, *[None] * len(links), *corn.net_quantity_million_bu)
+            (0, most)
+            for most in (
+                *curves.quantity_mgal,
+                *links.capacity_mgal.fillna(np.inf),
+                *corn.net_quantity_million_bu,
+            )
         ],
     )
     assert more["corn_price"].item() > tables["corn"].national_price_per_bu[0] + 0.05

@@ -39,7 +39,7 @@ def test_a_cut_off_division_goes_without_exactly_its_floor():
 def test_a_division_without_plants_gets_the_price_that_a_first_gallon_would_fetch():
     new_england = run().sel(division=1, year=2030)
     assert new_england["capacity_mgal"].sum() == 0
-    truck = 0.0466 * 125.43 / 72.7087
+    truck = (0.0938 + 0.0117) * 125.43 / 128.989  # The row of links.csv for 2025, in 2024 dollars.
     assert float(new_england["delivered_price"] - new_england["plant_gate_price"]) == pytest.approx(truck)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from markets import INDEX, case, changed, run
+from markets import case, changed, run
 from numpy.testing import assert_allclose
 
 from nems_ethanol import project
@@ -77,13 +77,13 @@ def test_the_first_export_prices_follow_a_dry_mills_cost_as_their_source_says():
 def test_prices(first_year):
     gate, delivered = first_year["plant_gate_price"], first_year["delivered_price"]
     assert 1.30 < gate.sel(division=4) < 2.10
-    # Table I4's cheapest modes, with terminal capital, in 2000 cents.
+    # Rail's rates in links.csv, with 1.14 cents of terminal capital.
     # The states' claims pay a part of the freight to the Pacific.
-    for origin, coast, cents in [(4, 9, 13.66), (4, 1, 11.66), (4, 2, 11.66), (4, 5, 11.66)]:
+    for origin, coast, cents in [(4, 9, 27.34), (3, 1, 17.51), (3, 2, 15.07), (3, 5, 16.2)]:
         route = (first_year["link_origin"] == origin) & (first_year["link_destination"] == coast)
         premium = first_year["low_carbon_premium"].where(route).max()
         gap = float(delivered.sel(division=coast) + premium - gate.sel(division=origin))
-        assert gap == pytest.approx(cents / 100 * INDEX[2024] / INDEX[2000], abs=1e-9)
+        assert gap == pytest.approx((cents + 1.14) / 100, abs=1e-9)
 
 
 def test_nems2006_keeps_to_the_appendix():

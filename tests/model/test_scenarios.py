@@ -102,18 +102,16 @@ def test_the_cellulosic_mandate_binds_builds_plants_and_displaces_corn():
     )
     # The first plants take three years, and the growth limits then take some more to catch up.
     assert results["biomass_ethanol_use_tbtu"].sel(year=slice(None, 2028)).max() == 0
-    # Past 2050 investors expect the mandate to stop growing and fibre to go on, so that year is short.
-    assert mandate["policy_buyout_mgal"].sel(year=slice(2038, 2049)).max() < 1e-5
+    assert mandate["policy_buyout_mgal"].sel(year=slice(2038, None)).max() < 1e-5
     assert mandate["policy_price"].min() > 0
     assert_allclose(
         results["capacity_mgal"].sel(year=2050, technology=["cellulosic", "kernel_fibre"]).sum(),
         5000,
         rtol=0.05,
     )
-    # Once plants have caught up, D3 stays at the price that they were built for. From 2043 fibre runs out of
-    # host mills, which investors do not foresee to the gallon, so an odd year is short.
+    # Once plants have caught up, D3 stays at the price that they were built for.
     d3 = results["d3_rin_price"].to_series()
-    assert d3.loc[2035:2042].diff().abs().max() < 0.3 and abs(d3.loc[2043:].median() - d3[2042]) < 0.3
+    assert d3.loc[2035:].diff().abs().max() < 0.3
     assert effect("corn_price", "cellulosic-mandate").sel(year=slice(2030, None)).max() < 0
 
 

@@ -144,4 +144,4 @@ def test_a_stepper_a_trace_a_sweep_and_an_ensemble_run_on_it():
     cheap, dear = swept.query("year == 2025")["production_mgal"]
     assert dear < cheap
     draws = api.run_ensemble(short, draws=2, workers=1).results
-    assert draws.sizes["division"] == 51 and (draws.status == 0).all()
+    assert draws.sizes["division"] == 51 and (draws.status == "ok").all()

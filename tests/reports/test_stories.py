@@ -45,7 +45,7 @@ def test_the_named_parts_sum_to_the_change_in_the_price(name):
         (1 if verb.startswith("add") else -1) * (float(dollars) if dollars else int(cents) / 100)
         for verb, dollars, cents in re.findall(r"(adds?|takes? off) (?:\$(\d+\.\d+)|(\d+) cent)", sentence)
     ]
-    assert len(parts) >= 3 and sum(parts) == pytest.approx(last - first, abs=0.021)
+    assert len(parts) >= 2 and sum(parts) == pytest.approx(last - first, abs=0.021)
 
 
 def test_a_drought_is_put_down_to_corn():

@@ -259,11 +259,11 @@ def test_a_cost_per_tonne_is_withheld_if_the_years_mostly_cancel():
 
 def test_a_cap_that_is_assumed_is_named_as_such():
     capped = [
-        changed(case("reference", *each), {"corn_limits.cap_mgal*": 0.9})
+        changed(case("reference", *each), {"corn_limits.cap_mgal*": 0.8})
         for each in ((), ("high-oil-price",))
     ]
     told = story(compare(dict(zip("ab", map(project, capped), strict=True))))
-    assert "of 19,800 million gal/yr, which is an assumption, binds in" in told and "scarcity" not in told
+    assert "of 17,600 million gal/yr, which is an assumption, binds in" in told and "scarcity" not in told
 
 
 def test_a_price_that_is_only_the_buy_out_is_named_as_such():

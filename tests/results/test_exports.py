@@ -51,7 +51,7 @@ def least_supply_cost(curves, links, balance):
         b_eq=np.r_[
             0 * divisions[:, 0], balance.consumption_mgal + balance.exports_mgal - balance.imports_mgal
         ],
-        bounds=[(0, width) for width in curves.quantity_mgal] + [(0, None)] * len(links),
+        bounds=[(0, most) for most in (*curves.quantity_mgal, *links.capacity_mgal.fillna(np.inf))],
     )
     assert solved.success
     return solved.fun

@@ -4,7 +4,7 @@ import pyomo.environ as pyo
 import pytest
 import xarray as xr
 from hypothesis import given, settings
-from markets import case, random_cases, run, without_carbon
+from markets import case, changed, random_cases, run, without_carbon
 from numpy.testing import assert_allclose
 
 from nems_ethanol import InputError, SolverError, load_case, project
@@ -82,7 +82,8 @@ def test_a_users_constraint_binds():
         )
         model.ship = pyo.Constraint(expr=sum(model.shipment[origin, 9, "ship"] for origin in (3, 4)) <= 1000)
 
-    results = project(without_carbon(case(last_year=2025)), customise=limit_pacific_rail)
+    unlimited = changed(without_carbon(case(last_year=2025)), {"links.ship.capacity_mgal": 10**6})
+    results = project(unlimited, customise=limit_pacific_rail)
     assert_allclose(results["received_mgal"].sel(division=9), [1024, 1025])
     assert_allclose(results["delivered_price"].sel(division=9, year=2024), 3.5)  # The second import step.
 
