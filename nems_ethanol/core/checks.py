@@ -6,9 +6,17 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from nems_ethanol.core.axes import YEAR
+from nems_ethanol.core.case import Division
 from nems_ethanol.core.market import Market
 from nems_ethanol.core.named_arrays import Array
+from nems_ethanol.core.schema import DIVISION_KEYS, Label
 from nems_ethanol.errors import Problem
+
+
+def label_text(divisions: Iterable[Division], key: str, label: Label) -> str:
+    """Few know a state by its number."""
+    states = {each.number: each.name for each in divisions if each.census_division and key in DIVISION_KEYS}
+    return f"{key} {states.get(label, label) if isinstance(label, int) else label}"
 
 
 def flag(market: Market, name: str, column: str, wrong: Array, message: str, mend: str) -> Iterator[Problem]:
@@ -18,7 +26,10 @@ def flag(market: Market, name: str, column: str, wrong: Array, message: str, men
     table, years = market.case[name], np.array(market.case.years)
     cells = wrong.over(market.axes((YEAR, *table.spec.axes))).values.reshape(len(years), -1)
     first, *others = np.flatnonzero(cells.any(axis=0))
-    where = [f"{key} {label}" for key, label in zip(table.spec.keys, table.items[first], strict=True)]
+    where = [
+        label_text(market.case.divisions, *pair)
+        for pair in zip(table.spec.keys, table.items[first], strict=True)
+    ]
     if table.spec.years != "none":
         where.append(year_spans(years[cells[:, first]].tolist()))
     more = f" and {len(others)} more" if others else ""

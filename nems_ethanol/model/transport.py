@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from nems_ethanol.core.checks import label_text
 from nems_ethanol.core.market import Market, Solution, Statement
 from nems_ethanol.core.named_arrays import Array, noted
 from nems_ethanol.core.part import PRICE, VOLUME, Expression, Offer, Part
@@ -31,9 +32,8 @@ part = Part(
 def a_link_from_each_division(market: Market) -> Iterator[Problem]:
     for division in sorted(set(market.axis("division")) - set(market.axis("link")["origin"])):
         mend = "Add at least its own truck link, with the same origin and destination."
-        yield Problem(
-            f"No link starts in division {division}.", mend, market.case["links"].file, column="origin"
-        )
+        place = label_text(market.case.divisions, "division", division)
+        yield Problem(f"No link starts in {place}.", mend, market.case["links"].file, column="origin")
 
 
 # The surplus that prices a plant gate has to be shipped somewhere, even if all of the gate's links are shut.

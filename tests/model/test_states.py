@@ -145,3 +145,8 @@ def test_a_stepper_a_trace_a_sweep_and_an_ensemble_run_on_it():
     assert dear < cheap
     draws = api.run_ensemble(short, draws=2, workers=1).results
     assert draws.sizes["division"] == 51 and (draws.status == "ok").all()
+
+
+def test_an_error_names_the_state():
+    with pytest.raises(api.InputError, match="division Iowa, blend E10"):
+        api.load_case("states", overrides={"blend_limits.Iowa.E10.minimum_share": 0.5})

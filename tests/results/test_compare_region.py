@@ -1,14 +1,16 @@
 """`compare --division`, by hand."""
 
 import json
+from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 from state_case import state_case
 
 from nems_ethanol import InputError, compare, project, write_results
-from nems_ethanol.reports.comparison.region import region_story
+from nems_ethanol.reports.comparison.region import _gain, region_story
 
 # All 1,400 million gallons run, since buyers abroad take any amount. So a credit is the plants' to keep.
 TRADE = ["$direction,division,step,quantity_mgal,usd_per_gal", "export,California,1,5000,2.5"]
@@ -66,3 +68,18 @@ def test_on_reference_a_state_is_refused_before_anything_is_solved(command, tmp_
     monkeypatch.setattr("nems_ethanol.run.project.project", None)
     outcome = command("compare", "reference", "nems2006", "--division", "Nebraska", "--out", tmp_path / "out")
     assert outcome.status == 2 and "West North Central" in outcome.err and "`states`" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("gains", "words"),
+    [
+        (
+            [30, -31, 0],
+            "come out about even. Their largest gain is $30 million (in 2024) and their largest loss",
+        ),
+        ([0, -12, 0], "lose $4.0 million a year. Their largest loss is $12 million (in 2025)"),
+        ([4, -3, 4], "gain or lose no more than the curves' steps could explain"),
+    ],
+)
+def test_a_mean_of_gains_and_losses_within_a_step_has_no_sign(gains, words):
+    assert words in _gain(SimpleNamespace(years=[2024, 2025, 2026]), np.array(gains, float), doubt=5)

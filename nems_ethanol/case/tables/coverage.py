@@ -5,16 +5,17 @@ import numpy as np
 from nems_ethanol.case.tables.frame import Frame
 from nems_ethanol.case.tables.records import SCHEDULE
 from nems_ethanol.core.case import Table
-from nems_ethanol.core.checks import year_spans
+from nems_ethanol.core.checks import label_text, year_spans
 from nems_ethanol.errors import Problem
 
 
 def coverage_problems(table: Table, frame: Frame) -> list[Problem]:
     if table.name == SCHEDULE:
         mend = "Add its schedule; one row with a quantity of 0 says that it has no biomass."
+        lacking = sorted(set(frame.labels["division"]) - set(table.labels("division")))
+        places = (label_text(frame.vocabulary.divisions, "division", each) for each in lacking)
         return [
-            Problem(f"There are no rows for division {division}.", mend, table.file, column="division")
-            for division in sorted(set(frame.labels["division"]) - set(table.labels("division")))
+            Problem(f"There are no rows for {each}.", mend, table.file, column="division") for each in places
         ]
     gaps = {name: np.isnan(array) for name, array in table.columns.items()}
     if not any(each.any() for each in gaps.values()):
@@ -37,8 +38,9 @@ def _missing(table: Table, cells: np.ndarray, frame: Frame, one: str, many: str)
         labels = np.array(table.labels(key))
         for label in dict.fromkeys(table.labels(key)):
             if not cells.all() and cells[:, labels == label].all():
+                place = label_text(frame.vocabulary.divisions, key, label)
                 problems.append(
-                    Problem(f"There are no {many} for {key} {label}.", "Add them.", table.file, column=key)
+                    Problem(f"There are no {many} for {place}.", "Add them.", table.file, column=key)
                 )
                 left[:, labels == label] = False
     if (absent := cells.all(axis=1)).any():
@@ -54,7 +56,7 @@ def _missing(table: Table, cells: np.ndarray, frame: Frame, one: str, many: str)
     )
     for position in np.flatnonzero(left.any(axis=0)):
         pairs = list(zip(spec.keys, table.items[position], strict=True))[int(shared) :]
-        what = ", ".join(f"{key} {label}" for key, label in pairs)
+        what = ", ".join(label_text(frame.vocabulary.divisions, *pair) for pair in pairs)
         when = "" if cells[:, position].all() else f" in {year_spans(years[left[:, position]].tolist())}"
         problems.append(Problem(f"There is no {one} for {what}{when}.", "Add it.", table.file))
     return list(dict.fromkeys(problems))

@@ -59,6 +59,9 @@ def _gain(comparison: Comparison, gains: Floats, doubt: float) -> str:
         return f"gain or lose {_TOO_SMALL} ({usd_millions(doubt)} a year)"
     mean, best, worst = gains.mean(), int(gains.argmax()), int(gains.argmin())
     text = f"{'gain' if mean > 0 else 'lose'} {usd_millions(abs(mean))} a year"
+    # A short shock is real though its mean is small, but a mean of gains and losses may be only noise.
+    if abs(mean) <= doubt and np.abs(gains).sum() > 2 * abs(gains.sum()):
+        text = "come out about even"
     extremes = [
         f"largest {noun} is {usd_millions(abs(gains[at]))} (in {comparison.years[at]})"
         for noun, at, sign in (("gain", best, 1), ("loss", worst, -1))

@@ -109,7 +109,7 @@ def _plants(
             for column in ("longitude", "latitude", "capacity_mgal")
         )
         own = map(drawn, results.variables["division_name"].values[states], np.column_stack(degrees))
-        points = np.where(np.any(degrees, axis=0)[:, None], np.reshape(list(own), (-1, 2)), places[states])
+        points = np.where(np.all(degrees, axis=0)[:, None], np.reshape(list(own), (-1, 2)), places[states])
     marker = {
         "size": (2 + 0.45 * np.sqrt(sizes)).round(1),
         "color": "#ffffffcc",
