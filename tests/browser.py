@@ -31,7 +31,8 @@ def chromium():
         pytest.skip("no Chromium on PATH: install it (Debian: apt-get install chromium) to test the pages")
     api = pytest.importorskip("playwright.sync_api", reason="playwright comes with the `test` extra")
     with api.sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable)
+        # A machine with no graphics card would imitate one, which is slower.
+        browser = playwright.chromium.launch(executable_path=executable, args=["--disable-gpu"])
         try:
             yield browser
         finally:
