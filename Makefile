@@ -5,7 +5,6 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 UV := $(BIN)/uv --quiet
 # The tests of other environments take their figures from this one's program.
 PROGRAM := NEMS_ETHANOL="$(abspath $(BIN))/nems-ethanol"
-WORKERS ?= 2
 WHEEL_PYTHON ?= $(BIN)/python
 
 .PHONY: run test test-wheel test-lowest test-pyam lint benchmark
@@ -14,7 +13,7 @@ run: $(VENV)/.run
 	$(BIN)/nems-ethanol run
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest --quiet --numprocesses $(WORKERS) --dist loadgroup
+	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist loadgroup
 
 # The main commands, from a wheel with its EXTRAS and the newest libraries that WHEEL_PYTHON can install.
 test-wheel: $(VENV)/.run $(BIN)/uv
