@@ -1,6 +1,6 @@
 """The changes that plant files, scenarios and `--set` ask of a case's tables, and what came of each."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -13,10 +13,8 @@ from nems_ethanol.case.layers import Layers, author_of
 from nems_ethanol.case.scenarios import Scenario, is_setting, read_override, table_of_override
 from nems_ethanol.case.tables.frame import Findings, Vocabulary, collecting
 from nems_ethanol.core.case import Effect, Source, Table
-from nems_ethanol.core.schema import Label
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.errors import InputError, Problem
-from nems_ethanol.files.tables.reader import normal_label
 from nems_ethanol.model.demand.drivers import USUAL_PRICES
 from nems_ethanol.model.parts import TABLES
 
@@ -39,14 +37,13 @@ class Request:
     def is_optional(self) -> bool:
         return isinstance(self.change, Change) and self.change.optional
 
-    def is_for_other_feedstocks(self, feedstocks: Collection[Label]) -> bool:
+    def is_for_other_feedstocks(self, vocabulary: Vocabulary) -> bool:
         """An optional change is passed over by a case that has none of those that it names."""
         if not (isinstance(self.change, Change) and self.change.optional):
             return False
         named = self.change.where.get("feedstock", ())
-        own = {normal_label(str(each)) for each in feedstocks}
-        return bool(named) and own.isdisjoint(
-            normal_label(str(each)) for each in (named if isinstance(named, tuple) else [named])
+        return bool(named) and not any(
+            vocabulary.find("feedstock", each) for each in (named if isinstance(named, tuple) else [named])
         )
 
     @property

@@ -56,10 +56,6 @@ def prices_at_the_plant(market: Market, output: Callable[[str], Floats]) -> dict
     return found | _at_the_retrofit(market, output)
 
 
-def _mean(by_band: Array) -> Array:
-    return by_band.sum("band") / scores.BANDS
-
-
 def _gains(market: Market) -> tuple[Array, Array | float]:
     """What 45Z is worth to the mean plant, and what its score and cut add to the mean intensity's credits."""
     if scores.TABLE not in market.assembly.tables:
@@ -67,7 +63,7 @@ def _gains(market: Market) -> tuple[Array, Array | float]:
         return law.credit(law.score(market["carbon_intensity"])), 0.0
     terms, cut = market.cut_terms, market.band_cut
     from_45z = terms.gain(cut) - terms.gain(terms.cut_without_45z())
-    return _mean(from_45z), _mean(market.band_extra_subsidy - cut.cost)
+    return scores.mean_of_bands(from_45z), scores.mean_of_bands(market.band_extra_subsidy - cut.cost)
 
 
 def retrofit_sites(market: Market) -> dict[int, tuple[int, str, str]]:
@@ -87,7 +83,9 @@ def _at_the_retrofit(market: Market, output: Callable[[str], Floats]) -> dict[st
     sites, drop = axes[1], market.retrofitted.drop.reduce_by(np.minimum, SITES)
     terms, score = market.cut_terms.at(sites), at(market.federal_score, sites)
     own_45z = at(_gains(market)[0], sites)
-    with_capture = _mean(terms.gain(terms.best_cut(score - drop)) - terms.gain(terms.cut_without_45z()))
+    with_capture = scores.mean_of_bands(
+        terms.gain(terms.best_cut(score - drop)) - terms.gain(terms.cut_without_45z())
+    )
     by_site = {
         REACH: table["reach_mgal"],
         "retrofit_45z": (with_capture - own_45z) / tonnes,

@@ -2,7 +2,6 @@
 
 import json
 import os
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ import xarray as xr
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.case.load import load_case
-from nems_ethanol.case.tables.frame import Vocabulary
+from nems_ethanol.case.tables.frame import chosen_division
 from nems_ethanol.core.case import Division
 from nems_ethanol.core.market import Market
 from nems_ethanol.errors import InputError, Problem
@@ -77,7 +76,7 @@ def plant_prices(
     numbers, names, years = (results[key].values.tolist() for key in ("division", "division_name", "year"))
     # An ensemble stores only its divisions' numbers and names.
     named = [Division(*place, 0.0, 0.0) for place in zip(numbers, names, strict=True)]
-    column = numbers.index(_number(named if is_ensemble else divisions_of(results), division))
+    column = numbers.index(chosen_division(named if is_ensemble else divisions_of(results), division))
     first = years[0] if first_year is None else first_year
     if first not in years:
         message = f"The prices of {name} cover {years[0]} to {years[-1]}, and not {first}."
@@ -123,17 +122,12 @@ def _dataset(source: str | Path | xr.Dataset | Ensemble, division: int | str) ->
         return read_results(path)
     if names_a_shipped_case(path) or (path / "case.toml").is_file():
         case = load_case(path)
-        _number(case.divisions, division)  # A misspelt name should not have to wait for the projection.
+        chosen_division(
+            case.divisions, division
+        )  # A misspelt name should not have to wait for the projection.
         return project(case)
     mend = "Name a case, or a folder that `nems-ethanol run` or `nems-ethanol ensemble` wrote."
     raise InputError(Problem(f"There is no {DATASET_FILE} or {stored.DATASET_FILE} here.", mend, str(path)))
-
-
-def _number(divisions: Sequence[Division], written: int | str) -> int:
-    vocabulary = Vocabulary({"division": tuple(each.number for each in divisions)}, divisions)
-    if (number := vocabulary.find("division", written)) is None:
-        raise InputError(Problem(*vocabulary.unknown("division", written), "--division"))
-    return int(number)
 
 
 def _of_run(results: xr.Dataset, column: int) -> tuple[dict[str, PriceSeries], list[str]]:

@@ -37,15 +37,15 @@ def test_the_reference_case_is_told_from_its_tables():
     assert f"${paid:.1f} billion for 45Z on ethanol (2025-2029)" in story["treasury"]
 
 
-@pytest.mark.parametrize("name", ["reference", "backcast", "nems2006"])
-def test_the_named_parts_sum_to_the_change_in_the_price(name):
+@pytest.mark.parametrize(("name", "least_parts"), [("reference", 2), ("backcast", 3), ("nems2006", 3)])
+def test_the_named_parts_sum_to_the_change_in_the_price(name, least_parts):
     sentence = told(run(name))["price"].partition(" The price moves")[0]
     first, last = map(float, re.findall(r"(?:from|to) \$([\d.]+)", sentence))
     parts = [
         (1 if verb.startswith("add") else -1) * (float(dollars) if dollars else int(cents) / 100)
         for verb, dollars, cents in re.findall(r"(adds?|takes? off) (?:\$(\d+\.\d+)|(\d+) cent)", sentence)
     ]
-    assert len(parts) >= 2 and sum(parts) == pytest.approx(last - first, abs=0.021)
+    assert len(parts) >= least_parts and sum(parts) == pytest.approx(last - first, abs=0.021)
 
 
 def test_a_drought_is_put_down_to_corn():

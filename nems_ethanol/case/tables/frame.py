@@ -99,6 +99,14 @@ class Vocabulary:
         return f"'{written}' is not a known {'division' if key in DIVISION_KEYS else key}.", mend
 
 
+def chosen_division(divisions: Sequence[Division], written: Label) -> int:
+    """The number of the one region that `--division` names."""
+    vocabulary = Vocabulary({"division": tuple(each.number for each in divisions)}, divisions)
+    if (number := vocabulary.find("division", written)) is None:
+        raise InputError(Problem(*vocabulary.unknown("division", written), "--division"))
+    return int(number)
+
+
 @dataclass(frozen=True)
 class Frame:
     """A table has a value for each of `years`. They are those of the `run`, but for the price index's."""

@@ -23,7 +23,7 @@ from nems_ethanol.model.assets import share_of_period
 from nems_ethanol.model.carbon.cuts import Cut
 from nems_ethanol.model.carbon.lots import Quality, claimed
 from nems_ethanol.model.carbon.projects import PROJECT_COLUMNS, ProjectTerms, of_kind
-from nems_ethanol.model.carbon.scores import BANDS, by_step
+from nems_ethanol.model.carbon.scores import BANDS, by_step, mean_of_bands
 from nems_ethanol.model.policy.clean_fuel_credit import clean_fuel_law_of
 from nems_ethanol.model.supply.earnings import of_the_mean_plant, received
 from nems_ethanol.model.supply.plants import PLANT
@@ -170,10 +170,6 @@ def retrofitted(market: Market) -> Retrofitted:
     )
 
 
-def _mean(by_band: Array) -> Array:
-    return by_band.sum("band") / BANDS
-
-
 @part.number()
 def capture_abatement(market: Market) -> Array:
     """By lot and band, in kg a MMBtu. A plant that captures may cut its score by less in other ways."""
@@ -183,20 +179,22 @@ def capture_abatement(market: Market) -> Array:
 
 @part.number()
 def capture_extra_45z(market: Market) -> Array:
-    return _mean(market.retrofitted.cut.credit - market.retrofitted.cut_without.credit)
+    return mean_of_bands(market.retrofitted.cut.credit - market.retrofitted.cut_without.credit)
 
 
 @part.number()
 def capture_subsidy(market: Market) -> Array:
     """What the treasury pays for a gallon, beyond what it would without capture."""
     tax = at(market.cut_terms.carbon_tax, market.axis("captured_lot"))
-    return market.capture_extra_45z + _mean(market.retrofitted.credit_45q + tax * market.capture_abatement)
+    return market.capture_extra_45z + mean_of_bands(
+        market.retrofitted.credit_45q + tax * market.capture_abatement
+    )
 
 
 @part.number()
 def capture_cost_per_gal(market: Market) -> Array:
     plant = market.retrofitted
-    return market.capture_running_cost + _mean(plant.cut.cost - plant.cut_without.cost)
+    return market.capture_running_cost + mean_of_bands(plant.cut.cost - plant.cut_without.cost)
 
 
 @part.variable(over=("captured_lot",))
@@ -225,9 +223,9 @@ def _quality(market: Market) -> Quality:
     return Quality(
         at(intensity["total_kg_per_mmbtu"] + market.intensity_shift, lots),
         plant.drop,
-        _mean(plant.cut.size),
-        _mean(at(market.federal_score, lots) - plant.cut.size) - plant.drop,
-        _mean(plant.cut.credit),
+        mean_of_bands(plant.cut.size),
+        mean_of_bands(at(market.federal_score, lots) - plant.cut.size) - plant.drop,
+        mean_of_bands(plant.cut.credit),
         at(intensity["land_use_kg_per_mmbtu"], lots) > 0,
     )
 
@@ -253,14 +251,14 @@ part.publish("site_captured_mt", TONNES, (SITES,), lambda run: run.captured_tonn
 
 @part.output(TONNES, (SITES,))
 def site_under_45q_mt(run: Solution) -> Array:
-    return (run.captured_tonnes * _mean(run.retrofitted.takes_45q)).by(SITES)
+    return (run.captured_tonnes * mean_of_bands(run.retrofitted.takes_45q)).by(SITES)
 
 
 @part.output(TONNES, (SITES,))
 def site_under_older_45q_mt(run: Solution) -> Array:
     """Those of its tonnes under 45Q that earn only the older share."""
     is_older = noted(run.axis("captured_lot"), "terms") == OLDER
-    return (run.captured_tonnes * _mean(run.retrofitted.takes_45q) * is_older).by(SITES)
+    return (run.captured_tonnes * mean_of_bands(run.retrofitted.takes_45q) * is_older).by(SITES)
 
 
 @part.output(PRICE, (SITES,))
@@ -279,7 +277,7 @@ def captured_mt(run: Solution) -> Array:
 
 @part.output(MONEY, table="carbon", if_left_out=0.0)
 def capture_45q_musd(run: Solution) -> Array:
-    return (run.captured * _mean(run.retrofitted.credit_45q)).by("division")
+    return (run.captured * mean_of_bands(run.retrofitted.credit_45q)).by("division")
 
 
 @part.result()
@@ -296,7 +294,7 @@ def capture_cost_musd(run: Solution) -> Array:
 @part.adds_to("plant_earnings")
 def earned_by_capture(run: Solution) -> Earning:
     """Over its running cost. A retrofit is paid its lot's premium, and its plants give up their own."""
-    premium = run.captured_lot_rent - _mean(at(run.band_premium, run.axis("captured_lot")))
+    premium = run.captured_lot_rent - mean_of_bands(at(run.band_premium, run.axis("captured_lot")))
     earned = run.captured * (run.capture_subsidy + premium - run.capture_cost_per_gal)
     return Earning(0.0, None, onto(earned, run.axis("captured_lot"), run.axes(PLANT)))
 

@@ -68,6 +68,10 @@ def has_bands(market: Market) -> Array:
     return listed(market.axis("technology"), spread.any(axis=(0, 1)))
 
 
+def mean_of_bands(by_band: Array) -> Array:
+    return by_band.sum("band") / BANDS
+
+
 def _national(values: Array) -> Array:
     """The search for the best cut works on every cell, and the divisions are usually alike."""
     return values.without_repeats("division") if values.has("division") else values

@@ -11,7 +11,7 @@ from nems_ethanol.core.named_arrays import Array, as_array, noted, where
 from nems_ethanol.core.part import PRICE, VOLUME, Part
 from nems_ethanol.core.places import at, onto
 from nems_ethanol.model.carbon.capture import SITES
-from nems_ethanol.model.carbon.scores import BANDS
+from nems_ethanol.model.carbon.scores import mean_of_bands
 from nems_ethanol.model.emissions import INTENSITY
 from nems_ethanol.model.register.plants import (
     PROJECTS,
@@ -108,7 +108,7 @@ def _by_capture(run: Solution, by_lot: str) -> Array:
     if SITES not in run.case.tables:
         return as_array(0.0)
     amount = getattr(run, by_lot)
-    amount = run.captured * (amount.sum("band") / BANDS if amount.has("band") else amount)
+    amount = run.captured * (mean_of_bands(amount) if amount.has("band") else amount)
     return _own(run, onto(amount, run.axis("captured_lot"), run.axes(PLANT))) * run.share_of_capture
 
 

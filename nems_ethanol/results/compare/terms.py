@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from nems_ethanol.arrays import Floats
-from nems_ethanol.case.tables.frame import Vocabulary
+from nems_ethanol.case.tables.frame import chosen_division
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
@@ -92,10 +92,7 @@ def terms_of(
 def _place(division: str | int | None, base: Case) -> int:
     if division is None:
         return NATION
-    vocabulary = Vocabulary(base.labels, base.divisions)
-    if (number := vocabulary.find("division", division)) is None:
-        raise InputError(Problem(*vocabulary.unknown("division", division), "--division"))
-    return 1 + base.labels["division"].index(number)
+    return 1 + base.labels["division"].index(chosen_division(base.divisions, division))
 
 
 def to_base_dollars(case: Case, base: Case) -> float:
