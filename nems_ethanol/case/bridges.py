@@ -73,6 +73,8 @@ def _plant_costs(settings: CaseSettings, name: str, technology: Technology, besi
         "power_credit_usd_per_gal": row.power_credit,
         "fixed_usd_per_annual_gal": 0.0,  # The file's operating cost holds them.
     }
+    if settings.biomass.feedstocks and technology.feedstock in settings.feedstocks_from(BIOMASS):
+        costs["design_mgal"] = row.capacity_mgal
     yield _change("plant_costs", [{"technology": name, **costs, "dollar_year": row.dollar_year}], source)
     yield _change("plant_process", [{"technology": name, "yield_gal_per_unit": row.fuel_yield}], source)
 
@@ -92,6 +94,7 @@ def _plant_size(settings: CaseSettings, name: str, size: PlantSizing, beside: Pa
         "capital_usd_per_annual_gal": plant.capital_per_annual_gallon,
         # The schedule's prices are delivered prices, so only the haul beyond a typical one is added.
         "extra_haul_usd_per_mmbtu": plant.haul_cost_per_mmbtu - plant.typical_haul_cost_per_mmbtu,
+        "design_mgal": 0.0,  # The site has sized the plant, so the division's density must not.
         "dollar_year": plant.dollar_year,
     }
     rows = [row] if size.divisions is None else [row | {"division": each} for each in size.divisions]
@@ -114,7 +117,7 @@ def _energy_crop(name: str, crop: EnergyCrop, beside: Path) -> Iterator[Change]:
     ).cumsum()
     rows = [
         {
-            "year": year,
+            "year": year + (crop.years_to_establish or 0),
             "division": division,
             "resource": name,
             "usd_per_mmbtu": float(cost) + supply.haul_cost_per_mmbtu,

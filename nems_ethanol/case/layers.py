@@ -17,6 +17,21 @@ from nems_ethanol.files.settings import apply_overrides, dotted_keys, validate
 Layers = list[tuple[str, dict[str, Any]]]
 
 
+def with_variants(layers: Layers, document: dict[str, Any]) -> Layers:
+    """A technology's plant and first year are its variants' too, unless the same layer names theirs."""
+    sections = document.get("technologies")
+    keys = {
+        f"technologies.{name}.{key}": f"technologies.{section.get('variant_of')}.{key}"
+        for name, section in (sections.items() if isinstance(sections, dict) else ())
+        if isinstance(section, dict)
+        for key in ("plant", "percentile", "first_year")
+    }
+    return [
+        (place, {own: changes[parents] for own, parents in keys.items() if parents in changes} | changes)
+        for place, changes in layers
+    ]
+
+
 def layered_settings(
     folder: Path, document: dict[str, Any], layers: Layers, findings: Findings
 ) -> CaseSettings:

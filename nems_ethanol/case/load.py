@@ -7,7 +7,7 @@ from typing import Any
 from nems_ethanol.case.build import Builder
 from nems_ethanol.case.consistency import consistency_problems
 from nems_ethanol.case.folder import CASE_FILE, find_case, locate_tables
-from nems_ethanol.case.layers import Layers, changed_settings, idle_scenarios, layered_settings
+from nems_ethanol.case.layers import Layers, changed_settings, idle_scenarios, layered_settings, with_variants
 from nems_ethanol.case.migrations import CASE_FORMAT
 from nems_ethanol.case.registers import Register, cite, read_divisions, read_sources, retired_sources
 from nems_ethanol.case.requests import bridged_requests, scenario_requests, warnings_of, with_usual_prices
@@ -44,7 +44,7 @@ def load_case(
     settings = None
     with collecting(findings):
         document = read_toml(folder / CASE_FILE, CASE_FORMAT)
-        settings = layered_settings(folder, document, layers, findings)
+        settings = layered_settings(folder, document, with_variants(layers, document), findings)
 
     paths, problems = locate_tables(folder, document.get("shared_tables"))
     findings.problems += problems if document else []
@@ -63,10 +63,11 @@ def load_case(
                 read_rows(TABLES[name], paths[name], Frame((), (), 0, {}, vocabulary), findings)
         raise InputError(*findings.problems)
 
-    requests = [*bridged_requests(settings, layers, findings), *scenario_requests(stack, overrides, findings)]
+    requests = list(bridged_requests(settings, with_variants(layers, document), findings))
+    requests += scenario_requests(stack, overrides, findings)
     if USUAL_PRICES in paths:
         requests = list(with_usual_prices(requests))
-    frame = Frame(settings.years, settings.years, settings.dollar_year, {}, vocabulary)
+    frame = Frame(settings.years, settings.years, settings.dollar_year, {}, vocabulary, settings.variants)
     built = Builder(frame, paths, requests, register, findings)
     built.build()
     findings.problems += unknown_keys(overrides, built.tables, settings)

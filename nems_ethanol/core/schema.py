@@ -11,7 +11,7 @@ Label = int | str
 NATION = 0  # The division number of national figures. A case numbers its own divisions from 1.
 DIVISION_KEYS = ("division", "origin", "destination")
 # What a Census Division's volume can be shared among its states by. The first stands in for any other.
-WEIGHTS = ("gasoline", "ethanol", "cellulosic", "pipeline", "hub")
+WEIGHTS = ("gasoline", "ethanol", "cellulosic", "pipeline", "hub", "crop_residue", "forest_residue", "energy_crops")
 COUNTING_KEYS = ("step", "vintage", "compliance_year", "day")
 
 # NEMS keeps its prices in these dollars, and so do the columns that are handed to it.
@@ -85,8 +85,8 @@ class TableSpec:
     `foreseen` has the columns that investors look ahead in: a law's "amount" or its other "terms", or the
     "trend" of demand. If runs differ only in a table that `is_credit`, a comparison says who gets its money.
 
-    A row for a Census Division goes to its states by the weight that it is `shared_by`, or by one that has
-    the name of one of its labels. With None, such a row is refused.
+    A row for a Census Division goes to its states by the weight that it is `shared_by`, or by one whose
+    name ends one of its labels. With None, such a row is refused.
     """
 
     name: str

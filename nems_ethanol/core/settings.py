@@ -15,6 +15,7 @@ MAXIMUM_YEARS = 200
 MAXIMUM_DIVISIONS = 500
 MAXIMUM_CORN_STEPS = 1000
 LEAST_WEIGHT = 1e-4
+ENERGY_CROPS = "energy_crops"
 
 Year = Annotated[int, Field(ge=1900, le=2300)]
 Name = Annotated[str, Field(min_length=1, max_length=100)]
@@ -82,6 +83,8 @@ class Technology(Settings):
     """A class of plant. Without a `first_year`, no more of it can be built.
 
     A `plant` file gives its costs and yield, at the mean or at a `percentile` of the breakeven price.
+    `biomass` names one of `biomass.feedstocks`, and is by default the first. What a table, a scenario or
+    `--set` says of the technology that this is a `variant_of` holds for it too, unless it names both.
     """
 
     feedstock: Name
@@ -89,6 +92,8 @@ class Technology(Settings):
     first_year: Year | None = None
     plant: str | None = None
     percentile: float | None = Field(default=None, ge=0, le=100)
+    biomass: Name | None = None
+    variant_of: Name | None = None
 
     @model_validator(mode="after")
     def _percentile_of_a_plant(self) -> Self:
@@ -107,12 +112,16 @@ class PlantSizing(Settings):
 
 
 class EnergyCrop(Settings):
-    """Adds a crop budget to the biomass schedule. Planting grows evenly from `first_year` to `full_year`."""
+    """Adds a crop budget to the biomass schedule. Planting grows evenly from `first_year` to `full_year`.
+
+    Each acre is on offer `years_to_establish` after it is planted.
+    """
 
     crop: str
     million_acres: dict[str, Annotated[float, Field(ge=0, le=1000)]] = Field(min_length=1)
     first_year: Year
     full_year: Year
+    years_to_establish: int | None = Field(default=None, ge=0, le=30)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -122,10 +131,22 @@ class EnergyCrop(Settings):
 
 
 class Biomass(Settings):
-    """The resources of the biomass schedule, by whether an ethanol plant may use them."""
+    """The resources of the biomass schedule, by whether an ethanol plant may use them.
+
+    `feedstocks` groups them into kinds that a plant cannot switch between. Without it they are all one.
+    """
 
     eligible: tuple[Name, ...]
     excluded: tuple[Name, ...] = ()
+    feedstocks: dict[PlainName, tuple[Name, ...]] | None = Field(default=None, min_length=1, max_length=20)
+
+    @field_validator("feedstocks")
+    @classmethod
+    def _each_resource_once(cls, feedstocks: dict[str, tuple[str, ...]] | None) -> Any:
+        listed = [name for resources in (feedstocks or {}).values() for name in resources]
+        if repeated := [name for name in listed if listed.count(name) > 1]:
+            raise ValueError(f"{repeated[0]} is listed twice. Put each resource in one feedstock.")
+        return feedstocks
 
 
 class CaseSettings(Settings):
@@ -149,7 +170,34 @@ class CaseSettings(Settings):
 
     @property
     def resources(self) -> tuple[str, ...]:
-        return (*self.biomass.eligible, *self.biomass.excluded, *self.energy_crops)
+        named = (*self.biomass.eligible, *self.biomass.excluded, *self.energy_crops)
+        grouped = (name for resources in (self.biomass.feedstocks or {}).values() for name in resources)
+        return (*named, *(name for name in grouped if name not in named))
+
+    @property
+    def biomass_feedstocks(self) -> tuple[str, ...]:
+        return tuple(self.biomass.feedstocks or self.feedstocks_from("biomass_supply"))
+
+    def biomass_feedstock_of(self, resource: str) -> str:
+        """One that no feedstock lists joins the first, or if it is a crop, any called energy_crops."""
+        listing = (name for name, each in (self.biomass.feedstocks or {}).items() if resource in each)
+        is_crop = resource in self.energy_crops and ENERGY_CROPS in self.biomass_feedstocks
+        return next(listing, ENERGY_CROPS if is_crop else self.biomass_feedstocks[0])
+
+    def raw_material_of(self, technology: str) -> str:
+        """Its feedstock, or its own kind of biomass."""
+        own = self.technologies[technology]
+        is_biomass = self.feedstocks[own.feedstock].supply == "biomass_supply"
+        return own.biomass or (self.biomass_feedstocks[0] if is_biomass else own.feedstock)
+
+    @property
+    def variants(self) -> dict[str, list[str]]:
+        """Of each technology that has any."""
+        variants: dict[str, list[str]] = {}
+        for name, technology in self.technologies.items():
+            if technology.variant_of:
+                variants.setdefault(technology.variant_of, []).append(name)
+        return variants
 
     @property
     def years(self) -> tuple[int, ...]:
@@ -201,6 +249,7 @@ class CaseSettings(Settings):
     def _use_the_feedstocks(cls, technologies: dict[str, Technology], about: ValidationInfo) -> Any:
         for name, technology in technologies.items():
             _check_feedstocks(name, [technology.feedstock], about)
+            _check_variant(name, technologies)
         for feedstock in about.data.get("feedstocks", ()):
             if all(technology.feedstock != feedstock for technology in technologies.values()):
                 raise ValueError(f"No technology uses {feedstock}. Add one; it needs no capacity.")
@@ -233,6 +282,32 @@ class CaseSettings(Settings):
             if len({normal_label(name) for name in names}) < len(names):
                 raise ValueError(f"Two {noun} have the same name, letter case and spacing aside. Rename one.")
         return self
+
+    @model_validator(mode="after")
+    def _biomass_is_declared(self) -> Self:
+        for name, technology in self.technologies.items():
+            if technology.biomass and technology.feedstock not in self.feedstocks_from("biomass_supply"):
+                raise ValueError(f"{name} does not buy from the biomass schedule. Leave out its biomass.")
+            if technology.biomass not in (None, *self.biomass_feedstocks):
+                message = f"{name} names '{technology.biomass}', which is not under [biomass.feedstocks]."
+                raise ValueError(f"{message} {suggest(technology.biomass, self.biomass_feedstocks)}")
+        if shared := [name for name in self.biomass.feedstocks or () if name in self.feedstocks]:
+            raise ValueError(f"{shared[0]} is both a feedstock and a kind of biomass. Rename one.")
+        return self
+
+
+def _check_variant(name: str, technologies: dict[str, Technology]) -> None:
+    own, earlier = technologies[name], list(technologies)[: list(technologies).index(name)]
+    fitting = [
+        each
+        for each in earlier
+        if technologies[each].feedstock == own.feedstock and not technologies[each].variant_of
+    ]
+    if own.variant_of not in (None, *fitting):
+        raise ValueError(
+            f"{name} cannot be a variant of '{own.variant_of}'. "
+            "Name a technology that is listed before it, has its feedstock and is no variant itself."
+        )
 
 
 def _outwards(scopes: dict[str, MandateScope], name: str) -> list[str]:

@@ -17,7 +17,11 @@ from nems_ethanol.results.names import coordinate_of, dimension_of
 from nems_ethanol.results.stored_case import Coordinates, Variables, stored_inputs
 
 # The keys and notes that are coordinates, where they are not simply an axis's keys.
-_COORDINATES = {"step": ("technology", "feedstock"), "technology": ("technology", "feedstock")}
+_COORDINATES = {
+    "step": ("technology", "feedstock"),
+    "technology": ("technology", "feedstock"),
+    "biomass_step": ("technology", "biomass_feedstock"),
+}
 
 
 def to_dataset(run: Solution, engine: str, solver: str) -> xr.Dataset:

@@ -109,22 +109,30 @@ def chosen_division(divisions: Sequence[Division], written: Label) -> int:
 
 @dataclass(frozen=True)
 class Frame:
-    """A table has a value for each of `years`. They are those of the `run`, but for the price index's."""
+    """A table has a value for each of `years`. They are those of the `run`, but for the price index's.
+
+    `variants` has the technologies that each one stands for besides itself.
+    """
 
     years: tuple[int, ...]
     run: tuple[int, ...]
     dollar_year: int
     price_index: Mapping[int, float]
     vocabulary: Vocabulary
+    variants: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, case: Case) -> "Frame":
-        vocabulary = Vocabulary(case.labels, case.divisions)
-        return cls(case.years, case.years, case.settings.dollar_year, case.price_index, vocabulary)
+        vocabulary, settings = Vocabulary(case.labels, case.divisions), case.settings
+        return cls(case.years, case.years, settings.dollar_year, case.price_index, vocabulary, settings.variants)
 
     @property
     def labels(self) -> Mapping[str, tuple[Label, ...]]:
         return self.vocabulary.labels
+
+    def variants_in(self, spec: TableSpec) -> Mapping[str, Sequence[str]]:
+        """A list's rows are plants or sites, which would be counted twice."""
+        return self.variants if spec.layout == "grid" and "technology" in spec.keys else {}
 
     def conversion(self, value: Value, written_in: int | None, year: int) -> float:
         """The factor from the dollars written to the dollars kept. KeyError names a year with no index."""

@@ -27,7 +27,7 @@ def resolve(rows: Rows, frame: Frame, findings: Findings) -> Table:
 def resolve_given(rows: Rows, frame: Frame, findings: Findings) -> Table:
     """Only the columns that the rows give, with NaN where they give nothing."""
     spec = rows.spec
-    rows = in_case_dollars(rows, frame, findings)
+    rows = in_case_dollars(_with_variants(rows, frame), frame, findings)
     if spec.name == SCHEDULE:
         return resolve_schedule(rows, frame, findings)
     groups = rows.series(_listed_keys(rows))
@@ -47,6 +47,17 @@ def resolve_given(rows: Rows, frame: Frame, findings: Findings) -> Table:
         for name, array in series.get(group, {}).items():
             columns[name][:, position] = array
     return Table(spec, items, shape, columns, rows.file)
+
+
+def _with_variants(rows: Rows, frame: Frame) -> Rows:
+    """A technology's rows are also those of each variant that has none."""
+    if not (variants := frame.variants_in(rows.spec)):
+        return rows
+    named = rows.keys["technology"]
+    copies = [(at, each) for at, name in enumerate(named) for each in variants.get(str(name), ())]
+    copies = [(at, each) for at, each in copies if each not in named]
+    rows = rows.only([*range(len(rows)), *(at for at, _ in copies)])
+    return replace(rows, keys={**rows.keys, "technology": [*named, *(each for _, each in copies)]})
 
 
 def listed_years(

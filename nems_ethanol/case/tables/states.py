@@ -27,8 +27,9 @@ def _holdings(table: Table | None) -> dict[Item, float]:
 
 def _stated_weights(spec: TableSpec, items: Sequence[Item], regions: Regions) -> Floats:
     """A link's is its origin's times its destination's gasoline."""
-    named = [label for key, label in zip(spec.keys, items[0], strict=False) if key != "plant"]
-    for name in (*(label for label in named if label in WEIGHTS), spec.shared_by, WEIGHTS[0]):
+    named = [f"_{label}" for key, label in zip(spec.keys, items[0], strict=False) if key != "plant"]
+    own_weights = (name for label in named for name in WEIGHTS if label.endswith(f"_{name}"))
+    for name in (*own_weights, spec.shared_by, WEIGHTS[0]):
         weights = np.ones(len(items))
         for key, labels in zip(spec.keys, zip(*items, strict=True), strict=False):
             if key in DIVISION_KEYS:

@@ -1,29 +1,37 @@
 """Cellulosic steps: a division's biomass schedule, cut where its plants and its growth limit end."""
 
+import operator
 from typing import NamedTuple
 
 import numpy as np
 
 from nems_ethanol.core.axes import Axis, Key, make_axis
 from nems_ethanol.core.market import Market, Solution
-from nems_ethanol.core.named_arrays import Array, Operand, as_array, noted, where
+from nems_ethanol.core.named_arrays import Array, Operand, as_array, listed, noted, where
 from nems_ethanol.core.part import PRICE, VOLUME, Part
 from nems_ethanol.core.schema import NEMS_DOLLAR_YEAR
-from nems_ethanol.model.supply.biomass_schedule import SUPPLY, biomass_price
+from nems_ethanol.model.supply.biomass_schedule import KIND, SUPPLY, biomass_price
 from nems_ethanol.model.supply.cost_spread import standard_offset
-from nems_ethanol.model.supply.steps import Steps, net_of_coproducts, step_axis
+from nems_ethanol.model.supply.steps import Steps, running_total, step_axis
+
+BY_KIND = ("division", KIND)
+TONS, PER_TON = "million dry short tons/yr", "USD/dry short ton"
 
 part = Part()
 part.term("cellulosic_mgal", "result", VOLUME, "Cellulosic ethanol that is not made from biomass")
+part.term("extra_haul", "number", "USD/MMBtu", "A haul beyond the one that the biomass schedule holds")
 
 
 @part.axis
 def biomass_technology(market: Market) -> Axis:
     """In the order in which their standing plants take biomass."""
-    technologies = market.axis("technology")
-    users = technologies.subset("users", supply=SUPPLY)
-    ordered = sorted(users, key=lambda name: market.precedence.sel(technology=name).values)
-    return make_axis("biomass_technology", Key("technology", tuple(ordered), technologies))
+    technologies, kinds = market.axes(("technology", KIND))
+    kind_of = {name: technologies.note("raw_material", name) for name in technologies.subset("users", supply=SUPPLY)}
+    ordered = sorted(
+        kind_of, key=lambda name: (kinds.position[kind_of[name]], market.precedence.sel(technology=name).values)
+    )
+    kind = Key(KIND, tuple(map(kind_of.get, ordered)), kinds)
+    return make_axis("biomass_technology", Key("technology", tuple(ordered), technologies), notes=(kind,))
 
 
 @part.number(same_in_forecasts=True)
@@ -34,7 +42,8 @@ def gallons_per_mmbtu(market: Market) -> Array:
 
 @part.number(same_in_forecasts=True)
 def extra_haul(market: Market) -> Array:
-    return market["plant_costs"]["extra_haul_usd_per_mmbtu"].along(market.axis("biomass_technology"))
+    given = market["plant_costs"]["extra_haul_usd_per_mmbtu"].along(market.axis("biomass_technology"))
+    return given + market.total("extra_haul")
 
 
 def _coproducts(market: Market) -> tuple[Array, Array]:
@@ -53,8 +62,10 @@ def has_biomass_coproducts(market: Market) -> bool:
 
 @part.adds_to("ranking_cost")
 def biomass_before_ethanol(market: Market) -> Array:
-    per_ton = biomass_price(market, 0.0) * market.case.constants["biomass_mmbtu_per_ton"]
-    return net_of_coproducts(market, per_ton) * (noted(market.axis("technology"), "supply") == SUPPLY)
+    share, value = _coproducts(market)
+    price = biomass_price(market, 0.0).along(market.axis("biomass_technology"))
+    cost = (price * (1 - share) - value + market.extra_haul) / market.gallons_per_mmbtu
+    return cost.by("division", "technology")
 
 
 @part.adds_to("step")
@@ -67,16 +78,17 @@ def biomass_step(market: Market) -> Axis:
     """
     tiers, later = market.axis("tier"), int(market.case.settings.sunk_capital)
     users = market.axis("biomass_technology")
-    steps = [(name, tier) for name in users for tier in range(1, len(tiers) + later + 1)]
-    technologies, numbers = zip(*steps, strict=True)
+    counts = zip(users, market.biomass_tiers.how_many.along(users).values.tolist(), strict=True)
+    steps = [(name, tier, count) for name, count in counts for tier in range(1, count + later + 1)]
+    technologies, numbers, last = zip(*steps, strict=True)
     return step_axis(
         market,
         "biomass_step",
         list(technologies),
         Key("biomass_technology", technologies, users),
-        Key("standing_tier", tuple(min(number, len(tiers)) for number in numbers), tiers),
+        Key("standing_tier", tuple(map(min, numbers, last)), tiers),
         Key("new_tier", tuple(max(number - later, 1) for number in numbers), tiers),
-        Key("holds_standing", tuple(number <= len(tiers) for number in numbers)),
+        Key("holds_standing", tuple(map(operator.le, numbers, last))),
         Key("holds_new", tuple(number > later for number in numbers)),
     )
 
@@ -97,7 +109,8 @@ class StepTiers(NamedTuple):
 
 def _tiers(market: Market, plants: str) -> StepTiers:
     steps = market.axis("biomass_step")
-    start, end, paid = (each.along(steps, f"{plants}_tier") for each in market.biomass_tiers)
+    tier = listed(steps, steps.positions_in_parent(f"{plants}_tier"))
+    start, end, paid = (each.along(steps, KIND).pick("tier", tier) for each in market.biomass_tiers[:3])
     gallons, haul = market.gallons_per_mmbtu.along(steps), market.extra_haul.along(steps)
     share, value = (each.along(steps) for each in _coproducts(market))
     end = end * gallons * noted(steps, f"holds_{plants}")
@@ -127,10 +140,12 @@ def biomass_steps(market: Market) -> Steps:
     if market.case.settings.sunk_capital and not np.count_nonzero(plants.values):
         return _new_steps_alone(market)
     need = plants / gallons
-    own_end = (need.cumsum("biomass_technology") * gallons).along(steps)
+    users, of_kind = market.axis("biomass_technology"), need.by("division", KIND)
+    of_earlier_kinds = (of_kind.cumsum(KIND) - of_kind).along(users)
+    own_end = ((need.cumsum("biomass_technology") - of_earlier_kinds) * gallons).along(steps)
     standing = market.standing_tiers.between(own_end - market.sunk_capacity.along(steps), own_end)
 
-    all_end = (gallons * need.sum("biomass_technology")).along(steps)
+    all_end = (gallons * of_kind.along(users)).along(steps)
     growth_end = all_end + market.offered_growth.along(steps)
     new = market.new_tiers.between(all_end, growth_end)
     sliver = market.new_tiers.between(growth_end, growth_end + market.biomass_sliver)
@@ -160,8 +175,7 @@ def _cost_offset(market: Market, widths: Array) -> Operand:
     if not market.has_biomass_cost_spread:
         return 0.0
     steps, totals = market.axis("biomass_step"), widths.by("division", "biomass_technology")
-    earlier = (totals.cumsum("biomass_technology") - totals).along(steps)
-    end, total = widths.cumsum("biomass_step") - earlier, totals.along(steps).at_least(1e-12)
+    end, total = running_total(widths), totals.along(steps).at_least(1e-12)
     spread = market.cost_spread.along(steps)
     return spread * standard_offset((end - widths) / total, end / total)
 
@@ -176,9 +190,12 @@ def made_from_biomass(run: Solution) -> Array:
     return run.technology_production_mgal.along(run.axis("biomass_technology"))
 
 
-@part.output("TBtu/yr")
-def biomass_ethanol_use_tbtu(run: Solution) -> Array:
-    return (run.made_from_biomass / run.gallons_per_mmbtu).by("division")
+@part.result()
+def biomass_use(run: Solution) -> Array:
+    return (run.made_from_biomass / run.gallons_per_mmbtu).by("division", KIND)
+
+
+part.publish("biomass_ethanol_use_tbtu", "TBtu/yr", value=lambda run: run.biomass_use.sum(KIND))
 
 
 @part.output(PRICE, over=())
@@ -187,9 +204,32 @@ def cellulosic_premium(run: Solution) -> Array:
     return run.feedstock_premium.sel(feedstock=feedstock)
 
 
+def _per_ton(run: Solution) -> float:
+    return run.case.constants["biomass_mmbtu_per_ton"]
+
+
+@part.result()
+def dearest_biomass_bought(run: Solution) -> Array:
+    return biomass_price(run, run.biomass_use).reduce(np.max, KIND)
+
+
 @part.output("1987 USD/MMBtu")
 def biomass_price_1987_per_mmbtu(run: Solution) -> Array:
-    return biomass_price(run, run.biomass_ethanol_use_tbtu) / run.case.dollar_factor(NEMS_DOLLAR_YEAR)
+    return run.dearest_biomass_bought / run.case.dollar_factor(NEMS_DOLLAR_YEAR)
+
+
+part.publish("biomass_price_per_dry_ton", PER_TON, value=lambda run: run.dearest_biomass_bought * _per_ton(run))
+
+
+@part.output(PER_TON, BY_KIND)
+def kind_price_per_dry_ton(run: Solution) -> Array:
+    """That of the last ton that plants buy, or where they buy none, of the first that they could."""
+    return biomass_price(run, run.biomass_use.at_least(1e-3)) * _per_ton(run)
+
+
+part.publish("kind_ethanol_mgal", VOLUME, BY_KIND, lambda run: run.made_from_biomass.by(*BY_KIND))
+part.publish("kind_use_million_dry_tons", TONS, BY_KIND, lambda run: run.biomass_use / _per_ton(run))
+part.publish("kind_available_million_dry_tons", TONS, BY_KIND, lambda run: run.available_biomass / _per_ton(run))
 
 
 @part.output("1987 USD/MMBtu")

@@ -32,6 +32,7 @@ part = Part(
             Value("pioneer_premium_share", "fraction", maximum=20, if_high="percent", default=0.0),
             replace(volume("pioneer_mgal"), default=0.0),
             Value("creep_hurdle_ratio", "ratio", maximum=20, if_high="percent", default=0.0),
+            share("spare_order_share", maximum=0.4, default=0.0),
         ),
     ),
     TableSpec(

@@ -10,6 +10,7 @@ from nems_ethanol.core.named_arrays import Array, Operand, as_array, where
 from nems_ethanol.core.part import Offer, Part
 from nems_ethanol.model.assets import Additions, AssetKind, Timing, in_years, opening_years
 from nems_ethanol.model.supply.plants import PLANT
+from nems_ethanol.model.supply.shared_growth import within_the_limit
 
 KIND = "plant"
 # An assumption: a year before it is to open, this share of an order can still be put off by a year.
@@ -30,12 +31,24 @@ def plant_timing(market: Market) -> Timing:
     return Timing.of(market, dynamics["lead_years"], dynamics["service_life_years"].at_least(own_years))
 
 
+@part.number()
+def spare_order_share(market: Market) -> Array:
+    """Those who build for a mandate order more than they expect to need, and put off what they do not.
+
+    An exact order would fall short whenever they misjudged other supply, and send the price to the buy-out.
+    """
+    return market["plant_dynamics"]["spare_order_share"] * any(market.terms("has_a_target"))
+
+
 def _additions(period: Period) -> Additions | None:
     if not np.count_nonzero(period.opened.values):
         return None
     terms = period.new_capital_cost, period.plant_life, period.plant_timing
     put_off = period.put_off.by(*PLANT) if np.count_nonzero(period.put_off.values) else None
-    return Additions(period.opened, period.ordered, period.yearly_own_growth, *terms, put_off)
+    opened = period.opened
+    if period.span.is_forecast:
+        opened = opened + (opened - period.ordered) * period.spare_order_share
+    return Additions(opened, period.ordered, period.yearly_own_growth, *terms, put_off)
 
 
 @part.adds_to("assets")
@@ -68,7 +81,7 @@ def ordered(market: Market) -> Array:
     """Those plants, cut back if a limit has since been lowered."""
     if not market.in_the_ledger.axes:
         return market.in_the_ledger
-    allowed = market.own_growth.at_most(market.in_the_ledger)
+    allowed = within_the_limit(market, market.own_growth.at_most(market.in_the_ledger))
     if not (of_corn := (allowed * market.uses_corn).by()):
         return allowed
     return allowed * where(market.uses_corn, (market.room_to_build_corn / of_corn).at_most(1.0), 1.0)
@@ -134,7 +147,7 @@ def put_off(market: Market) -> Offer:
     if not (len(technologies := market.axis("ordered_technology")) and market.ordered.axes):
         return Offer(upper=0.0)
     saved = (market.new_capital_cost + market.fixed_cost) * (market.ordered > 0)
-    most = market.ordered * (PUT_OFF_SHARE * market.span.is_forecast)
+    most = market.ordered * (PUT_OFF_SHARE + 2 * market.spare_order_share) * market.span.is_forecast
     return Offer(-saved.along(technologies), upper=most.along(technologies))
 
 

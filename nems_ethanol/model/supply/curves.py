@@ -16,7 +16,8 @@ from nems_ethanol.core.part import PRICE, VOLUME, Expression, Offer, Part
 from nems_ethanol.core.schema import GALLONS_PER_BARREL, NEMS_DOLLAR_YEAR
 from nems_ethanol.errors import Problem
 from nems_ethanol.model.supply.plants import BY_STEP, PLANT, SLIVER_MGAL
-from nems_ethanol.model.supply.steps import NUMBERED_LAST, SLICES_PER_STEP, Steps
+from nems_ethanol.model.supply.shared_growth import ending_at_the_limit
+from nems_ethanol.model.supply.steps import NUMBERED_LAST, SLICES_PER_STEP, Steps, running_total
 
 COST_TERMS = ("capital_cost", "feedstock_cost", "operating_cost", "energy_cost")
 CREDIT_TERMS = ("coproduct_credit", "incentive")
@@ -242,9 +243,8 @@ def _widths(run: Solution, this_years: Array) -> Array:
     quantity, steps = run.curve.quantity, run.axis("step")
     if not (run.case.settings.sunk_capital and run.span.earlier):
         return quantity
-    new, technologies = quantity * run.curve.pays_capital, steps.positions_in_parent("technology")
-    before = Array(new.values @ np.triu(technologies[:, None] == technologies, 1), new.axes)
-    beyond = (before + new - (run.opened_earlier + this_years).along(steps)).at_most(new)
+    new = quantity * run.curve.pays_capital
+    beyond = (running_total(new) - (run.opened_earlier + this_years).along(steps)).at_most(new)
     return quantity - beyond * (beyond > 1e-9)
 
 
@@ -252,9 +252,8 @@ def _widths(run: Solution, this_years: Array) -> Array:
 def step_quantity_mgal(run: Solution) -> Array:
     """Where more plants would have paid but were too late, the curve ends at those that ran."""
     is_held = run.held_by_lead_time.along(run.axis("step")) * run.curve.pays_capital > 0
-    return where(
-        is_held & run.case.settings.sunk_capital, run.step_production_mgal, _widths(run, run.own_growth)
-    )
+    widths = ending_at_the_limit(run, _widths(run, run.own_growth))
+    return where(is_held & run.case.settings.sunk_capital, run.step_production_mgal, widths)
 
 
 part.publish("step_capital_cost", PRICE, BY_STEP)

@@ -29,6 +29,8 @@ part = Part(
 )
 part.term("building_limit_price", "result", PRICE, "The price of a limit on `added`, by technology")
 part.term("ranking_cost", "number", PRICE, "A technology's feedstock, before ethanol bids it up")
+part.term("capital_for_adoption", "number", "Share", "How much more the next adopter's capital costs")
+part.term("growth_held_back", "number", "Share", "Of a feedstock's growth limit, what is not on offer")
 
 
 @part.number()
@@ -55,13 +57,14 @@ def can_grow(market: Market) -> Array:
 
 @part.number()
 def ranking_cost(market: Market) -> Array:
-    """By feedstock: each technology's cost but for capital, or infinity if it cannot be built to use it.
+    """By raw material: each technology's cost but for capital, or infinity if it cannot be built to use it.
 
     One whose year has not come ranks last but still ranks, so that a growth limit of zero has a price.
     """
     cost = market.running_cost - market.known_earnings.of_technologies + market.fixed_cost
     cost = cost + market.total("ranking_cost") + where(market.available, 0.0, 1e6)
-    uses = noted(market.axis("technology"), "feedstock") == noted(market.axis("feedstock"), "feedstock")
+    technologies = market.axis("technology")
+    uses = noted(technologies, "raw_material") == noted(technologies.parent("raw_material"), "raw_material")
     return where(uses & (market.first_year < math.inf), cost, math.inf)
 
 
@@ -90,20 +93,34 @@ def pioneer_terms(market: Market) -> Pioneer:
 
 
 @part.number()
+def same_process(market: Market) -> Array:
+    """By technology, the first of those that learn from each other: variants with one plant file."""
+    technologies = market.case.settings.technologies
+    processes = [(each.variant_of or name, each.plant) for name, each in technologies.items()]
+    return listed(market.axis("technology"), list(map(processes.index, processes)))
+
+
+@part.number()
+def experience(market: Market) -> Array:
+    built, process = market.fleet.ever_built, market.same_process.values
+    return Array(built.values @ (process[:, None] == process), built.axes)
+
+
+@part.number()
 def new_capital_cost(market: Market) -> Array:
     """The charge falls by the learning rate for each doubling of national capacity beyond the base.
 
     The first plant of its kind pays a premium, which fades evenly as `pioneer_mgal` are built.
     """
-    charge = market.capital_charge
+    charge = market.capital_charge * (1 + market.total("capital_for_adoption"))
     if market.has_pioneers:
         premium, fall = market.pioneer_terms
-        charge = charge + (premium - fall * market.fleet.ever_built).at_least(0.0)
+        charge = charge + (premium - fall * market.experience).at_least(0.0)
     # Without learning no stock is read, so all years are worked out at once.
     if not market.has_learning:
         return charge
     dynamics = market["plant_dynamics"]
-    growth = (market.fleet.ever_built / dynamics["learning_base_mgal"]).at_least(1.0)
+    growth = (market.experience / dynamics["learning_base_mgal"]).at_least(1.0)
     return charge * apply(_learning, dynamics["learning_rate"], growth)
 
 
@@ -113,13 +130,13 @@ def _learning(rate: Floats, growth: Floats) -> Floats:
 
 @part.number()
 def may_build(market: Market) -> Array:
-    """Marks the cheapest technology for each division and feedstock, which alone is offered the growth.
+    """Marks the cheapest technology for each division and raw material, which alone is offered the growth.
 
-    Offering it to several would offer the same feedstock twice. One that is already ordered goes first.
+    Offering it to several would offer the same material twice. One that is already ordered goes first.
     """
     technologies, buildable = market.axis("technology"), market.first_year < math.inf
     # With nothing to choose between, no stock is read, so all years are worked out at once.
-    if buildable.by("feedstock").values.max() <= 1:
+    if buildable.by("raw_material").values.max() <= 1:
         return buildable.over(market.axes(PLANT))
     cost = market.ranking_cost + market.new_capital_cost - 1e4 * (market.in_the_ledger > 0)
     cost = cost.pick("technology", market.precedence.order("technology"))
@@ -138,9 +155,14 @@ def yearly_growth(market: Market) -> Array:
     allowed = limits["growth_mgal"]
     # Without a share no stock is read, so all years are worked out at once.
     if market.has_growth_share:
-        plants = (market.surviving_capacity + market.earlier_plants.likely).at_least(0.0)
-        allowed = allowed + limits["growth_share"] * plants.by(*BY_FEEDSTOCK)
-    return allowed * market.can_grow
+        allowed = allowed + limits["growth_share"] * market.opening_plants.by(*BY_FEEDSTOCK)
+    return allowed * market.can_grow * (1 - market.total("growth_held_back"))
+
+
+@part.number()
+def opening_plants(market: Market) -> Array:
+    """Those that the period begins with, or is likely to."""
+    return (market.surviving_capacity + market.earlier_plants.likely).at_least(0.0)
 
 
 @part.number(over=BY_FEEDSTOCK)
@@ -169,7 +191,7 @@ def growth_limit(market: Statement, division: int, feedstock: str) -> Expression
     sum over technologies of added <= growth + a share of the division's plants - creep
     """
     added = market.added.sum(division=division, feedstock=feedstock)
-    return added + crept(market, division, "feedstock", feedstock) <= market.growth_room[division, feedstock]
+    return added + crept(market, division, "feedstock", feedstock) <= market.room_to_add[division, feedstock]
 
 
 @part.result()
@@ -187,7 +209,7 @@ part.publish(
     "growth_shadow_price",
     PRICE,
     BY_FEEDSTOCK,
-    lambda run: run.growth_row_price.at_least(run.rent_of_a_late_plant.by(*BY_FEEDSTOCK)),
+    lambda run: run.growth_row_price.at_least(run.rent_of_a_late_plant.reduce_by(np.maximum, "feedstock")),
 )
 
 

@@ -17,7 +17,7 @@ part = Part(
     TableSpec(
         TABLE,
         ("technology", "host"),
-        (share("share_of_host_output"),),
+        (share("share_of_host_output"), share("capital_spread_share", default=0.0)),
         layout="list",
         switch="share_of_host_output",
         optional=True,

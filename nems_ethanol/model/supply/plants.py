@@ -1,13 +1,14 @@
 """Technologies, and the terms of their cost that do not depend on volume, in dollars a gallon."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from nems_ethanol.core.axes import Axis, Key, simple_axis
 from nems_ethanol.core.checks import flag
 from nems_ethanol.core.market import Market
 from nems_ethanol.core.named_arrays import Array, apply, listed, noted
 from nems_ethanol.core.part import PRICE, Part
-from nems_ethanol.core.schema import TableSpec, Value, dollars, percent, share
+from nems_ethanol.core.schema import TableSpec, Value, dollars, percent, share, volume
 from nems_ethanol.errors import Problem
 from nems_ethanol.finance.recovery import capital_charge_rate
 
@@ -25,6 +26,8 @@ part = Part(
             dollars("extra_haul_usd_per_mmbtu", "$/MMBtu", 10, minimum=-100, default=0.0),
             dollars("fixed_usd_per_annual_gal", "$/(gal/yr) a year", 2, default=0.0),
             dollars("cost_spread_usd_per_gal", "$/gal", 1, default=0.0),
+            replace(volume("design_mgal"), default=0.0),
+            Value("scale_exponent", "ratio", 0.1, 1, default=1.0),
         ),
     ),
     TableSpec(
@@ -54,6 +57,7 @@ part.labels.update(
     feedstock=lambda settings: settings.feedstocks, technology=lambda settings: settings.technologies
 )
 part.term("energy_cost", "number", PRICE, "Energy that is used outside the plant")
+part.term("capital_for_size", "number", "Share", "How much more a plant's capital costs for its size")
 
 
 @part.axis
@@ -69,7 +73,9 @@ def feedstock(market: Market) -> Axis:
 def technology(market: Market) -> Axis:
     technologies = market.case.settings.technologies
     uses = Key("feedstock", tuple(each.feedstock for each in technologies.values()), market.axis("feedstock"))
-    return simple_axis("technology", technologies, uses)
+    materials = tuple(map(market.case.settings.raw_material_of, technologies))
+    draws_on = Key("raw_material", materials, simple_axis("raw_material", dict.fromkeys(materials)))
+    return simple_axis("technology", technologies, uses, draws_on)
 
 
 @part.number()
@@ -93,7 +99,13 @@ def yields_in_their_units(market: Market) -> Iterator[Problem]:
 
 @part.number(same_in_forecasts=True)
 def capital_charge(market: Market) -> Array:
-    """Appendix I's yearly charge on a new plant, before learning."""
+    """That of a mature plant, at the size at which it would be built."""
+    return market.design_capital_charge * (1 + market.total("capital_for_size"))
+
+
+@part.number(same_in_forecasts=True)
+def design_capital_charge(market: Market) -> Array:
+    """Appendix I's yearly charge on a new plant."""
     macro, finance = market["macro"], market["plant_finance"]
     terms = {
         "bond_yield": macro["baa_yield_percent"] / 100,

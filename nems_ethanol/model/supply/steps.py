@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from nems_ethanol.core.axes import Axis, Key, simple_axis
 from nems_ethanol.core.market import Market
 from nems_ethanol.core.named_arrays import Array, Operand, noted, where
@@ -41,6 +43,12 @@ def step_axis(market: Market, name: str, technologies: list[str], *notes: Key) -
     """One feedstock supply's steps, given the technology of each."""
     technology = Key("technology", tuple(technologies), market.axis("technology"))
     return simple_axis(name, range(1, len(technologies) + 1), technology, *notes)
+
+
+def running_total(by_step: Array) -> Array:
+    """Each step's value with those of its technology's earlier steps. The steps are the last axis."""
+    technologies = by_step.axes[-1].positions_in_parent("technology")
+    return Array(by_step.values @ np.triu(technologies[:, None] == technologies), by_step.axes)
 
 
 def slice_axis(market: Market, name: str, supply: str) -> Axis:

@@ -28,6 +28,7 @@ class CostRow:
     `capital` is the overnight cost of plant and land for each gallon made in a full year. `operating_cost`
     holds no feedstock, capital charge, tax or credit, and no line that the file leaves to the market.
     `fuel_yield` is gallons for each `feedstock_unit`. `power_credit` is positive, and lowers the price.
+    `capacity_mgal` is a full year's output.
     """
 
     fuel: str
@@ -37,6 +38,7 @@ class CostRow:
     fuel_yield: float
     feedstock_unit: Literal["dry_short_ton", "bushel"]
     power_credit: float
+    capacity_mgal: float = 0.0
 
 
 def cost_row(
@@ -70,6 +72,7 @@ def cost_row(
         fuel_yield=(TONNES_PER_SHORT_TON if unit == "dry_metric_ton" else 1.0) / feedstock,
         feedstock_unit="bushel" if unit == "bushel" else "dry_short_ton",
         power_credit=power_credit,
+        capacity_mgal=float(np.mean(central.gallons)) / 1e6,
     )
 
 
