@@ -127,7 +127,7 @@ class Builder:
     def _table(self, spec: TableSpec, frame: Frame) -> tuple[Table | None, bool]:
         """The table, if the case has it, and whether all that went into it could be read."""
         requests = [request for request in self.requests if request.table == spec.name]
-        for skipped in [each for each in requests if each.is_for_other_feedstocks(frame.vocabulary)]:
+        for skipped in [each for each in requests if each.is_for_other_resources(frame.vocabulary)]:
             requests.remove(skipped)
             self.outcomes[skipped] = Outcome([Effect(skipped.place, spec.name)])
         if spec.name == CAPACITY and PLANTS in self.tables:

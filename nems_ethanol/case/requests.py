@@ -37,13 +37,13 @@ class Request:
     def is_optional(self) -> bool:
         return isinstance(self.change, Change) and self.change.optional
 
-    def is_for_other_feedstocks(self, vocabulary: Vocabulary) -> bool:
-        """An optional change is passed over by a case that has none of those that it names."""
+    def is_for_other_resources(self, vocabulary: Vocabulary) -> bool:
+        """An optional change is passed over by a case that has none of the biomass that it names."""
         if not (isinstance(self.change, Change) and self.change.optional):
             return False
-        named = self.change.where.get("feedstock", ())
+        named = self.change.where.get("resource", ())
         return bool(named) and not any(
-            vocabulary.find("feedstock", each) for each in (named if isinstance(named, tuple) else [named])
+            vocabulary.find("resource", each) for each in (named if isinstance(named, tuple) else [named])
         )
 
     @property

@@ -40,6 +40,7 @@ MODULES = (
     "policy.rins",
     "policy.rin_bank",
     "policy.rin_reserve",
+    "policy.spare_orders",
     "policy.announcements",
     "policy.corn_limits",
     "policy.tax_credits",

@@ -61,7 +61,7 @@ class Change(Target):
     replace: bool | None = None
     share: bool | None = None
     keep_ratios: bool = False  # A Census Division's price is its states' mean, and they keep their ratios.
-    optional: bool = False  # Passed over by a case that leaves out the table, or the feedstock.
+    optional: bool = False  # Passed over by a case that leaves out the table, or the resource.
 
     @property
     def amount(self) -> float | dict[int, float] | None:

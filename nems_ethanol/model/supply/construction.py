@@ -31,24 +31,12 @@ def plant_timing(market: Market) -> Timing:
     return Timing.of(market, dynamics["lead_years"], dynamics["service_life_years"].at_least(own_years))
 
 
-@part.number()
-def spare_order_share(market: Market) -> Array:
-    """Those who build for a mandate order more than they expect to need, and put off what they do not.
-
-    An exact order would fall short whenever they misjudged other supply, and send the price to the buy-out.
-    """
-    return market["plant_dynamics"]["spare_order_share"] * any(market.terms("has_a_target"))
-
-
 def _additions(period: Period) -> Additions | None:
     if not np.count_nonzero(period.opened.values):
         return None
     terms = period.new_capital_cost, period.plant_life, period.plant_timing
     put_off = period.put_off.by(*PLANT) if np.count_nonzero(period.put_off.values) else None
-    opened = period.opened
-    if period.span.is_forecast:
-        opened = opened + (opened - period.ordered) * period.spare_order_share
-    return Additions(opened, period.ordered, period.yearly_own_growth, *terms, put_off)
+    return Additions(period.opened, period.ordered, period.yearly_own_growth, *terms, put_off)
 
 
 @part.adds_to("assets")
@@ -147,7 +135,8 @@ def put_off(market: Market) -> Offer:
     if not (len(technologies := market.axis("ordered_technology")) and market.ordered.axes):
         return Offer(upper=0.0)
     saved = (market.new_capital_cost + market.fixed_cost) * (market.ordered > 0)
-    most = market.ordered * (PUT_OFF_SHARE + 2 * market.spare_order_share) * market.span.is_forecast
+    share = PUT_OFF_SHARE + 2 * market["plant_dynamics"]["spare_order_share"]  # See policy/spare_orders.py.
+    most = market.ordered * (share * market.span.is_forecast)
     return Offer(-saved.along(technologies), upper=most.along(technologies))
 
 

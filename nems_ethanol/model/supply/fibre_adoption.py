@@ -6,6 +6,8 @@ which they would adopt if none had yet and it paid for all, so a year offers
     growth limit x (share of mills for which it paid last year - share that have it)
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from nems_ethanol.core.market import Market, Period
@@ -29,31 +31,39 @@ def capital_spread(market: Market) -> Array:
     return (spread * shares).by("technology") / shares.by("technology").at_least(1e-12)
 
 
-@part.number()
-def fibre_potential(market: Market) -> Array:
-    hosts = market.opening_plants.along(market.axis(TABLE), "host")
-    return (hosts * market.share_of_host).by(*PLANT).at_least(1e-9)
+class FibreProspect(NamedTuple):
+    """Last year: the gallons that the hosts' output could have fed, and the share that would have paid."""
+
+    potential: Array
+    share_paid: Array
+
+
+def _potential(market: Market, output: Array, shares: Array) -> Array:
+    return (output.along(market.axis(TABLE), "host") * shares).by(*PLANT).round(6).at_least(1e-9)
+
+
+def _opening(market: Market) -> FibreProspect:
+    shares = market.share_of_host.sel(year=market.case.years[0])
+    return FibreProspect(_potential(market, market.opening_capacity, shares), as_array(1.0))
+
+
+def _closing(period: Period) -> FibreProspect:
+    if not period.mills_differ:
+        return period.fibre_prospect
+    margin = (period.cleared_step_margin - period.step_fixed_cost).reduce_by(np.maximum, "technology")
+    # A mill that adopts has fibre of its own, and pays no host for it.
+    over_the_mean = (margin + period.fibre_rent.by(*PLANT)) / period.capital_charge.at_least(1e-9) - 1
+    paid = 0.5 + over_the_mean / (2 * period.capital_spread).at_least(1e-9)
+    potential = _potential(period, period.production.by(*PLANT), period.share_of_host)
+    return FibreProspect(potential, paid.at_least(0.0).at_most(1.0).round(6))
+
+
+part.stock("fibre_prospect", _opening, _closing, lambda period, guide: _closing(guide) if guide else period.fibre_prospect)
 
 
 @part.number()
 def share_adopted(market: Market) -> Array:
-    return (market.opening_plants / market.fibre_potential).at_most(1.0)
-
-
-def _share_that_pays(period: Period) -> Array:
-    if not period.mills_differ:
-        return period.share_of_mills_paid
-    margin = (period.cleared_step_margin - period.step_fixed_cost).reduce_by(np.maximum, "technology")
-    over_the_mean = margin / period.capital_charge.at_least(1e-9) - 1
-    return (0.5 + over_the_mean / (2 * period.capital_spread).at_least(1e-9)).at_least(0.0).at_most(1.0).round(6)
-
-
-part.stock(
-    "share_of_mills_paid",
-    lambda market: as_array(1.0).over(market.axes(PLANT)),
-    _share_that_pays,
-    lambda period, guide: _share_that_pays(guide) if guide else period.share_of_mills_paid,
-)
+    return (market.opening_plants / market.fibre_prospect.potential).at_most(1.0)
 
 
 @part.adds_to("capital_for_adoption")
@@ -62,11 +72,12 @@ def of_the_next_mill(market: Market) -> Operand:
 
 
 @part.adds_to("growth_held_back")
-def not_yet_paid_or_already_done(market: Market) -> Operand:
+def unpaid_or_done(market: Market) -> Operand:
     if not market.mills_differ:
         return 0.0
-    waiting = (market.share_of_mills_paid - market.share_adopted).at_least(0.0)
-    if market.span.is_forecast:
-        pace = market["growth_limits"]["growth_mgal"].along(market.axis("technology")) / market.fibre_potential
+    potential, share_paid = market.fibre_prospect
+    waiting = (share_paid - market.share_adopted).at_least(0.0)
+    if market.span.is_forecast:  # Fewer wait with each year that passes before it.
+        pace = market["growth_limits"]["growth_mgal"].along(market.axis("technology")) / potential
         waiting = waiting * apply(np.exp, -pace * (market.span.first + market.span.typical) / 2)
     return 1 - where(market.capital_spread > 0, waiting, 1.0).reduce_by(np.maximum, "feedstock")

@@ -72,7 +72,7 @@ def cost_row(
         fuel_yield=(TONNES_PER_SHORT_TON if unit == "dry_metric_ton" else 1.0) / feedstock,
         feedstock_unit="bushel" if unit == "bushel" else "dry_short_ton",
         power_credit=power_credit,
-        capacity_mgal=float(np.mean(central.gallons)) / 1e6,
+        capacity_mgal=float(np.mean(central.gallons)),
     )
 
 
