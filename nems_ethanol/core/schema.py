@@ -11,7 +11,16 @@ Label = int | str
 NATION = 0  # The division number of national figures. A case numbers its own divisions from 1.
 DIVISION_KEYS = ("division", "origin", "destination")
 # What a Census Division's volume can be shared among its states by. The first stands in for any other.
-WEIGHTS = ("gasoline", "ethanol", "cellulosic", "pipeline", "hub", "crop_residue", "forest_residue", "energy_crops")
+WEIGHTS = (
+    "gasoline",
+    "ethanol",
+    "cellulosic",
+    "pipeline",
+    "hub",
+    "crop_residue",
+    "forest_residue",
+    "energy_crops",
+)
 COUNTING_KEYS = ("step", "vintage", "compliance_year", "day")
 
 # NEMS keeps its prices in these dollars, and so do the columns that are handed to it.

@@ -13,12 +13,14 @@ from nems_ethanol.core.schema import NATION
 from nems_ethanol.model.emissions import INTENSITY
 from nems_ethanol.model.parts import OUTPUTS
 from nems_ethanol.model.policy.rins import RIN_PRICE, RINS
+from nems_ethanol.model.supply.biomass import PER_TON
 from nems_ethanol.results.dollars import with_dollar_year
 from nems_ethanol.results.names import STEP_FEEDSTOCK
 
 # The volume by which each price is averaged over the divisions.
 PRICE_WEIGHTS = {"plant_gate_price": "production_mgal", "delivered_price": "consumption_mgal"}
 _AT_THE_PLANT = dict.fromkeys(("market_price", "plant_margin", "intensity_kg_per_mmbtu"), "production_mgal")
+_OF_BIOMASS = {"biomass_price_per_dry_ton": "biomass_available_tbtu"}
 
 
 class Figure(NamedTuple):
@@ -89,7 +91,9 @@ FIGURES = {
 def _published(name: str, output: Output) -> Figure:
     title = output.title or re.sub("_(musd|mgal|mt)$", "", name).replace("_", " ").capitalize()
     is_whole = output.unit in (MONEY, VOLUME) or output.unit.startswith("million bu")
-    return Figure(title, output.unit, 0 if is_whole else 2 if output.unit == "million acres" else 3)
+    return Figure(
+        title, output.unit, 0 if is_whole else 2 if output.unit in ("million acres", PER_TON) else 3
+    )
 
 
 # Any other output of the nation or its divisions that a part puts in a table or gives a title.
@@ -150,7 +154,7 @@ def figures_of(results: xr.Dataset) -> dict[str, Floats]:
         **{name: values[None] for name, values in national.items()},
         **{
             price: averaged(results.variables[price].values, results.variables[volume].values)
-            for price, volume in (PRICE_WEIGHTS | _AT_THE_PLANT).items()
+            for price, volume in (PRICE_WEIGHTS | _AT_THE_PLANT | _OF_BIOMASS).items()
         },
         "gasoline_pool_price": averaged(results.variables["gasoline_pool_price"].values, sold),
         "capacity_mgal": summed(results.variables["capacity_mgal"].values.sum(axis=2)),

@@ -9,13 +9,14 @@ import numpy as np
 import xarray as xr
 
 from nems_ethanol.core.part import PRICE, VOLUME
+from nems_ethanol.core.schema import NEMS_DOLLAR_YEAR
 from nems_ethanol.model.diesel.biomass_diesel import FUEL, OIL, PATHWAY
 from nems_ethanol.model.limits import basis_of
 from nems_ethanol.model.parts import OUTPUTS
 from nems_ethanol.results.added_outputs import over_own_steps, with_outputs
 from nems_ethanol.results.capital import given, plants_capital, projects_capital
 from nems_ethanol.results.names import ACCOUNTS_WARNING, LIMIT_SCOPES, STEP
-from nems_ethanol.results.stored_case import sources_of
+from nems_ethanol.results.stored_case import case_of, sources_of
 
 _WARNING = (
     "An earlier release stored it. Its accounts hold a new plant's capital in that plant's first year only, "
@@ -36,6 +37,7 @@ def add_earnings_and_capital(run: xr.Dataset) -> xr.Dataset:
     build_rate = run["policy_price"].sel(instrument="corn_build_rate", drop=True) * uses_corn
     added = {
         "plant_earnings": incentive + by_technology("feedstock_premium"),
+        "biomass_price_per_dry_ton": run["biomass_price_1987_per_mmbtu"] * _per_dry_ton(run),
         "share_that_creeps": xr.ones_like(run["capacity_mgal"]),
         "plant_margin_without_capture": run["plant_margin"],
         "building_limit_price": by_technology("growth_shadow_price") + build_rate,
@@ -51,6 +53,14 @@ def add_earnings_and_capital(run: xr.Dataset) -> xr.Dataset:
     return (
         run.assign_attrs({ACCOUNTS_WARNING: _WARNING}) if lacks_capital or "site_captured_mt" in run else run
     )
+
+
+def _per_dry_ton(run: xr.Dataset) -> float:
+    """From NEMS's unit to the case's. A dataset that has lost its inputs cannot say."""
+    if "inputs" not in run.attrs:
+        return np.nan
+    case = case_of(run)
+    return case.constants["biomass_mmbtu_per_ton"] * case.dollar_factor(NEMS_DOLLAR_YEAR)
 
 
 def _with_one_kind_of_diesel(run: xr.Dataset) -> xr.Dataset:

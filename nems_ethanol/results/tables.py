@@ -11,7 +11,9 @@ from nems_ethanol.model.demand.trade import WORLD
 from nems_ethanol.model.farms.corn_balance import TABLE as SHEET
 from nems_ethanol.model.parts import OUTPUTS, TABLES
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
+from nems_ethanol.model.supply.biomass_schedule import KIND
 from nems_ethanol.model.supply.curves import COST_TERMS, CREDIT_TERMS
+from nems_ethanol.model.supply.long_run import STEPS as LONG_RUN_STEPS
 from nems_ethanol.results.dollars import in_dollars
 from nems_ethanol.results.migrations import upgraded
 from nems_ethanol.results.names import (
@@ -38,7 +40,17 @@ _STEP_VALUES = (
 )
 _STEP_CARBON = {"intensity_kg_per_mmbtu": "step_intensity", "credit_45z": "step_credit_45z"}
 _BALANCE = ("production", "imports", "received", "shipped", "exports", "consumption", "unmet", "etbe")
-_BIOMASS = "price_1987_per_mmbtu ethanol_use_tbtu other_use_tbtu netback_1987_per_mmbtu available_tbtu"
+_BIOMASS = (
+    "price_1987_per_mmbtu ethanol_use_tbtu other_use_tbtu netback_1987_per_mmbtu available_tbtu "
+    "price_per_dry_ton"
+)
+_BIOMASS_FEEDSTOCKS = {KIND: KIND} | _named(
+    "price_per_dry_ton use_million_dry_tons available_million_dry_tons ethanol_mgal", "kind_"
+)
+_LONG_RUN = _named(f"{KIND} technology", f"{LONG_RUN_STEPS}_") | _named(
+    "quantity_mgal price capital_cost feedstock_cost delivered_per_dry_ton plant_mgal intensity_kg_per_mmbtu",
+    "long_run_",
+)
 _LIMIT = "limit_mgal volume_mgal price buyout_mgal level amount buyout unit price_unit sense basis"
 _MORE_ACCOUNTS = (
     "gasoline_displaced_mgal emissions_mt pump_cost_musd compliance_cost_musd "
@@ -151,6 +163,10 @@ def result_tables(results: xr.Dataset, *, dollars: int | str | None = None) -> d
     if "oil" in results.dims:
         columns = {"feedstock": "oil"} | _named("fuel_mgal price_per_lb", "oil_")
         tables["diesel_feedstocks"] = _long_table(results, ("year", "oil"), columns)
+    if LONG_RUN_STEPS in results.dims:
+        kinds = _long_table(results, (*_PLACE, KIND), _BIOMASS_FEEDSTOCKS)
+        tables["biomass_feedstocks"] = kinds[kinds["available_million_dry_tons"] > 0].reset_index(drop=True)
+        tables["long_run_curves"] = long_run_curves(results)
     if "plant" in results.dims:
         tables["plants"] = plants(results)
     for name, (table, columns) in _BY_ROW.items():
@@ -170,6 +186,18 @@ def supply_curves(results: xr.Dataset, by_census_division: bool = False) -> pd.D
     if by_census_division and CENSUS_DIVISION in results.coords:
         steps["division"] = steps["division"].map(results[CENSUS_DIVISION].to_series())
     return _numbered(steps, results)
+
+
+def long_run_curves(results: xr.Dataset) -> pd.DataFrame:
+    """The steps that have a width, numbered by rising price within each year and division."""
+    table = _long_table(results, (*_PLACE, LONG_RUN_STEPS), _LONG_RUN)
+    table = table[table["quantity_mgal"] > 0].sort_values(
+        [*_PLACE, "price"], kind="stable", ignore_index=True
+    )
+    curves = table.groupby(list(_PLACE))
+    table.insert(2, "step", curves.cumcount() + 1)
+    table.insert(6, "cumulative_mgal", curves["quantity_mgal"].cumsum())
+    return table.assign(plant_mgal=table["plant_mgal"].where(table["plant_mgal"] > 0))
 
 
 def plants(results: xr.Dataset) -> pd.DataFrame:

@@ -52,7 +52,9 @@ def selected_items(table: Table, change: Change, frame: Frame, place: str) -> Ma
                 raise InputError(Problem(f"The {table.name} table has no {keys[0]} '{each}'.", mend, place))
             is_place = keys[0] in DIVISION_KEYS
             wanted.update(vocabulary.regions.members.get(int(label), [label]) if is_place else [label])
-            wanted.update(frame.variants_in(table.spec).get(str(label), ()) if keys[0] == "technology" else ())
+            wanted.update(
+                frame.variants_in(table.spec).get(str(label), ()) if keys[0] == "technology" else ()
+            )
         chosen &= np.any([[label in wanted for label in table.labels(key)] for key in keys], axis=0).astype(
             bool
         )

@@ -124,7 +124,9 @@ class Frame:
     @classmethod
     def of(cls, case: Case) -> "Frame":
         vocabulary, settings = Vocabulary(case.labels, case.divisions), case.settings
-        return cls(case.years, case.years, settings.dollar_year, case.price_index, vocabulary, settings.variants)
+        return cls(
+            case.years, case.years, settings.dollar_year, case.price_index, vocabulary, settings.variants
+        )
 
     @property
     def labels(self) -> Mapping[str, tuple[Label, ...]]:

@@ -26,9 +26,12 @@ part.term("extra_haul", "number", "USD/MMBtu", "A haul beyond the one that the b
 def biomass_technology(market: Market) -> Axis:
     """In the order in which their standing plants take biomass."""
     technologies, kinds = market.axes(("technology", KIND))
-    kind_of = {name: technologies.note("raw_material", name) for name in technologies.subset("users", supply=SUPPLY)}
+    kind_of = {
+        name: technologies.note("raw_material", name) for name in technologies.subset("users", supply=SUPPLY)
+    }
     ordered = sorted(
-        kind_of, key=lambda name: (kinds.position[kind_of[name]], market.precedence.sel(technology=name).values)
+        kind_of,
+        key=lambda name: (kinds.position[kind_of[name]], market.precedence.sel(technology=name).values),
     )
     kind = Key(KIND, tuple(map(kind_of.get, ordered)), kinds)
     return make_axis("biomass_technology", Key("technology", tuple(ordered), technologies), notes=(kind,))
@@ -218,7 +221,9 @@ def biomass_price_1987_per_mmbtu(run: Solution) -> Array:
     return run.dearest_biomass_bought / run.case.dollar_factor(NEMS_DOLLAR_YEAR)
 
 
-part.publish("biomass_price_per_dry_ton", PER_TON, value=lambda run: run.dearest_biomass_bought * _per_ton(run))
+@part.output(PER_TON, title="Price of biomass")
+def biomass_price_per_dry_ton(run: Solution) -> Array:
+    return run.dearest_biomass_bought * _per_ton(run)
 
 
 @part.output(PER_TON, BY_KIND)
@@ -229,7 +234,9 @@ def kind_price_per_dry_ton(run: Solution) -> Array:
 
 part.publish("kind_ethanol_mgal", VOLUME, BY_KIND, lambda run: run.made_from_biomass.by(*BY_KIND))
 part.publish("kind_use_million_dry_tons", TONS, BY_KIND, lambda run: run.biomass_use / _per_ton(run))
-part.publish("kind_available_million_dry_tons", TONS, BY_KIND, lambda run: run.available_biomass / _per_ton(run))
+part.publish(
+    "kind_available_million_dry_tons", TONS, BY_KIND, lambda run: run.available_biomass / _per_ton(run)
+)
 
 
 @part.output("1987 USD/MMBtu")

@@ -23,7 +23,13 @@ TABLE = "biomass_density"
 # Road miles for each straight mile: Marrison (1995), eq. 2.7-8.
 ROAD_FACTOR = 1.4
 _COLUMNS = (
-    Value("tons_per_square_mile", "dry short tons/yr a square mile", usual=(0, 10_000), if_high="tons", default=0.0),
+    Value(
+        "tons_per_square_mile",
+        "dry short tons/yr a square mile",
+        usual=(0, 10_000),
+        if_high="tons",
+        default=0.0,
+    ),
     share("contracted_share", default=1.0),
     dollars("haul_usd_per_ton_mile", "$/dry short ton a mile", 5, default=0.0),
     Value("typical_haul_miles", "miles", usual=(0, 500), if_high="feet or metres", default=0.0),
@@ -62,5 +68,7 @@ def dearer_when_smaller(market: Market) -> Array:
     return (apply(np.power, market.sizing.size, exponent - 1) - 1).by(*PLANT)
 
 
-part.adds_to("extra_haul")(lambda market: market.sizing.extra_haul / market.case.constants["biomass_mmbtu_per_ton"])
+part.adds_to("extra_haul")(
+    lambda market: market.sizing.extra_haul / market.case.constants["biomass_mmbtu_per_ton"]
+)
 part.adds_to("smaller_than_design")(lambda market: 1 - market.sizing.size)

@@ -40,7 +40,8 @@ part = Part(
     TableSpec("biomass_floors", ("step",), (dollars("usd_per_mmbtu", "$/MMBtu", 30),), layout="list"),
 )
 part.labels.update(
-    resource=lambda settings: settings.resources, biomass_feedstock=lambda settings: settings.biomass_feedstocks
+    resource=lambda settings: settings.resources,
+    biomass_feedstock=lambda settings: settings.biomass_feedstocks,
 )
 
 
@@ -82,7 +83,9 @@ def biomass_schedule(market: Market) -> Schedule:
     point = noted(simple_axis("point", range(counts.values.max())), "point")
     row = counts.cumsum("division") - counts + (counts - 1).at_most(point)
     settings, (resources, feedstocks) = market.case.settings, market.axes(("resource", KIND))
-    kinds = ["" if name in settings.biomass.excluded else settings.biomass_feedstock_of(name) for name in resources]
+    kinds = [
+        "" if name in settings.biomass.excluded else settings.biomass_feedstock_of(name) for name in resources
+    ]
     kind = listed(resources, kinds).along(rows).pick(SUPPLY, row)
     price = market[SUPPLY]["usd_per_mmbtu"].pick(SUPPLY, row)
     quantity = _rise(market, "cumulative_tbtu").pick(SUPPLY, row) * (counts > point)

@@ -58,7 +58,12 @@ def _closing(period: Period) -> FibreProspect:
     return FibreProspect(potential, paid.at_least(0.0).at_most(1.0).round(6))
 
 
-part.stock("fibre_prospect", _opening, _closing, lambda period, guide: _closing(guide) if guide else period.fibre_prospect)
+part.stock(
+    "fibre_prospect",
+    _opening,
+    _closing,
+    lambda period, guide: _closing(guide) if guide else period.fibre_prospect,
+)
 
 
 @part.number()
@@ -77,7 +82,8 @@ def unpaid_or_done(market: Market) -> Operand:
         return 0.0
     potential, share_paid = market.fibre_prospect
     waiting = (share_paid - market.share_adopted).at_least(0.0)
-    if market.span.is_forecast:  # Fewer wait with each year that passes before it.
+    if market.span.is_forecast:  # Fewer wait with each year of adoption beyond those that are ordered.
         pace = market["growth_limits"]["growth_mgal"].along(market.axis("technology")) / potential
-        waiting = waiting * apply(np.exp, -pace * (market.span.first + market.span.typical) / 2)
+        years = (market.span.first + market.span.typical) / 2 - market.plant_timing.lead_years
+        waiting = waiting * apply(np.exp, -pace * years.at_least(0.0))
     return 1 - where(market.capital_spread > 0, waiting, 1.0).reduce_by(np.maximum, "feedstock")

@@ -75,12 +75,28 @@ _PARTIES = {
 }
 
 
+def _unbuilt(comparison: Comparison, scenario: ComparedRun) -> str:
+    """Why plants' costs or biomass can differ to no effect."""
+    base, own = (
+        [each.results.get(f"long_run_{name}") for name in ("price", "quantity_mgal")]
+        for each in (comparison.base, scenario)
+    )
+    if any(each is None for each in (*base, *own)) or all(map(np.array_equal, base, own)):
+        return ""
+    if any(each.figures["biomass_ethanol_use_tbtu"].any() for each in (comparison.base, scenario)):
+        return ""
+    return (
+        " The cellulosic curves do, but neither run builds on them. "
+        "To see an effect, stack both runs on the scenario cellulosic-mandate."
+    )
+
+
 def comparison_story(comparison: Comparison, scenario: ComparedRun) -> list[str]:
     """Paragraphs on the inputs and the largest effects, on prices, and on who pays."""
     opening = what_differs(comparison, scenario)
     period = period_of(comparison)
     if not any(np.nan_to_num(values[NATION]).round(4).any() for values in scenario.changes.values()):
-        return [f"{opening} No national figure differs {period}."]
+        return [f"{opening} No national figure differs {period}.{_unbuilt(comparison, scenario)}"]
     if not peaks(comparison.base, scenario):
         least = f"{SMALLEST_MOVE:.1%} of the market's size"
         unmoved = f"No headline figure changes by more than both {least} and one step of the curves {period}."

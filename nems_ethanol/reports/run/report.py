@@ -13,6 +13,7 @@ from nems_ethanol.reports.names import in_sentence, readable
 from nems_ethanol.reports.page import Block, Notice, Section, TextTable, Tiles, number, write_page
 from nems_ethanol.reports.prose import listed
 from nems_ethanol.reports.run.carbon import carbon_blocks
+from nems_ethanol.reports.run.cellulosic import cellulosic_blocks
 from nems_ethanol.reports.run.flow_map import flow_blocks
 from nems_ethanol.reports.run.inputs import input_blocks
 from nems_ethanol.reports.run.limits import buyout_notes, limit_blocks, shortage_blocks
@@ -69,6 +70,11 @@ def run_sections(results: xr.Dataset, year: int | None = None, case: Case | None
         *([Section("States", states)] if (states := map_blocks(results, figures)) else []),
         *([Section("Plants", plants)] if (plants := plant_blocks(results, figures, year)) else []),
         Section("Supply curves and cost stack", [*_curve_notes(results), curves]),
+        *(
+            [Section("Cellulosic supply", biomass)]
+            if (biomass := cellulosic_blocks(results, figures))
+            else []
+        ),
         Section("Prices and production", [trends_panel(results, figures)]),
         *([Section("RINs", rins)] if (rins := rin_blocks(results, figures)) else []),
         Section("Carbon", carbon_blocks(results, figures)),

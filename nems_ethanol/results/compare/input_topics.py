@@ -18,6 +18,7 @@ _MARKETS = {
     "feedstock_prices": "feedstock prices",
     "biomass_supply": "the supply of biomass",
     "biomass_market": "other uses of biomass",
+    "biomass_density": "the density and haul of biomass",
     "biomass_floors": "the floors under biomass prices",
     "soybean_oil": "the soybean oil market",
     "diesel_feedstocks": "the markets for oils and fats",
