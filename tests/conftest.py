@@ -19,6 +19,7 @@ SCENARIO_FILES = (
     "test_engines",
     "test_equilibrium",
     "test_scenarios",
+    "test_cellulosic",
     "test_low_carbon_reference",
     "test_compare",
     "test_compare_answers",

@@ -26,6 +26,8 @@ INDEX = {
 
 # Release 1.0's reference: Appendix I's corn steps, identical plants, and exports at set prices.
 STEPPED = Path(__file__).parent / "stored/format-1/cases/reference"
+# Release 1.1's: one cellulosic technology at Appendix I's costs, with its floors and growth limits.
+STORED_1_1 = Path(__file__).parent / "stored/release-1.1/cases/reference"
 
 
 @cache
@@ -34,11 +36,11 @@ def case(name="reference", *scenarios, last_year=None):
 
 
 @cache
-def instant(*scenarios, last_year=None):
+def instant(*scenarios, last_year=None, name="reference"):
     """`reference` with investors who look at one year, and plants that open at once at their settled cost."""
     settings = {"foresight": "myopic", **({"last_year": last_year} if last_year else {})}
     plants = {"plant_dynamics.lead_years": 0, "plant_dynamics.pioneer_premium_share": 0}
-    return load_case("reference", scenarios, settings | plants)
+    return load_case(name, scenarios, settings | plants)
 
 
 @cache

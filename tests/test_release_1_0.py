@@ -6,7 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 import xarray as xr
-from releases import CASES, RELEASES, assert_same_table
+from releases import CASES, NOT_RECORDED, RELEASES, assert_same_table
 
 import nems_ethanol as api
 from nems_ethanol.files.shipped import INPUTS
@@ -84,7 +84,7 @@ def test_its_run_is_upgraded_to_what_this_release_would_store():
     then = api.read_results(STORED / "short-run")
     now = with_first_years_capital(api.project(case_of(then)))
     # A later column is read at its default. Each part's entries and each row's trade were not recorded.
-    lacking = {name for name in set(now.variables) - set(then.variables) if not name.startswith("input_")}
+    lacking = {name for name in set(now.variables) - set(then.variables) if not name.startswith(NOT_RECORDED)}
     assert lacking == {"account_entries_musd", "account", "part"}
     assert then.feedstock_cap_price.max() > 0 and then.traded_mgal.isnull().all()
     recorded = [name for name in then if name not in ("traded_mgal", "border_price")]

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from markets import run
-from releases import CASES, RELEASES, assert_same_table
+from releases import CASES, NOT_RECORDED, RELEASES, assert_same_table
 
 import nems_ethanol as api
 
@@ -28,7 +28,7 @@ def test_its_runs_open_whole_compare_and_export(name, tmp_path):
     now = run(STORED / "cases" / name)
     xr.testing.assert_equal(then[list(stored)], stored)
     assert now.attrs["input_hash"] == stored.attrs["input_hash"]
-    lacking = {name for name in set(now) - set(then) if not name.startswith("input_")}
+    lacking = {name for name in set(now) - set(then) if not name.startswith(NOT_RECORDED)}
     assert lacking <= {"account_entries_musd"}
     comparison = api.compare({"then": then, "now": now})
     assert comparison.tables()["input_changes"].empty

@@ -27,8 +27,11 @@ class Bridge:
 
 
 def bridges(settings: CaseSettings) -> Iterator[Bridge]:
-    """In order: a site's capital replaces a plant file's, in the divisions that the site covers."""
-    for name, technology in settings.technologies.items():
+    """In order: a site's capital replaces a plant file's, in the divisions that the site covers.
+
+    A variant's plant replaces the one that it would take from its parent.
+    """
+    for name, technology in sorted(settings.technologies.items(), key=lambda each: bool(each[1].variant_of)):
         if technology.plant is not None:
             yield Bridge(f"technologies.{name}.plant", partial(_plant_costs, settings, name, technology))
     for name, size in settings.plant_sizes.items():

@@ -16,7 +16,7 @@ from nems_ethanol.case.changes.doubts import doubts, nothing_done
 from nems_ethanol.case.changes.effects import Difference, effects_of
 from nems_ethanol.case.macro import in_every_year, index_and_run, index_problems
 from nems_ethanol.case.registers import Register, cite
-from nems_ethanol.case.requests import Outcome, Request
+from nems_ethanol.case.requests import Outcome, Request, overruled
 from nems_ethanol.case.tables.coverage import coverage_problems
 from nems_ethanol.case.tables.frame import Findings, Frame, collecting
 from nems_ethanol.case.tables.records import MACRO, Rows
@@ -143,6 +143,7 @@ class Builder:
         table, sound = _opening(spec, rows, frame, findings), replaced or rows is None or rows.all_read
         if spec.has_money and requests and not frame.price_index:
             return table, False
+        findings.warnings += overruled(table, requests)
         edits: list[Edit] = []
         for request in requests:
             count = len(self.findings.problems)

@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from nems_ethanol.case.bridges import bridges
 from nems_ethanol.case.changes.apply import spec_of
 from nems_ethanol.case.changes.change import Change
@@ -32,6 +34,7 @@ class Request:
     author: str | None = None
     beside: Path | None = None
     is_shipped: bool = False
+    is_in_case_file: bool = False
 
     @property
     def is_optional(self) -> bool:
@@ -69,12 +72,29 @@ def bridged_requests(settings: CaseSettings, layers: Layers, findings: Findings)
         author = author_of(bridge.key, layers)
         try:
             for change in bridge.changes(Path(author).parent):
-                yield Request(change.table, change, f"{author}, key {bridge.key.rpartition('.')[0]}")
+                place = f"{author}, key {bridge.key.rpartition('.')[0]}"
+                yield Request(change.table, change, place, is_in_case_file=author == layers[0][0])
         except InputError as error:
             findings.problems += [
                 each if each.file else replace(each, file=author, key=each.key or bridge.key)
                 for each in error.problems
             ]
+
+
+def overruled(table: Table, requests: list[Request]) -> Iterator[Problem]:
+    """A figure that an analyst types in the case's table is lost if case.toml names a plant file for it."""
+    for request in requests:
+        rows = request.change.rows if request.is_in_case_file and isinstance(request.change, Change) else None
+        for row in (
+            row for row in rows or () if row.keys() & {"operating_usd_per_gal", "yield_gal_per_unit"}
+        ):
+            own = [name == row["technology"] for name in table.labels("technology")]
+            for column in sorted(row.keys() & table.columns.keys()):
+                typed = np.nan_to_num(table.columns[column][:, own])
+                if (typed.astype(bool) & ~np.isclose(typed, row[column])).any():
+                    message = f"The plant file of {row['technology']} takes the place of this figure."
+                    mend = "Change it in a scenario or in the plant file, or remove `plant` from case.toml."
+                    yield Problem(message, mend, table.file, column=column)
 
 
 def scenario_requests(stack: list[Scenario], overrides: dict[str, Any], findings: Findings) -> list[Request]:

@@ -297,16 +297,14 @@ class CaseSettings(Settings):
 
 
 def _check_variant(name: str, technologies: dict[str, Technology]) -> None:
-    own, earlier = technologies[name], list(technologies)[: list(technologies).index(name)]
+    own = technologies[name]
     fitting = [
-        each
-        for each in earlier
-        if technologies[each].feedstock == own.feedstock and not technologies[each].variant_of
+        key for key, each in technologies.items() if each.feedstock == own.feedstock and not each.variant_of
     ]
     if own.variant_of not in (None, *fitting):
         raise ValueError(
             f"{name} cannot be a variant of '{own.variant_of}'. "
-            "Name a technology that is listed before it, has its feedstock and is no variant itself."
+            "Name a technology that has its feedstock and is no variant itself."
         )
 
 

@@ -201,7 +201,8 @@ def _block(block: Block) -> dict[str, object]:
 def _array_as_json(array: np.ndarray | Packed) -> object:
     if isinstance(array, Packed):
         return {"float32": base64.b64encode(array.values.astype("<f4").tobytes()).decode()}
-    return array.tolist()
+    has_gaps = array.dtype.kind == "f" and np.isnan(array).any()
+    return (np.where(np.isnan(array), np.array(None), array) if has_gaps else array).tolist()
 
 
 def _inside_script(text: str) -> str:

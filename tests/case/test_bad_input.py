@@ -54,7 +54,7 @@ def problems(folder, **options):
         ),
         (
             "biomass_supply",
-            r"^(2025,4,crop_residue,1.993),817.97",
+            r"^(2040,4,crop_residue,3.207),831.73",
             r"\1,17",
             "row \\d+, column cumulative_tbtu: The schedule falls",
         ),

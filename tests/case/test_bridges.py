@@ -1,7 +1,7 @@
 """Plant, site and crop files feed the supply curves."""
 
 import pytest
-from markets import INDEX, case, run, step_prices
+from markets import INDEX, STEPPED, case, run, step_prices
 from numpy.testing import assert_allclose
 
 from nems_ethanol import InputError, load_case, project
@@ -30,7 +30,7 @@ def test_a_plant_files_capital_moves_the_curve_by_the_amount_worked_by_hand(tmp_
 def test_hydrolysis_counts_capital_and_feedstock_once_in_the_cases_dollars():
     loaded = case("reference", "tea-cellulosic")
     assert loaded["plant_process"]["yield_gal_per_unit"][0, 0, 3] == pytest.approx(80)
-    first = step_prices(run("reference", "tea-cellulosic"), 2030, 5, "cellulosic").iloc[0]
+    first = step_prices(run(STEPPED, "tea-cellulosic"), 2030, 5, "cellulosic").iloc[0]
     assert first.feedstock_cost == pytest.approx(1.601 * 17.2 / 80 * INDEX[2024] / INDEX[1987])
     # Monge et al.: 1.8 kWh of excess power a gallon at 8 cents, in 2012 dollars.
     assert first.coproduct_credit == pytest.approx(0.144 * INDEX[2024] / INDEX[2012])
@@ -43,11 +43,11 @@ def test_a_site_adds_only_the_haul_beyond_a_typical_one():
     extra = (plant.haul_cost_per_mmbtu - typical) * INDEX[2024] / INDEX[1994] * 17.2 / 85
     for division, expected in [(4, extra), (5, 0)]:
         base, sized = (
-            step_prices(run("reference", *each), 2027, division, "cellulosic")
+            step_prices(run(STEPPED, *each), 2027, division, "cellulosic")
             for each in ((), ("optimal-plant-size",))
         )
         assert sized.feedstock_cost.iloc[0] - base.feedstock_cost.iloc[0] == pytest.approx(expected, abs=1e-5)
-    capital = case("reference", "optimal-plant-size")["plant_costs"]["capital_usd_per_annual_gal"][0, :, 3]
+    capital = case(STEPPED, "optimal-plant-size")["plant_costs"]["capital_usd_per_annual_gal"][0, :, 3]
     assert capital[3] == pytest.approx(plant.capital_per_annual_gallon * INDEX[2024] / INDEX[1994])
     assert capital[4] == pytest.approx(5.02 * INDEX[2024] / INDEX[1987])
 
@@ -60,7 +60,7 @@ def test_an_energy_crop_joins_the_schedule_as_it_is_planted():
     tonnes_per_hectare = (0.6054 * 14.8 + 0.293 * 14.2 + 0.1016 * 13.1) * (26 / 30) * 0.9
     full = 12 * 0.404686 * tonnes_per_hectare * 18.44 / 1.055056
     offered = dict(zip(loaded.years, table["cumulative_tbtu"][:, steps[-1]], strict=True))
-    assert [offered[year] for year in (2025, 2030, 2040, 2050)] == pytest.approx(
+    assert [offered[year] for year in (2027, 2032, 2042, 2050)] == pytest.approx(
         [0, full / 3, full, full], rel=1e-4
     )
     assert len(steps) == 3
@@ -75,7 +75,7 @@ def test_an_energy_crop_joins_the_schedule_as_it_is_planted():
             {"technologies.cellulosic.plant": "hydrolisis"},
             "technologies.cellulosic.plant.*Did you mean 'hydrolysis'",
         ),
-        ({"technologies.cellulosic.percentile": 90}, "needs a plant file"),
+        ({"technologies.new_dry_mill.percentile": 90}, "needs a plant file"),
         (
             {"plant_sizes.a": {"technology": "dry_mill", "site": "brazil", "process": "ethanol"}},
             "not a cellulosic",

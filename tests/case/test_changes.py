@@ -161,9 +161,12 @@ def test_no_source_of_reference_denies_the_state_programmes_that_it_has():
     assert [source for source in case().sources if denial.search(source.reference)] == []
 
 
-def test_an_optional_change_passes_over_a_feedstock_that_the_case_lacks():
-    assert "kernel_fibre" not in case("nems2006").settings.feedstocks
-    older, today = (case(name, "cellulosic-mandate")["growth_limits"] for name in ("nems2006", "reference"))
-    assert (older["growth_mgal"] == case("nems2006")["growth_limits"]["growth_mgal"]).all()
-    fibre = today["growth_mgal"][:, :, case().labels["feedstock"].index("kernel_fibre")].sum(axis=1)
-    assert fibre[2029 - 2024 :].tolist() == pytest.approx([20, *[0] * 21], abs=0.01)
+def test_an_optional_change_passes_over_a_resource_that_the_case_lacks():
+    def offered(name, *scenarios):
+        table = case(name, *scenarios)["biomass_supply"]
+        return table["cumulative_tbtu"][
+            -1, [each == "energy_crops" for each in table.labels("resource")]
+        ].sum()
+
+    assert offered("nems2006", "energy-crops") == 0 and case("nems2006", "energy-crops").warnings == ()
+    assert offered("reference", "energy-crops") == pytest.approx(1.25 * offered("reference"))

@@ -2,6 +2,7 @@
 
 import csv
 import pickle
+import re
 import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -127,6 +128,9 @@ def test_a_change_to_every_table_is_the_same_as_editing_it(first_form, seed):
     ):
         beside, folder = Path(scratch), Path(scratch) / "case"
         copy_case("reference", folder)
+        # A plant file overrules a table but not a change, and a change to a technology reaches its variants.
+        text = (folder / "case.toml").read_text()
+        (folder / "case.toml").write_text(re.sub(r"(?m)^(plant|variant_of) = .*$", "", text))
         save(folder, tables)
         changes = [
             {"table": name, **edit(name, rows, FORMS[(first_form + place) % len(FORMS)], random, beside)}

@@ -1,4 +1,4 @@
-from markets import case, instant, projected, run
+from markets import INDEX, STEPPED, case, instant, projected, run
 from small_case import SETTINGS, TABLES, write_small_case
 
 from nems_ethanol import load_case
@@ -21,7 +21,7 @@ def test_other_buyers_are_served_first_and_urban_waste_is_never_offered(tmp_path
     market = Market(load_case(folder), PARTS)
 
     def in_the_belt(array):
-        return array.sel(year=2030, division=2).values.tolist()
+        return array.sel(year=2030, division=2, biomass_feedstock="cellulosic").values.tolist()
 
     # At 1.5 the others still need 15 of the eligible 20. At 2 they burn the waste instead.
     assert in_the_belt(market.biomass_schedule.offered) == [-15, 5, 20, 60]
@@ -31,7 +31,7 @@ def test_other_buyers_are_served_first_and_urban_waste_is_never_offered(tmp_path
 
 
 def test_the_reported_price_is_the_least_at_which_the_schedule_serves_all_buyers():
-    base, results = case("reference", "cellulosic-mandate"), run("reference", "cellulosic-mandate")
+    base, results = case(STEPPED, "cellulosic-mandate"), run(STEPPED, "cellulosic-mandate")
     rows = results["input_biomass_supply__cumulative_tbtu"].sel(year=2050).to_dataframe("tbtu")
     rows["price"] = base["biomass_supply"]["usd_per_mmbtu"][-1] / base.dollar_factor(1987)
     assert results["biomass_ethanol_use_tbtu"].sel(year=2050).sum() > 800
@@ -56,6 +56,7 @@ def test_a_binding_cellulosic_mandate_raises_the_biomass_price():
 
 def test_a_plant_is_built_only_where_the_netback_covers_the_biomass():
     results = projected(instant("cellulosic-mandate"))
-    margin = results["biomass_netback_1987_per_mmbtu"] - results[PRICE]
-    assert margin.where(results["added_mgal"].sel(technology="cellulosic") > 0).min() > -1e-8
+    netback = results["biomass_netback_1987_per_mmbtu"] * 17.2 * INDEX[2024] / INDEX[1987]
+    margin = netback - results["kind_price_per_dry_ton"].sel(biomass_feedstock="crop_residues")
+    assert margin.where(results["added_mgal"].sel(technology="cellulosic") > 0).min() > -1e-6
     assert (run()["biomass_netback_1987_per_mmbtu"] < run()[PRICE]).all()

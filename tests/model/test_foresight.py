@@ -4,7 +4,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 import xarray as xr
-from markets import case, changed, run, without_carbon
+from markets import STORED_1_1, case, changed, run, without_carbon
 from numpy.testing import assert_allclose
 from small_case import AMPLE_EXPORTS, TABLES, built, write_small_case
 
@@ -238,7 +238,7 @@ def test_investors_follow_the_trend_of_demand(tmp_path):
 
 def test_optimal_plant_size_builds_nothing_for_the_credit_of_2024():
     def cellulosic(overrides):
-        results = project(load_case("reference", "optimal-plant-size", {"last_year": 2026} | overrides))
+        results = project(load_case(STORED_1_1, "optimal-plant-size", {"last_year": 2026} | overrides))
         return results["added_mgal"].sel(technology="cellulosic", year=2024).sum()
 
     at_once = {"plant_dynamics.lead_years": 0, "plant_dynamics.pioneer_premium_share": 0}
@@ -278,7 +278,8 @@ def test_under_perfect_foresight_new_plants_creep_within_the_limits(last_limit):
     limit = "corn_limits.build_rate_mgal"
     short = load_case(overrides={"foresight": "perfect", "first_year": 2026, "last_year": 2029})
     scarce = changed(without_carbon(short), {"capacity": 0, limit: 400, f"{limit}.2029": last_limit})
-    added = project(scarce).added_mgal.drop_sel(technology="cellulosic").sum(("division", "technology"))
+    added = project(scarce).added_mgal.sel(technology=["wet_mill", "dry_mill", "new_dry_mill"])
+    added = added.sum(("division", "technology"))
     assert_allclose(added, [0, 400, 400, last_limit], atol=1e-4)
 
 

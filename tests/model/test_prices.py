@@ -1,7 +1,7 @@
 """Appendix I's two price equations, against values worked by hand."""
 
 import pytest
-from markets import INDEX, STEPPED, case, changed, instant, run, step_prices, without_carbon
+from markets import INDEX, STEPPED, STORED_1_1, case, changed, instant, run, step_prices, without_carbon
 from numpy.testing import assert_allclose
 
 from nems_ethanol import load_case, project, result_tables
@@ -153,7 +153,9 @@ def test_45z_rounds_its_factor_and_indexes_its_amount_on_the_year_before(score, 
 def mandate_alone(last_year):
     """Myopic investors would also build in 2024, to undercut that year's dear biogas."""
     free_biogas = {"rin_market.other_fuels_usd_per_rin": 0}
-    return changed(without_carbon(instant("cellulosic-mandate", last_year=last_year)), free_biogas)
+    return changed(
+        without_carbon(instant("cellulosic-mandate", last_year=last_year, name=STORED_1_1)), free_biogas
+    )
 
 
 def test_a_built_plant_bids_without_its_capital_from_the_next_year():

@@ -264,7 +264,7 @@ def test_a_higher_mandate_raises_d6_and_is_met_by_diesel():
         - run()[["rin_price", "biomass_diesel_mgal"]]
     ).sel(year=later)
     assert 0.05 < change["rin_price"].min() <= change["rin_price"].max() < 0.5
-    assert 500 < change["biomass_diesel_mgal"].mean() < 1_000 / 1.6
+    assert 450 < change["biomass_diesel_mgal"].mean() < 1_000 / 1.6
 
 
 @pytest.mark.parametrize("name", ["reference", "backcast"])

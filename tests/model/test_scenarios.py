@@ -105,7 +105,7 @@ def test_the_cellulosic_mandate_binds_builds_plants_and_displaces_corn():
     assert mandate["policy_buyout_mgal"].sel(year=slice(2038, None)).max() < 1e-5
     assert mandate["policy_price"].min() > 0
     assert_allclose(
-        results["capacity_mgal"].sel(year=2050, technology=["cellulosic", "kernel_fibre"]).sum(),
+        results["capacity_mgal"].sel(year=2050, technology=results["technology_feedstock"] != "corn").sum(),
         5000,
         rtol=0.05,
     )

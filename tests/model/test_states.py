@@ -20,6 +20,7 @@ from nems_ethanol.validation.freight import freight, freight_rates, miles
 
 # Those in which `states` has figures of its own.
 OWN_TABLES = (
+    "biomass_density",
     *("links", "capacity", "corn_basis", "corn_regions", "blend_limits", "ethanol_requirements"),
     *("capture_sites", "capture_plants", "clean_fuel_standards"),
 )

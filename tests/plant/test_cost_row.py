@@ -11,10 +11,10 @@ from nems_ethanol.plant.cashflow.cost_row import cost_row
 
 def test_mean_rows_by_hand():
     assert astuple(cost_row("hydrolysis")) == pytest.approx(
-        ("ethanol", 2012, (378 + 75 + 2) / 61, 0.494 + 12 / 61, 80, "dry_short_ton", 0.144)
+        ("ethanol", 2012, (378 + 75 + 2) / 61, 0.494 + 12 / 61, 80, "dry_short_ton", 0.144, 61)
     )
     assert astuple(cost_row("dry-mill")) == pytest.approx(
-        ("ethanol", 2024, 209 / 100.05, 0.24, 2.9, "bushel", 0)
+        ("ethanol", 2024, 209 / 100.05, 0.24, 2.9, "bushel", 0, 100.05)
     )
 
 

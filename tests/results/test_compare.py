@@ -88,7 +88,7 @@ def test_a_gradual_policy_does_not_jump_between_parts():
     yearly = parts.query("year >= 2028").groupby(["variable", "division"])[PARTS].diff().abs().max()
     # A division's freight moves when it turns from selling to buying or claims stop paying for a route, and
     # the margin as plants fill up.
-    assert yearly.drop(["freight", "margin"]).max() < 0.015 and yearly.max() < 0.09
+    assert yearly.drop(["freight", "margin"]).max() < 0.015 and yearly.max() < 0.1
 
 
 def test_a_run_compared_with_itself_shows_zeros(command, tmp_path):

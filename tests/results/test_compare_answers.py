@@ -253,7 +253,7 @@ def test_the_treasurys_money_is_shared_out_only_if_a_credit_changed(scenario, ha
 
 
 def test_a_cost_per_tonne_is_withheld_if_the_years_mostly_cancel():
-    (summary,) = against("e15-year-round", reverse=True, years=(2024, 2040)).summary()
+    (summary,) = against("e15-year-round", reverse=True, years=(2024, 2041)).summary()
     assert summary["cost_per_tonne"] is None and "mostly cancel" in summary["cost_per_tonne_note"]
 
 

@@ -15,7 +15,7 @@ from nems_ethanol.results.dollars import in_dollars, is_money
 
 LEVELS = {**INDEX, 2010: 89.6185, 2025: 128.989, 2026: 131.167, 2030: 140.865}
 # Money is told here by a column's name, and in the product by its unit.
-MONEY = re.compile(r"price|cost|credit(?!s_mt)|musd|premium|margin|incentive|^gasoline_deficit$")
+MONEY = re.compile(r"price|cost|per_dry_ton|credit(?!s_mt)|musd|premium|margin|incentive|^gasoline_deficit$")
 
 
 def short(*scenarios):

@@ -1,6 +1,5 @@
 """Cellulosic steps: a division's biomass schedule, cut where its plants and its growth limit end."""
 
-import operator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from nems_ethanol.core.part import PRICE, VOLUME, Part
 from nems_ethanol.core.schema import NEMS_DOLLAR_YEAR
 from nems_ethanol.model.supply.biomass_schedule import KIND, SUPPLY, biomass_price
 from nems_ethanol.model.supply.cost_spread import standard_offset
-from nems_ethanol.model.supply.steps import Steps, running_total, step_axis
+from nems_ethanol.model.supply.steps import NUMBERED_LAST, Steps, running_total, step_axis
 
 BY_KIND = ("division", KIND)
 TONS, PER_TON = "million dry short tons/yr", "USD/dry short ton"
@@ -78,21 +77,35 @@ def biomass_step(market: Market) -> Axis:
 
     With sunk capital, standing and new plants bid differently, and one tier can hold both. So there is one
     more step, and new plants buy each tier a step later than standing plants would.
+
+    Released programs know steps by their numbers. So a variant's come last, and a case with kinds of biomass
+    can pad a technology's to its `steps`.
     """
-    tiers, later = market.axis("tier"), int(market.case.settings.sunk_capital)
-    users = market.axis("biomass_technology")
-    counts = zip(users, market.biomass_tiers.how_many.along(users).values.tolist(), strict=True)
-    steps = [(name, tier, count) for name, count in counts for tier in range(1, count + later + 1)]
-    technologies, numbers, last = zip(*steps, strict=True)
+    settings, (users, tiers) = market.case.settings, market.axes(("biomass_technology", "tier"))
+    later, is_padded = int(settings.sunk_capital), settings.biomass.feedstocks and not market.span.is_forecast
+    steps = []
+    for name, count in zip(users, market.biomass_tiers.how_many.along(users).values.tolist(), strict=True):
+        own = settings.technologies[name]
+        steps += [
+            (
+                name,
+                min(number, count),
+                min(max(number - later, 1), count),
+                number <= count,
+                later < number <= count + later,
+                own.variant_of is not None,
+            )
+            for number in range(1, 1 + max(count + later, own.steps if is_padded else 0))
+        ]
+    technologies, standing, new, *marks = zip(*steps, strict=True)
     return step_axis(
         market,
         "biomass_step",
         list(technologies),
         Key("biomass_technology", technologies, users),
-        Key("standing_tier", tuple(map(min, numbers, last)), tiers),
-        Key("new_tier", tuple(max(number - later, 1) for number in numbers), tiers),
-        Key("holds_standing", tuple(map(operator.le, numbers, last))),
-        Key("holds_new", tuple(number > later for number in numbers)),
+        Key("standing_tier", standing, tiers),
+        Key("new_tier", new, tiers),
+        *map(Key, ("holds_standing", "holds_new", NUMBERED_LAST), marks),
     )
 
 

@@ -66,24 +66,37 @@ part.stock(
 )
 
 
+class Adoption(NamedTuple):
+    """Shares of the mills: those that `have` fibre, those `waiting` that it would pay, and the `pace`."""
+
+    have: Array
+    waiting: Array
+    pace: Array
+
+
 @part.number()
-def share_adopted(market: Market) -> Array:
-    return (market.opening_plants / market.fibre_prospect.potential).at_most(1.0)
+def adoption(market: Market) -> Adoption:
+    potential, share_paid = market.fibre_prospect
+    have = (market.opening_plants / potential).at_most(1.0)
+    pace = market["growth_limits"]["growth_mgal"].along(market.axis("technology")) / potential
+    waiting = (share_paid - have).at_least(0.0)
+    if market.span.is_forecast:  # Fewer wait with each year of adoption beyond those that are ordered.
+        years = (market.span.first + market.span.typical) / 2 - market.plant_timing.lead_years
+        waiting = waiting * apply(np.exp, -pace * years.at_least(0.0))
+    return Adoption(have, waiting, pace)
 
 
 @part.adds_to("capital_for_adoption")
-def of_the_next_mill(market: Market) -> Operand:
-    return market.capital_spread * (2 * market.share_adopted - 1) if market.mills_differ else 0.0
+def of_the_years_mean_adopter(market: Market) -> Operand:
+    if not market.mills_differ:
+        return 0.0
+    have, waiting, pace = market.adoption
+    return market.capital_spread * (2 * have + waiting * pace.at_most(1.0) - 1)
 
 
 @part.adds_to("growth_held_back")
 def unpaid_or_done(market: Market) -> Operand:
     if not market.mills_differ:
         return 0.0
-    potential, share_paid = market.fibre_prospect
-    waiting = (share_paid - market.share_adopted).at_least(0.0)
-    if market.span.is_forecast:  # Fewer wait with each year of adoption beyond those that are ordered.
-        pace = market["growth_limits"]["growth_mgal"].along(market.axis("technology")) / potential
-        years = (market.span.first + market.span.typical) / 2 - market.plant_timing.lead_years
-        waiting = waiting * apply(np.exp, -pace * years.at_least(0.0))
-    return 1 - where(market.capital_spread > 0, waiting, 1.0).reduce_by(np.maximum, "feedstock")
+    offered = where(market.capital_spread > 0, market.adoption.waiting, 1.0)
+    return 1 - offered.reduce_by(np.maximum, "feedstock")

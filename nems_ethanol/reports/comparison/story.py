@@ -77,16 +77,13 @@ _PARTIES = {
 
 def _unbuilt(comparison: Comparison, scenario: ComparedRun) -> str:
     """Why plants' costs or biomass can differ to no effect."""
-    base, own = (
-        [each.results.get(f"long_run_{name}") for name in ("price", "quantity_mgal")]
-        for each in (comparison.base, scenario)
-    )
-    if any(each is None for each in (*base, *own)) or all(map(np.array_equal, base, own)):
+    runs, names = (comparison.base, scenario.run), ("long_run_price", "long_run_quantity_mgal")
+    if any(names[0] not in run.results or run.figures["biomass_ethanol_use_tbtu"].any() for run in runs):
         return ""
-    if any(each.figures["biomass_ethanol_use_tbtu"].any() for each in (comparison.base, scenario)):
+    if all(runs[0].results.variables[name].equals(runs[1].results.variables[name]) for name in names):
         return ""
     return (
-        " The cellulosic curves do, but neither run builds on them. "
+        "The cellulosic curves differ, but neither run builds on them. "
         "To see an effect, stack both runs on the scenario cellulosic-mandate."
     )
 
@@ -96,11 +93,12 @@ def comparison_story(comparison: Comparison, scenario: ComparedRun) -> list[str]
     opening = what_differs(comparison, scenario)
     period = period_of(comparison)
     if not any(np.nan_to_num(values[NATION]).round(4).any() for values in scenario.changes.values()):
-        return [f"{opening} No national figure differs {period}.{_unbuilt(comparison, scenario)}"]
+        return [f"{opening} No national figure differs {period}. {_unbuilt(comparison, scenario)}".strip()]
     if not peaks(comparison.base, scenario):
         least = f"{SMALLEST_MOVE:.1%} of the market's size"
         unmoved = f"No headline figure changes by more than both {least} and one step of the curves {period}."
-        return [" ".join(filter(None, (opening, unmoved, limit_story(comparison, scenario))))]
+        reasons = _unbuilt(comparison, scenario), limit_story(comparison, scenario)
+        return [" ".join(filter(None, (opening, unmoved, *reasons)))]
     paragraphs = (
         (opening, _effects(comparison, scenario)),
         (_shortage(comparison, scenario), _price(comparison, scenario), _pump(comparison, scenario)),
