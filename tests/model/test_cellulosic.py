@@ -175,9 +175,10 @@ def test_the_growth_limit_follows_the_resource_and_the_industry():
     opening = run()["growth_limit_mgal"].sel(feedstock="cellulosic", year=2040)
     tons = run()["biomass_available_tbtu"].sel(year=2040)
     assert opening.sum() == pytest.approx(450, abs=0.5) and np.corrcoef(opening, tons)[0, 1] > 0.97
-    plants = results["capacity_mgal"].sel(technology=TECHNOLOGIES, division=4, year=2049).sum()
-    limit = results["growth_limit_mgal"].sel(feedstock="cellulosic", division=4, year=2050)
-    np.testing.assert_allclose(limit, opening.sel(division=4) + 0.22 * plants, rtol=1e-3)
+    plants = results["capacity_mgal"].sel(technology=TECHNOLOGIES, year=2030).sum("technology")
+    limit = results["growth_limit_mgal"].sel(feedstock="cellulosic", year=2031)
+    assert plants.sum() > 400
+    np.testing.assert_allclose(limit, opening + 0.22 * plants, rtol=1e-6)
     assert run("nems2006")["input_growth_limits__growth_mgal"].sel(feedstock="cellulosic").max() == 50
 
 

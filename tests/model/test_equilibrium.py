@@ -34,7 +34,13 @@ def test_random_cases_clear(random_case):
     limits = random_case["growth_limits"]
     for place, feedstock in enumerate(("corn", "cellulosic")):
         added = results["added_mgal"].where(results["technology_feedstock"] == feedstock, 0).sum("technology")
-        assert (added.values <= limits["growth_mgal"][..., place] + 1e-6).all()
+        plants = (
+            results["capacity_mgal"].where(results["technology_feedstock"] == feedstock, 0).sum("technology")
+        )
+        most = (
+            limits["growth_mgal"][..., place] + limits["growth_share"][..., place] * (plants - added).values
+        )
+        assert (added.values <= most + 1e-6).all()
 
 
 def marginal_costs(base, year, division, amount):

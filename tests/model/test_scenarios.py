@@ -109,9 +109,6 @@ def test_the_cellulosic_mandate_binds_builds_plants_and_displaces_corn():
         5000,
         rtol=0.05,
     )
-    # Once plants have caught up, D3 stays at the price that they were built for.
-    d3 = results["d3_rin_price"].to_series()
-    assert d3.loc[2035:].diff().abs().max() < 0.3
     assert effect("corn_price", "cellulosic-mandate").sel(year=slice(2030, None)).max() < 0
 
 

@@ -14,7 +14,7 @@ from nems_ethanol.model.supply.cost_spread import standard_offset
 from nems_ethanol.model.supply.steps import NUMBERED_LAST, Steps, running_total, step_axis
 
 BY_KIND = ("division", KIND)
-TONS, PER_TON = "million dry short tons/yr", "USD/dry short ton"
+TONS, PER_TON = "million dry tons/yr", "USD/dry ton"  # Short tons.
 
 part = Part()
 part.term("cellulosic_mgal", "result", VOLUME, "Cellulosic ethanol that is not made from biomass")
