@@ -1,4 +1,4 @@
-"""Choosing a format, and writing its one file whole or not at all."""
+"""Choosing a format, and writing its file or folder whole or not at all."""
 
 import os
 from pathlib import Path
@@ -10,6 +10,7 @@ from nems_ethanol.core.schema import NEMS_DOLLAR_YEAR
 from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.files.output import MANIFEST, output_file
 from nems_ethanol.results.dollars import DollarYear, parsed_dollars
+from nems_ethanol.results.exports.host import write_host
 from nems_ethanol.results.exports.iamc import write_iamc
 from nems_ethanol.results.exports.lp import write_lp
 from nems_ethanol.results.exports.nems import write_nems
@@ -20,8 +21,8 @@ from nems_ethanol.results.tables import result_tables
 from nems_ethanol.results.whole_run import whole_run
 
 _ANY_DOLLARS = {"iamc": write_iamc, "xlsx": write_xlsx}
-_NEED_A_SPAN = ("iamc", "lp")  # The others are plain rows, which may be of any years.
-FORMATS = (*_ANY_DOLLARS, "nems", "lp")
+_NEED_A_SPAN = ("iamc", "lp", "host")  # The others are plain rows, which may be of any years.
+FORMATS = (*_ANY_DOLLARS, "nems", "lp", "host")
 
 
 def export_results(
@@ -32,9 +33,9 @@ def export_results(
     year: int | None = None,
     dollars: int | str | None = None,
 ) -> dict[str, Any]:
-    """Write `results` as iamc, xlsx, nems or lp, and give a few facts about the file.
+    """Write `results` as an iamc, xlsx, nems or lp file or a host folder, and give a few facts about it.
 
-    `year` is for lp. `dollars`, a year or "nominal", is for iamc and xlsx.
+    `year` is for lp. `dollars`, a year or "nominal", is for iamc, xlsx and host.
     """
     target, kind = Path(path), format.lower()
     results = whole_run(results) if kind in _NEED_A_SPAN else upgraded(results)
@@ -44,6 +45,8 @@ def export_results(
         raise InputError(Problem(f"The {kind} format holds every year.", "Leave out the year.", "--year"))
     if dollars is not None:
         _refuse_other_dollars(kind, parsed_dollars(dollars), int(results.attrs["dollar_year"]))
+    if kind == "host":
+        return {"format": kind, **write_host(results, target, dollars)}
     with output_file(target) as scratch:
         protect_run(target.resolve().parent, target, results)
         if kind in _ANY_DOLLARS:
