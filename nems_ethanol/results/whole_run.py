@@ -1,11 +1,18 @@
 """What users may cut from results, and still hand to the package."""
 
+import re
+from collections.abc import Sequence
+from typing import TypeAlias
+
 import numpy as np
 import xarray as xr
 
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.results.migrations import upgraded
+
+# "2026-2035", one year, the first and the last, or a range.
+Window: TypeAlias = str | int | Sequence[int]
 
 
 def whole_run(results: xr.Dataset, place: str = "results") -> xr.Dataset:
@@ -28,6 +35,23 @@ def span_of_years(results: xr.Dataset, place: str) -> xr.Dataset:
         mend = f"Give a span, as in sel(year=slice({years[0]}, {years[-1]})), and pick rows afterwards."
         raise InputError(Problem(message, mend, place))
     return results
+
+
+def first_and_last(years: Window, known: Sequence[int]) -> tuple[int, int]:
+    """Of a span as a user gave it. The `known` years serve as an example."""
+    text = str(years)
+    if not isinstance(years, str) and np.ndim(years) == 1:
+        listed = np.asarray(years)
+        if len(listed) == 2 or (len(listed) and listed.dtype.kind == "i" and (np.diff(listed) == 1).all()):
+            text = f"{listed[0]}-{listed[-1]}"
+    # A span that is pasted from a document has a dash for its hyphen.
+    if not (ends := re.fullmatch(r"\s*([0-9]{4})\s*(?:[-\N{EN DASH}]\s*([0-9]{4})\s*)?", text)):
+        mend = f"Give the first and last years, as in {known[0]}-{known[-1]}, or one year."
+        raise InputError(Problem(f"'{text}' is not a span of years.", mend, "--years"))
+    first, last = int(ends[1]), int(ends[2] or ends[1])
+    if first > last:
+        raise InputError(Problem(f"{text} runs backwards.", f"Write {last}-{first}.", "--years"))
+    return first, last
 
 
 def chosen_year(years: tuple[int, ...], year: int | None) -> int:

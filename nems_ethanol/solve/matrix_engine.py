@@ -10,7 +10,7 @@ from nems_ethanol.arrays import Floats
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.errors import SolverError
 from nems_ethanol.solve.compiling import Compiled
-from nems_ethanol.solve.program import TOLERANCES, Program
+from nems_ethanol.solve.program import PRIMAL_TOLERANCE, TOLERANCES, Program
 from nems_ethanol.solve.same_basis import SameBasis
 
 # Strategy 0 lets HiGHS take the primal simplex when only costs have changed. A warm start is so near the
@@ -79,6 +79,23 @@ class MatrixEngine:
 
     def prices(self, program: Program) -> Floats:
         return np.fromiter(self._solve(program).row_dual, float, len(self._below))
+
+    def ray(self, program: Program, flows: Floats, direction: Floats) -> tuple[Floats, float]:
+        """How the `flows` just found change as the right sides move one way, and how far that holds."""
+        basic, rates = self.highs.getBasicVariables()[1], self.highs.getBasisSolve(direction)[1]
+        # HiGHS numbers a basic row's own slack as -1, -2 and so on.
+        is_column, is_moving = basic >= 0, np.abs(rates) > PRIMAL_TOLERANCE
+        of_columns, of_rows = rates[is_column & is_moving], rates[~is_column & is_moving]
+        free, loose = self._columns[basic[is_column & is_moving]], -1 - basic[~is_column & is_moving]
+        slack = (program.right + program.nudge - self._matrix.left_sides(flows))[loose]
+        room = np.append(
+            np.where(of_columns > 0, program.upper[free] - flows[free], flows[free] - program.lower[free]),
+            np.where(of_rows > 0, -self._below[loose] - slack, self._above[loose] + slack),
+        )
+        change = np.zeros_like(flows)
+        change[free] = of_columns
+        reaches = (room.clip(min=0.0) + PRIMAL_TOLERANCE) / np.abs(np.append(of_columns, of_rows))
+        return change, float(reaches.min(initial=np.inf))
 
     def _solve(self, program: Program) -> Any:
         highs = self.highs

@@ -15,6 +15,11 @@ function series(data, chosen, traces, layout) {
   return traces.map((trace) => ({ mode, ...trace, x: data.years, y: chosen.reduce((y, at) => y[at], trace.y) }));
 }
 
+// Each trace's x and y are in its points, which are nested by the controls.
+function chosenPoints(_, chosen, traces) {
+  return traces.map(({ points, ...style }) => ({ ...style, ...chosen.reduce((nested, at) => nested[at], points) }));
+}
+
 // A sweep's figure against the varied input, with a line for each value of a second input.
 function response(data, [figure, yearAt], _, layout) {
   layout.yaxis.title.text = data.units[figure];
@@ -128,7 +133,7 @@ for (const panel of document.querySelectorAll(".panel")) {
     // The choice is part of the title, so that a saved or printed chart says what it shows.
     const choice = controls.map((control) => control.selectedOptions[0].innerHTML).join(", ");
     layout.title.subtitle = { text: choice, font: { size: 12, color: "#555555" } };
-    const traces = { series, response, curve, stack, shaded, frames: chosenFrame }[view.kind](data, chosen, structuredClone(view.traces), layout);
+    const traces = { series, response, curve, stack, shaded, frames: chosenFrame, points: chosenPoints }[view.kind](data, chosen, structuredClone(view.traces), layout);
     plot(places[position], traces, layout);
   });
   panel.querySelector(".controls").addEventListener("change", draw);

@@ -26,14 +26,14 @@ from nems_ethanol.results.compare.price_parts import PARTS, price_parts
 from nems_ethanol.results.compare.region import plant_changes
 from nems_ethanol.results.compare.runs import ComparedRun, Run
 from nems_ethanol.results.compare.steps import curve_steps
-from nems_ethanol.results.compare.terms import ComparisonTerms, Window, terms_of, to_base_dollars
+from nems_ethanol.results.compare.terms import ComparisonTerms, terms_of, to_base_dollars
 from nems_ethanol.results.compare.totals import totals_record, totals_table, yearly_table
 from nems_ethanol.results.dollars import DollarYear, is_money, with_dollar_year
 from nems_ethanol.results.figures import FIGURES, figures_of
 from nems_ethanol.results.names import ACCOUNTS_WARNING
 from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.stored_run import SOLVER_WARNING
-from nems_ethanol.results.whole_run import whole_run
+from nems_ethanol.results.whole_run import Window, whole_run
 
 MAXIMUM_RUNS = 25
 # A lower discount rate, in percent, is more likely to be a fraction.

@@ -1,9 +1,7 @@
 """The years, dollars and discount rate of a comparison, checked against its cases."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
@@ -15,9 +13,8 @@ from nems_ethanol.core.schema import NATION
 from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.finance.discounting import discount_factors
 from nems_ethanol.results.dollars import DollarYear, chosen_dollars, dollar_factors
+from nems_ethanol.results.whole_run import Window, first_and_last
 
-# "2026-2035", one year, the first and the last, or a range.
-Window: TypeAlias = str | int | Sequence[int]
 HIGHEST_DISCOUNT_PERCENT = 50
 
 
@@ -105,20 +102,10 @@ def to_base_dollars(case: Case, base: Case) -> float:
 
 
 def _window(years: Window, shared: list[int]) -> list[int]:
-    text = str(years)
-    if not isinstance(years, str) and np.ndim(years) == 1:
-        listed = np.asarray(years)
-        if len(listed) == 2 or (len(listed) and listed.dtype.kind == "i" and (np.diff(listed) == 1).all()):
-            text = f"{listed[0]}-{listed[-1]}"
-    # A span that is pasted from a document has a dash for its hyphen.
-    if not (ends := re.fullmatch(r"\s*([0-9]{4})\s*(?:[-\N{EN DASH}]\s*([0-9]{4})\s*)?", text)):
-        mend = f"Give the first and last years, as in {shared[0]}-{shared[-1]}, or one year."
-        raise InputError(Problem(f"'{text}' is not a span of years.", mend, "--years"))
-    first, last = int(ends[1]), int(ends[2] or ends[1])
-    if first > last:
-        raise InputError(Problem(f"{text} runs backwards.", f"Write {last}-{first}.", "--years"))
+    first, last = first_and_last(years, shared)
     if first < shared[0] or last > shared[-1]:
-        message = f"The runs share only {year_spans(shared)}, so {text} cannot be compared."
+        asked = year_spans(range(first, last + 1))
+        message = f"The runs share only {year_spans(shared)}, so {asked} cannot be compared."
         raise InputError(
             Problem(message, "Choose years within those, or run the cases for longer.", "--years")
         )

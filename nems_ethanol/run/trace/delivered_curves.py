@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.run.trace.plants_on_offer import with_plants_on_offer
 from nems_ethanol.solve.compiling import whole
 from nems_ethanol.solve.matrix_engine import MatrixEngine
-from nems_ethanol.solve.program import Program
+from nems_ethanol.solve.program import PRIMAL_TOLERANCE
 from nems_ethanol.solve.projection import ClearedYear, Projector, refuse_perfect_foresight
 
 # Differences smaller than these are the solver's rounding: $/gal, and million gallons a year.
@@ -28,33 +29,49 @@ MAXIMUM_EXACT_WORK, MAXIMUM_WORK = 10**9, 3 * 10**10
 FINEST_SPAN, SPAN_SHARE = 0.005, 0.15
 
 
-@dataclass(frozen=True)
-class DeliveredCurve:
-    """Steps by rising price, and the point at which the run cleared."""
-
-    quantity: Floats
-    price: Floats
-    cleared_mgal: float
-    cleared_price: float
-
-
 class Tangent(NamedTuple):
-    """The least cost of meeting a demand, and a slope of that cost."""
+    """The least cost of meeting a demand, and a slope of that cost, which holds at least to `reach`.
+
+    `emissions` is all ethanol used in the US times its intensity. At `is_end` no more can be delivered.
+    """
 
     demand: float
     cost: float
     slope: float
+    reach: float
+    emissions: float
+    is_end: bool
 
 
-def cleared_for_trace(case: Case, year: int) -> tuple[Projector, ClearedYear]:
+@dataclass(frozen=True)
+class DeliveredCurve:
+    """Steps by rising price from `start_mgal`, the point at which the run cleared, and the solves."""
+
+    start_mgal: float
+    quantity: Floats
+    price: Floats
+    cleared_mgal: float
+    cleared_price: float
+    tangents: list[Tangent]
+
+    def intensity(self, ends: Floats) -> Floats:
+        """Of the steps that end at these volumes, the first of them from zero."""
+        demands, emissions = zip(*((each.demand, each.emissions) for each in self.tangents), strict=True)
+        edges = np.append(0.0, ends)
+        return np.diff(np.interp(edges, demands, emissions)) / np.diff(edges)
+
+
+def cleared_for_trace(case: Case, years: list[int]) -> tuple[Projector, list[ClearedYear]]:
     refuse_perfect_foresight(case, "A trace")
     projector = Projector(case)
     _check_size(projector)
-    return projector, projector.project(last_year=year)[-1]
+    return projector, projector.project(last_year=years[-1])[-len(years) :]
 
 
-def delivered_curves(projector: Projector, cleared: ClearedYear) -> Iterator[DeliveredCurve]:
-    """The nation's curve, then each division's, with the plants that the run has brought to the year.
+def delivered_curves(
+    projector: Projector, cleared: ClearedYear, multiples: tuple[float, float] | None
+) -> Iterator[DeliveredCurve]:
+    """The nation's curve, then each division's, whole or between two multiples of its cleared quantity.
 
     A division's demand moves while the others' stay as they cleared. The nation's moves in cleared shares.
     """
@@ -66,11 +83,16 @@ def delivered_curves(projector: Projector, cleared: ClearedYear) -> Iterator[Del
     sweep, is_exact = _Sweep(projector, cleared), is_traced_exactly(projector)
     for shares in (weights / weights.sum(), *np.eye(len(consumption))):
         held = np.where(shares > 0, 0.0, consumption)
-        volume = float((consumption - held).sum())
-        end = max(sweep.most_deliverable(held, shares), volume)
-        tangent_at, price = partial(sweep.least_cost, held, shares), float(prices @ shares)
-        pieces = _pieces(tangent_at, [end]) if is_exact else _pieces(tangent_at, [end, volume], price)
-        yield DeliveredCurve(*_merged(pieces), volume, price)
+        volume, price = float((consumption - held).sum()), float(prices @ shares)
+        start, end = 0.0, sweep.all_supply
+        if multiples:
+            # A market that cleared at its curve's end must still be left a step.
+            start = max(min(multiples[0] * volume, volume - 1000 * SAME_VOLUME), 0.0)
+            end = min(multiples[1] * volume, end)
+        tangent_at = partial(sweep.tangent, held, shares)
+        below = [tangent_at(0.0)] if start else []
+        tangents = _tangents(tangent_at, start, end, None if is_exact else price)
+        yield DeliveredCurve(start, *_merged(start, _pieces(tangents)), volume, price, below + tangents)
 
 
 def _size(projector: Projector) -> tuple[int, int]:
@@ -108,8 +130,14 @@ class _Sweep:
             compiled = replace(compiled, senses=senses)
         self._engine, self._balances = MatrixEngine(compiled), compiled.rows[0]["delivered_balance"].place
         self._engine.start([cleared.period.year], program)
-        supplies = (columns[name] for name in ("production", "imports") if name in columns)
-        self._all_supply = float(sum(program.upper[place].sum() for place in supplies))
+        intensities = {
+            "production": projector.solution([cleared]).step_intensity.values.ravel(),
+            "imports": projector.case.constants["imported_ethanol_kg_per_mmbtu"],
+        }
+        self._supplies, self._intensity = np.zeros((2, len(program.cost)))
+        for name in intensities.keys() & columns.keys():
+            self._supplies[columns[name]], self._intensity[columns[name]] = 1.0, intensities[name]
+        self.all_supply = float(program.upper[self._supplies > 0].sum())
 
         upper, unmet = program.upper.copy(), np.zeros_like(program.cost)
         upper[columns["consumption"]], unmet[columns["consumption"]] = 0.0, -1.0
@@ -120,8 +148,8 @@ class _Sweep:
         cost = program.cost - (cleared.answer.duals * lifted) @ matrix
         cost = cost * self._on_supply_side(matrix * ~lifted[:, None], unmet == 0)
         dearer_than_any_supply = 100 * (1 + np.abs(cost).max())
-        self._cost_program = program._replace(upper=upper, cost=cost + dearer_than_any_supply * unmet)
-        self._unmet_program = program._replace(upper=upper, cost=unmet)
+        self._program = program._replace(upper=upper, cost=cost + dearer_than_any_supply * unmet)
+        self._unmet = unmet
 
     def _on_supply_side(self, matrix: Any, besides_consumption: Any) -> Any:
         """Marks the variables that rows tie to the delivered balances other than through consumption.
@@ -132,53 +160,59 @@ class _Sweep:
         _, group = connected_components(links @ links.T != 0)
         return np.isin(group, group[self._balances]) @ links > 0
 
-    def least_cost(self, held: Floats, shares: Floats, demand: float) -> Tangent:
-        return self._solve(self._cost_program, held, shares, demand)
-
-    def most_deliverable(self, held: Floats, shares: Floats) -> float:
-        """Unmet demand is convex and piecewise linear, so Newton's method lands on the point it starts at."""
-        demand = self._all_supply
-        while (unmet := self._solve(self._unmet_program, held, shares, demand)).cost > SAME_VOLUME / 10:
-            demand -= unmet.cost / unmet.slope
-        return demand
-
-    def _solve(self, program: Program, held: Floats, shares: Floats, demand: float) -> Tangent:
-        right = program.right.copy()
-        right[self._balances] = held + shares * demand
-        prices = self._engine.prices(program._replace(right=right))[self._balances]
-        return Tangent(demand, self._engine.highs.getObjectiveValue(), float(prices @ shares))
+    def tangent(self, held: Floats, shares: Floats, demand: float) -> Tangent:
+        right, direction = self._program.right.copy(), np.zeros_like(self._program.right)
+        right[self._balances], direction[self._balances] = held + shares * demand, shares
+        program = self._program._replace(right=right)
+        flows = self._engine.flows(program)
+        change, reach = self._engine.ray(program, flows, direction)
+        # Ethanol is pooled, as in a run's emissions, so each gallon used carries the mean of all.
+        pooled = self._intensity @ flows / max(self._supplies @ flows, SAME_VOLUME)
+        emissions, is_end = pooled * (held.sum() + demand), self._unmet @ change > PRIMAL_TOLERANCE
+        return Tangent(demand, program.cost @ flows, program.cost @ change, demand + reach, emissions, is_end)
 
 
-def _pieces(
-    tangent_at: Callable[[float], Tangent], ends: list[float], finest_at: float | None = None
-) -> Iterator[tuple[float, float]]:
-    """The end and the slope of each linear piece of a convex cost, from no demand through falling `ends`.
+def _tangents(
+    tangent_at: Callable[[float], Tangent], start: float, end: float, finest_at: float | None
+) -> list[Tangent]:
+    """One just inside each linear piece of a convex cost, so that a solve takes only an iteration or two.
 
-    Two tangents cross either at a breakpoint, or below a piece whose slope lies between theirs. With a price
-    to be `finest_at`, two whose slopes are near enough stand for all the pieces between them.
+    With a price to be `finest_at`, it leaps ahead, and two near enough in slope stand for all between them.
     """
-    left, waiting = tangent_at(0.0), list(map(tangent_at, ends))
-    while waiting:
+    found, waiting = [tangent_at(start)], list[Tangent]()
+    while (left := found[-1]).demand < end and not left.is_end:
+        nearest = min(left.reach + SAME_VOLUME, end)
+        waiting = waiting or [tangent_at(nearest if finest_at is None else end)]
         right = waiting[-1]
-        span, rise = right.demand - left.demand, right.slope - left.slope
-        ahead = (left.cost + right.slope * span - right.cost) / rise if rise > SAME_PRICE else span
-        crossing = left.demand + min(max(ahead, 0.0), span)
-        is_near_enough = finest_at is not None and rise < FINEST_SPAN + SPAN_SHARE * min(
+        is_near_enough = finest_at is not None and right.slope - left.slope < FINEST_SPAN + SPAN_SHARE * min(
             abs(each.slope - finest_at) for each in (left, right)
         )
-        if SAME_VOLUME < ahead < span - SAME_VOLUME and not is_near_enough:
-            middle = tangent_at(crossing)
-            if left.slope + SAME_PRICE < middle.slope < right.slope - SAME_PRICE:
-                waiting.append(middle)
-                continue
-        yield crossing, left.slope
-        yield right.demand, right.slope
-        left = waiting.pop()
+        between = max(nearest, _crossing(left, right))
+        if between < right.demand - SAME_VOLUME and not is_near_enough:
+            waiting.append(tangent_at(between))
+        else:
+            found.append(waiting.pop())
+    return found
 
 
-def _merged(pieces: Iterator[tuple[float, float]]) -> tuple[Floats, Floats]:
+def _crossing(left: Tangent, right: Tangent) -> float:
+    """A breakpoint, or a demand on a piece whose slope lies between theirs."""
+    span, rise = right.demand - left.demand, right.slope - left.slope
+    ahead = (left.cost + right.slope * span - right.cost) / rise if rise > SAME_PRICE else span
+    return left.demand + min(max(ahead, 0.0), span)
+
+
+def _pieces(tangents: list[Tangent]) -> Iterator[tuple[float, float]]:
+    """The end and the slope of each piece."""
+    for left, right in pairwise(tangents):
+        yield _crossing(left, right), left.slope
+        if not right.is_end:
+            yield right.demand, right.slope
+
+
+def _merged(start: float, pieces: Iterator[tuple[float, float]]) -> tuple[Floats, Floats]:
     """Widths and prices. A piece with no width goes, and neighbours at one price become one step."""
-    ends: list[float] = [0.0]
+    ends = [start]
     prices: list[float] = []
     for end, price in pieces:
         if prices and price - prices[-1] <= SAME_PRICE:
