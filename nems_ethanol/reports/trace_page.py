@@ -116,7 +116,8 @@ def write_trace_page(
 def _panel(summary: pd.DataFrame, lines: dict[str, pd.DataFrame], record: dict[str, Any]) -> Panel:
     """A chart of price and one of intensity, whose points are nested by place and then by year."""
     places = [list(rows.itertuples()) for _, rows in summary.groupby("division", sort=False)]
-    prices, intensities = [], []
+    prices: list[dict[str, Any]] = []
+    intensities: list[dict[str, Any]] = []
     for (name, table), colour, dash in zip(lines.items(), COLOURS, ("solid", "dash"), strict=False):
         steps = dict(iter(table.groupby(["year", "division"])))
         style = {"name": name, "mode": "lines", "line": {"shape": "vh", "color": colour, "dash": dash}}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
@@ -95,6 +95,12 @@ class Compiled:
         values = self.fixed.values.copy()
         values[self.varying_entries] = coefficients
         return Matrix(self.fixed.pattern, values)
+
+    def with_rows(self, matrix: Matrix, senses: Floats) -> "Compiled":
+        """For an engine to solve another matrix, in which nothing varies."""
+        nothing, places = np.empty(0), np.empty(0, np.intp)
+        varying = Affine(nothing, places, places, nothing)
+        return replace(self, senses=senses, fixed=matrix, varying=varying, varying_entries=places)
 
 
 @lru_cache(maxsize=16)

@@ -53,6 +53,7 @@ class MatrixEngine:
             np.where(compiled.senses < 0, np.inf, 0),
         )
         self._loaded: Program | None = None
+        self._years = "its LP"
         self.highs = highspy.Highs()
         self._set({"output_flag": False, **TOLERANCES, **_QUICK})
 

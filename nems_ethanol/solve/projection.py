@@ -15,6 +15,7 @@ from nems_ethanol.errors import InputError, Problem, suggest
 from nems_ethanol.model.parts import PARTS
 from nems_ethanol.solve.answers import Answer, PeriodAnswer
 from nems_ethanol.solve.compiling import Compiled, compile_market
+from nems_ethanol.solve.customised_engine import CustomisedEngine
 from nems_ethanol.solve.foresight import markets_of, periods_of
 from nems_ethanol.solve.magnified_engine import COARSE_SOLVERS, MagnifiedEngine
 from nems_ethanol.solve.matrix_engine import MatrixEngine
@@ -52,6 +53,8 @@ class EngineChoice:
             return MatrixEngine(compiled)
         if self.solver in COARSE_SOLVERS and self.customise is None:
             return MagnifiedEngine(compiled, self.solver)
+        if self.solver == "highs" and self.engine is None:
+            return CustomisedEngine(compiled, self.solver, self.customise)
         return PyomoEngine(compiled, self.solver, self.customise)
 
 

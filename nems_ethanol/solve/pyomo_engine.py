@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.errors import PyomoException
+from pyomo.common.gc_manager import PauseGC
 from pyomo.common.log import LoggingIntercept
 from pyomo.opt import check_optimal_termination
 
@@ -43,7 +44,8 @@ class PyomoEngine:
     def start(self, years: Sequence[int], program: Program) -> None:
         self._years = year_spans(years)
         if self._customise or not hasattr(self, "_market"):
-            self._market = StatedMarket(self._compiled.structure)
+            with PauseGC():  # Searching a growing model for garbage takes nearly as long as building it.
+                self._market = StatedMarket(self._compiled.structure)
             self._market.model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         if self._customise:
             self._market.load(program)

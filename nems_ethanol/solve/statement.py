@@ -6,6 +6,7 @@ Each later period is a block of `model.later_period`. Every number is a mutable 
 
 import itertools
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -51,6 +52,7 @@ def indices(axes: Axes) -> list[tuple[Any, ...]]:
     return [sum(items, ()) for items in itertools.product(*(axis.items for axis in axes))]
 
 
+@lru_cache(maxsize=512)
 def _pyomo_indices(axes: Axes) -> list[Any]:
     return [index if len(index) > 1 else index[0] for index in indices(axes)]
 
@@ -126,7 +128,7 @@ class StatedPeriod:
     def _number(self, source: Source, over: Names) -> Any:
         if source not in self.numbers:
             axes = self.axes(over)
-            parameter = pyo.Param(_pyomo_indices(axes), mutable=True, initialize=0.0)
+            parameter = pyo.Param(_pyomo_indices(axes), mutable=True, initialize=0.0, within=pyo.Any)
             self.block.market_numbers.add_component("__".join(source), parameter)
             self.numbers[source] = Family(parameter, axes)
         return self.numbers[source].as_given()
@@ -196,9 +198,12 @@ class StatedMarket(StatedRows):
                     relations = {"==": (left, bound), "<=": (None, left, bound), ">=": (bound, left, None)}
                     constraint[key] = relations[sense]
                     self.rows.append(constraint[key])
-        cost = self.model.cost = pyo.Param(range(len(self.columns)), mutable=True, initialize=0.0)
+        self.relations = [row.expr for row in self.rows]  # As stated, before any `customise`.
+        cost = self.model.cost = pyo.Param(
+            range(len(self.columns)), mutable=True, initialize=0.0, within=pyo.Any
+        )
         self.model.total_cost = pyo.Objective(
-            expr=sum(cost[at] * each for at, each in enumerate(self.columns))
+            expr=pyo.quicksum(map(operator.mul, cost.values(), self.columns))
         )
 
     def load(self, program: Program) -> None:

@@ -167,9 +167,10 @@ class _Sweep:
         flows = self._engine.flows(program)
         change, reach = self._engine.ray(program, flows, direction)
         # Ethanol is pooled, as in a run's emissions, so each gallon used carries the mean of all.
-        pooled = self._intensity @ flows / max(self._supplies @ flows, SAME_VOLUME)
-        emissions, is_end = pooled * (held.sum() + demand), self._unmet @ change > PRIMAL_TOLERANCE
-        return Tangent(demand, program.cost @ flows, program.cost @ change, demand + reach, emissions, is_end)
+        pooled = float(self._intensity @ flows) / max(float(self._supplies @ flows), SAME_VOLUME)
+        cost, slope = float(program.cost @ flows), float(program.cost @ change)
+        is_end = float(self._unmet @ change) > PRIMAL_TOLERANCE
+        return Tangent(demand, cost, slope, demand + reach, pooled * (held.sum() + demand), is_end)
 
 
 def _tangents(

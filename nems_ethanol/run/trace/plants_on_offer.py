@@ -1,10 +1,8 @@
 """The LP that a trace sweeps: the year alone, as if further plants could have been ordered in time."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from nems_ethanol.solve.compiling import Affine, Compiled, whole
+from nems_ethanol.solve.compiling import Compiled, whole
 from nems_ethanol.solve.own_year import held_as_cleared
 from nems_ethanol.solve.program import Program
 from nems_ethanol.solve.projection import ClearedYear, Projector
@@ -26,14 +24,7 @@ def with_plants_on_offer(projector: Projector, cleared: ClearedYear) -> tuple[Co
     is_late = cleared.period.share_in_time.over(cleared.period.added.axes).values.ravel() == 0
     late_rent = projector.solution([cleared]).rent_of_a_late_plant.values.ravel()
     cost[added] = np.where(is_late, late_rent, matrix.worth(duals)[added].round(9).clip(min=0.0))
-    nothing, places = np.empty(0), np.empty(0, np.intp)
-    alone = replace(
-        compiled,
-        senses=compiled.senses[rows],
-        fixed=matrix,
-        varying=Affine(nothing, places, places, nothing),
-        varying_entries=places,
-    )
+    nothing, alone = np.empty(0), compiled.with_rows(matrix, compiled.senses[rows])
     return alone, Program(
         cost, program.lower[columns], upper, nothing, program.right[rows], nothing, program.nudge[rows]
     )
