@@ -10,6 +10,7 @@ from nems_ethanol.core.named_arrays import Array, Operand, as_array, where
 from nems_ethanol.core.part import Offer, Part
 from nems_ethanol.model.assets import Additions, AssetKind, Timing, in_years, opening_years
 from nems_ethanol.model.supply.plants import PLANT
+from nems_ethanol.model.supply.shared_growth import within_the_limit
 
 KIND = "plant"
 # An assumption: a year before it is to open, this share of an order can still be put off by a year.
@@ -68,7 +69,7 @@ def ordered(market: Market) -> Array:
     """Those plants, cut back if a limit has since been lowered."""
     if not market.in_the_ledger.axes:
         return market.in_the_ledger
-    allowed = market.own_growth.at_most(market.in_the_ledger)
+    allowed = within_the_limit(market, market.own_growth.at_most(market.in_the_ledger))
     if not (of_corn := (allowed * market.uses_corn).by()):
         return allowed
     return allowed * where(market.uses_corn, (market.room_to_build_corn / of_corn).at_most(1.0), 1.0)
@@ -134,7 +135,8 @@ def put_off(market: Market) -> Offer:
     if not (len(technologies := market.axis("ordered_technology")) and market.ordered.axes):
         return Offer(upper=0.0)
     saved = (market.new_capital_cost + market.fixed_cost) * (market.ordered > 0)
-    most = market.ordered * (PUT_OFF_SHARE * market.span.is_forecast)
+    share = PUT_OFF_SHARE + 2 * market["plant_dynamics"]["spare_order_share"]  # See policy/spare_orders.py.
+    most = market.ordered * (share * market.span.is_forecast)
     return Offer(-saved.along(technologies), upper=most.along(technologies))
 
 
