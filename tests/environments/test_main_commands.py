@@ -102,7 +102,7 @@ def test_ensembles_rank_corn_first_or_name_the_extra_that_they_need(method, draw
 @pytest.mark.parametrize(
     "words",
     [
-        "trace --steps 5",
+        "trace --range 0.8:1.2 --steps 5",
         "sweep --vary corn_market.usd_per_bu*=0.8:1.2:3 --set last_year=2026",
         "plant breakeven dry-mill --draws 100",
         "plant risk hydrolysis --draws 100",

@@ -150,7 +150,9 @@ def test_a_host_can_move_demand_with_the_written_curves_and_schedule():
 def test_the_nems_export_and_a_trace_carry_the_schedule(tmp_path):
     export_results(run(), tmp_path / "nems.csv", "nems")
     line = pd.read_csv(tmp_path / "nems.csv").query("year == 2024").iloc[0]
-    trace(changed(case(last_year=2024), {"corn_market.response_percent": 7})).write(tmp_path / "trace")
+    trace(changed(case(last_year=2024), {"corn_market.response_percent": 7}), range=(1, 1.01)).write(
+        tmp_path / "trace"
+    )
     tiers = pd.read_csv(tmp_path / "trace/corn_schedule.csv")
     billions = (tiers.cumulative_million_bu - line.corn_use_million_bu) / 1_000
     in_1987 = line.corn_price_1987_per_bu + line.corn_slope_1987_per_billion_bu * billions

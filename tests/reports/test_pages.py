@@ -172,7 +172,7 @@ def test_users_names_stay_text_on_every_page(browser, own_case, tmp_path):
     dearer = project(changed(named, {"corn_market.usd_per_bu*": 1.2, "mandates.volume_mgal": 0}))
     write_results(results, tmp_path / "run")
     write_comparison(compare({"base": results, MARKUP: dearer}), tmp_path / "comparison")
-    trace(named, steps=3).write(tmp_path / "trace")
+    trace(named, years=named.years[:2], range=(0.9, 1.1), steps=3).write(tmp_path / "trace")
     run_ensemble(named, draws=12, workers=1, out=tmp_path / "ensemble")
     for folder in ("run", "comparison", "trace", "ensemble"):
         with opened(tmp_path / folder / "report.html", browser) as visit:

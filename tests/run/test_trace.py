@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from markets import case, changed, instant, run, without_carbon
+from numpy.testing import assert_allclose
+from small_case import write_small_case
 
-from nems_ethanol import project, trace
+from nems_ethanol import InputError, load_case, project, trace
+from nems_ethanol.run.trace import delivered_curves
 from nems_ethanol.run.trace.curve_reduction import MARGIN, reduce_curve
 
 YEAR = 2026
@@ -17,6 +20,15 @@ YEAR = 2026
 @cache
 def traced():
     return trace(case(), YEAR, steps=4)
+
+
+@cache
+def in_range():
+    return trace(case(), years=(2024, YEAR), range=(0.8, 1.2), steps=5)
+
+
+def volumes_of(curve):
+    return np.linspace(curve.minimum_mgal, curve.maximum_mgal, 20_001)[1::2]
 
 
 def price_at(curves, division, volume):
@@ -40,7 +52,7 @@ def test_a_run_with_more_demand_in_one_division_lands_on_its_curve():
     # any state's premium, which a trace holds as it cleared.
     pinned = {"blend_limits.E15.maximum_share": 0, "blend_limits.E85.maximum_share": 0}
     base = changed(without_carbon(instant(last_year=2024)), pinned, {"gasoline_prices": 10})
-    curves = trace(base).curves
+    curves = trace(base, range=(1, 4.5)).curves
     for extra in (700, 2500, 5000):
         more = project(changed(base, {"ethanol_requirements.9.etbe_mgal": extra})).sel(year=2024, division=9)
         on_curve = price_at(curves, 9, more.consumption_mgal.item())
@@ -62,6 +74,87 @@ def test_every_reduced_curve_keeps_its_clearing_point():
         near = row.cleared_mgal + np.array([-1e-5, 0, 1e-5])
         assert price_at(traced().reduced_curves, row.division, near).tolist() == [row.cleared_price] * 3
     assert len(repr(traced())) < 600
+
+
+def test_a_range_is_that_part_of_the_whole_curve():
+    ranged = in_range().curves.query("year == @YEAR")
+    for row in in_range().summary.query("year == @YEAR").itertuples():
+        assert_allclose([row.minimum_mgal, row.maximum_mgal], np.array([0.8, 1.2]) * row.cleared_mgal)
+        found, whole = (price_at(each, row.division, volumes_of(row)) for each in (ranged, traced().curves))
+        assert_allclose(found, whole, atol=1e-7)
+
+
+def test_five_steps_in_the_range_are_within_three_cents_and_keep_the_clearing_point():
+    for row in in_range().summary.query("division == 0").itertuples():
+        full, five = (
+            each[(each.year == row.year) & (each.division == 0)]
+            for each in (in_range().curves, in_range().reduced_curves)
+        )
+        gaps = price_at(full, 0, volumes_of(row)).to_numpy() - price_at(five, 0, volumes_of(row)).to_numpy()
+        assert np.sqrt(np.mean(gaps**2)) == pytest.approx(row.rms_error, rel=0.01) and row.rms_error < 0.03
+        assert price_at(five, 0, row.cleared_mgal) == row.cleared_price
+        assert_allclose(five.quantity_mgal.cumsum(), five.cumulative_mgal)
+
+
+def test_the_nations_steps_add_up_to_the_emissions_of_the_runs_ethanol():
+    cleared = run().sel(year=YEAR)
+    made, imported = cleared.production_mgal, cleared.imports_mgal.sum()
+    emitted = (
+        made @ cleared.intensity_kg_per_mmbtu + imported * case().constants["imported_ethanol_kg_per_mmbtu"]
+    )
+    # Late plants are offered at the cleared price, so a trace may run a few that the run did not.
+    for each, tolerance in (
+        (traced().curves, 0.002),
+        (in_range().curves, 0.002),
+        (in_range().reduced_curves, 0.01),
+    ):
+        steps = each.query("year == @YEAR and division == 0")
+        used = np.diff(steps.cumulative_mgal.clip(upper=cleared.consumption_mgal.sum().item()), prepend=0)
+        mean = np.average(steps.intensity_kg_per_mmbtu, weights=used)
+        assert mean == pytest.approx((emitted / (made.sum() + imported)).item(), rel=tolerance)
+
+
+def test_each_step_has_the_intensity_of_its_plants(tmp_path):
+    # With no trade, the cellulosic plant's 40 million gallons at 20 kg come first, and then corn at 60.
+    small = load_case(write_small_case(tmp_path, trade=None))
+    nation = trace(small).curves.query("division == 0")
+    assert nation.quantity_mgal[0] == pytest.approx(40) and nation.quantity_mgal.sum() == pytest.approx(2_040)
+    assert_allclose(nation.intensity_kg_per_mmbtu, [20] + [60] * (len(nation) - 1), atol=1e-4)
+    one = trace(small, steps=1, range="0.5:5").reduced_curves.iloc[0]
+    assert (one.quantity_mgal, one.intensity_kg_per_mmbtu) == pytest.approx((2_040, (800 + 120_000) / 2_040))
+
+
+def test_a_large_cases_curves_are_as_close_as_its_record_says(monkeypatch):
+    monkeypatch.setattr(delivered_curves, "MAXIMUM_EXACT_WORK", 0)
+    near = trace(case(), YEAR, range=(0.5, 3))
+    span = near.record["tolerance"]
+    assert len(near.curves) < len(traced().curves) / 5
+    for row, whole in zip(near.summary.itertuples(), traced().summary.itertuples(), strict=True):
+        assert row.maximum_mgal == pytest.approx(min(3 * row.cleared_mgal, whole.maximum_mgal))
+        found, exact = (
+            price_at(each.curves, row.division, volumes_of(row)).values for each in (near, traced())
+        )
+        assert (
+            abs(found - exact) <= span["usd_per_gal"] + span["share_of_gap"] * abs(exact - row.cleared_price)
+        ).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"years": "2030-2025"}, "Write 2025-2030"),
+        ({"years": (2030, 2070)}, "2070 is not a year of the run"),
+        ({"year": 2030, "years": "2030-2031"}, "Leave out one"),
+        ({"range": "0.8-1.2"}, "is not a range"),
+        ({"range": 1.2}, "is not a range"),
+        ({"range": "80:120"}, "one on each side of 1"),
+        ({"range": (1, 1)}, "one on each side of 1"),
+        ({"range": "0:nan"}, "one on each side of 1"),
+    ],
+)
+def test_bad_years_or_a_bad_range_are_refused(options, words):
+    with pytest.raises(InputError, match=words):
+        trace(case(), **options)
 
 
 @pytest.mark.parametrize("steps", [1, 2, 3, 4, 9])
@@ -116,8 +209,12 @@ def test_no_other_choice_of_steps_has_a_smaller_error():
 
 
 def test_the_command_writes_every_curve_and_refuses_a_year_outside_the_run(command, tmp_path):
-    assert command("trace", "--year", 2024, "--steps", 3, "--out", tmp_path / "trace").status == 0
+    words = "--years", "2024-2025", "--range", "0.9:1.1", "--steps", 3, "--out", tmp_path / "trace"
+    assert command("trace", *words).status == 0
     reduced = pd.read_csv(tmp_path / "trace/reduced_curves.csv")
-    assert reduced.groupby("division").size().to_dict() == dict.fromkeys(range(10), 3)
+    counts = reduced.groupby(["year", "division"]).size()
+    assert (len(counts), counts.max(), counts[2025, 0]) == (20, 3, 3)
+    assert list(reduced)[-2:] == ["price", "intensity_kg_per_mmbtu"]
+    assert set(pd.read_csv(tmp_path / "trace/corn_schedule.csv").year) == {2024, 2025}
     refused = command("trace", "--year", 2070, "--steps", 0, "--out", tmp_path / "trace")
     assert refused.status == 2 and "--year" in refused.err and "--steps" in refused.err
