@@ -1,6 +1,8 @@
 """Clear the market again from a folder that `export --format host` wrote, without importing nems-ethanol.
 
-python examples/rebuild_clearing.py FOLDER [MULTIPLE_OF_DEMAND]
+    python examples/rebuild_clearing.py FOLDER [MULTIPLE]
+
+A MULTIPLE such as 1.05 moves every division's consumption.
 """
 
 import json
@@ -38,9 +40,8 @@ def clear(tables, year, multiple=1.0):
     at_gate, delivered, of_plants, counted = (defaultdict(list) for _ in range(4))
     premium, output, corn = premiums.set_index("feedstock").premium, [], []
     for step in curves.itertuples():
-        output.append(
-            made := flow(step.cost - premium[step.feedstock], step.quantity_mgal, step.cleared_mgal)
-        )
+        made = flow(step.cost - premium[step.feedstock], step.quantity_mgal, step.cleared_mgal)
+        output.append(made)
         at_gate[step.division].append(made)
         of_plants[step.division, step.technology, step.plants].append(made)
         corn.append(-step.net_corn_bu_per_gal * made)
@@ -48,9 +49,8 @@ def clear(tables, year, multiple=1.0):
         shipped = flow(link.cost - link.premium, link.capacity_mgal, link.cleared_mgal)
         at_gate[link.origin].append(-shipped)
         delivered[link.destination].append(shipped)
-    corn += [
-        lp.addVariable(0, each.net_quantity_million_bu, each.price_per_bu) for each in schedule.itertuples()
-    ]
+    for step in schedule.itertuples():
+        corn.append(lp.addVariable(0, step.net_quantity_million_bu, step.price_per_bu))
     for term in terms.itertuples():
         made = lp.qsum(of_plants[term.division, term.technology, term.plants])
         counted[term.limit].append(term.coefficient * made)
@@ -81,9 +81,8 @@ def main(folder, multiple=1.0):
         price = places.price @ places.consumption_mgal / places.consumption_mgal.sum()
         gallons = (steps.mgal - steps.cleared_mgal).groupby(steps.division).sum().abs().max()
         cents = 100 * (places.price - places.cleared_price).abs().max()
-        print(
-            f"{year} {steps.mgal.sum():12,.0f} {price:16.3f} {corn_price:10.3f} {gallons:39.3f} {cents:6.3f}"
-        )
+        figures = f"{steps.mgal.sum():12,.0f} {price:16.3f} {corn_price:10.3f}"
+        print(f"{year} {figures} {gallons:39.3f} {cents:6.3f}")
 
 
 if __name__ == "__main__":
