@@ -8,7 +8,7 @@ STORED = Path(__file__).parent / "stored"
 RELEASES = {"1.0": STORED / "format-1", "1.1": STORED / "release-1.1"}
 CASES = ("reference", "nems2006", "backcast")
 # The beginnings of the names that no migration works out: later inputs, and what needs kinds of biomass.
-NOT_RECORDED = ("input_", "long_run_", "kind_", "biomass_step", "biomass_feedstock")
+NOT_RECORDED = ("input_", "long_run_", "biomass_step", "biomass_feedstock")
 
 
 def assert_same_table(now, then):

@@ -45,7 +45,7 @@ _BIOMASS = (
     "price_per_dry_ton"
 )
 _BIOMASS_FEEDSTOCKS = {KIND: KIND} | _named(
-    "price_per_dry_ton use_million_dry_tons available_million_dry_tons ethanol_mgal", "kind_"
+    "price_per_dry_ton use_million_dry_tons available_million_dry_tons ethanol_mgal", f"{KIND}_"
 )
 _LONG_RUN = _named(f"{KIND} technology", f"{LONG_RUN_STEPS}_") | _named(
     "quantity_mgal price capital_cost feedstock_cost delivered_per_dry_ton plant_mgal intensity_kg_per_mmbtu",

@@ -57,6 +57,6 @@ def test_a_binding_cellulosic_mandate_raises_the_biomass_price():
 def test_a_plant_is_built_only_where_the_netback_covers_the_biomass():
     results = projected(instant("cellulosic-mandate"))
     netback = results["biomass_netback_1987_per_mmbtu"] * 17.2 * INDEX[2024] / INDEX[1987]
-    margin = netback - results["kind_price_per_dry_ton"].sel(biomass_feedstock="crop_residues")
+    margin = netback - results["biomass_feedstock_price_per_dry_ton"].sel(biomass_feedstock="crop_residues")
     assert margin.where(results["added_mgal"].sel(technology="cellulosic") > 0).min() > -1e-6
     assert (run()["biomass_netback_1987_per_mmbtu"] < run()[PRICE]).all()

@@ -142,13 +142,22 @@ def test_the_long_run_curve_knows_no_limit_or_pioneer_and_is_charted():
 def test_two_technologies_on_one_biomass_offer_it_once():
     moved = one_year(**{"technologies.cellulosic_wood.biomass": "crop_residues", **AT_DESIGN})
     curve = long_run(moved).query("biomass_feedstock == 'crop_residues'")
-    available = moved["kind_available_million_dry_tons"].sel(biomass_feedstock="crop_residues").sum().item()
+    available = (
+        moved["biomass_feedstock_available_million_dry_tons"]
+        .sel(biomass_feedstock="crop_residues")
+        .sum()
+        .item()
+    )
     assert set(curve.technology) == {"cellulosic_wood"}  # At its design size it is the cheaper.
     assert curve.quantity_mgal.sum() == pytest.approx(83.8 * available)
 
 
 def test_energy_crops_take_years_to_establish():
-    crops = run()["kind_available_million_dry_tons"].sel(biomass_feedstock="energy_crops").sum("division")
+    crops = (
+        run()["biomass_feedstock_available_million_dry_tons"]
+        .sel(biomass_feedstock="energy_crops")
+        .sum("division")
+    )
     assert not crops.sel(year=slice(None, 2027)).any()
     assert crops.sel(year=2028) / crops.sel(year=2040) == pytest.approx(1 / 13, rel=0.05)
     table = case("nems2006", "energy-crops")["biomass_supply"]
@@ -315,7 +324,7 @@ def test_a_resource_that_no_feedstock_lists_joins_the_first():
         "dollar_year": 2024,
     }
     available = project(changed(loaded, {"table": "biomass_supply", "rows": [row]}))[
-        "kind_available_million_dry_tons"
+        "biomass_feedstock_available_million_dry_tons"
     ]
     assert available.sel(division=7, biomass_feedstock="crop_residues").item() == pytest.approx(10, rel=0.01)
 

@@ -240,15 +240,22 @@ def biomass_price_per_dry_ton(run: Solution) -> Array:
 
 
 @part.output(PER_TON, BY_KIND)
-def kind_price_per_dry_ton(run: Solution) -> Array:
+def biomass_feedstock_price_per_dry_ton(run: Solution) -> Array:
     """That of the last ton that plants buy, or where they buy none, of the first that they could."""
     return biomass_price(run, run.biomass_use.at_least(1e-3)) * _per_ton(run)
 
 
-part.publish("kind_ethanol_mgal", VOLUME, BY_KIND, lambda run: run.made_from_biomass.by(*BY_KIND))
-part.publish("kind_use_million_dry_tons", TONS, BY_KIND, lambda run: run.biomass_use / _per_ton(run))
 part.publish(
-    "kind_available_million_dry_tons", TONS, BY_KIND, lambda run: run.available_biomass / _per_ton(run)
+    "biomass_feedstock_ethanol_mgal", VOLUME, BY_KIND, lambda run: run.made_from_biomass.by(*BY_KIND)
+)
+part.publish(
+    "biomass_feedstock_use_million_dry_tons", TONS, BY_KIND, lambda run: run.biomass_use / _per_ton(run)
+)
+part.publish(
+    "biomass_feedstock_available_million_dry_tons",
+    TONS,
+    BY_KIND,
+    lambda run: run.available_biomass / _per_ton(run),
 )
 
 

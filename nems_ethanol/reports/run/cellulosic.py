@@ -91,7 +91,7 @@ def _story(curve: Floats, year: int) -> str:
 
 def _biomass_panel(results: xr.Dataset, kinds: list[str]) -> Panel:
     price, use, available = (
-        results.variables[f"kind_{name}"].values
+        results.variables[f"biomass_feedstock_{name}"].values
         for name in ("price_per_dry_ton", "use_million_dry_tons", "available_million_dry_tons")
     )
     prices = []
