@@ -34,7 +34,7 @@ class Request:
     author: str | None = None
     beside: Path | None = None
     is_shipped: bool = False
-    is_in_case_file: bool = False
+    warns_if_it_overrules: bool = False
 
     @property
     def is_optional(self) -> bool:
@@ -73,7 +73,9 @@ def bridged_requests(settings: CaseSettings, layers: Layers, findings: Findings)
         try:
             for change in bridge.changes(Path(author).parent):
                 place = f"{author}, key {bridge.key.rpartition('.')[0]}"
-                yield Request(change.table, change, place, is_in_case_file=author == layers[0][0])
+                # A case from before kinds of biomass had to give figures that its plant files replaced.
+                is_checked = author == layers[0][0] and bool(settings.biomass.feedstocks)
+                yield Request(change.table, change, place, warns_if_it_overrules=is_checked)
         except InputError as error:
             findings.problems += [
                 each if each.file else replace(each, file=author, key=each.key or bridge.key)
@@ -83,18 +85,17 @@ def bridged_requests(settings: CaseSettings, layers: Layers, findings: Findings)
 
 def overruled(table: Table, requests: list[Request]) -> Iterator[Problem]:
     """A figure that an analyst types in the case's table is lost if case.toml names a plant file for it."""
-    for request in requests:
-        rows = request.change.rows if request.is_in_case_file and isinstance(request.change, Change) else None
-        for row in (
-            row for row in rows or () if row.keys() & {"operating_usd_per_gal", "yield_gal_per_unit"}
-        ):
-            own = [name == row["technology"] for name in table.labels("technology")]
-            for column in sorted(row.keys() & table.columns.keys()):
-                typed = np.nan_to_num(table.columns[column][:, own])
-                if (typed.astype(bool) & ~np.isclose(typed, row[column])).any():
-                    message = f"The plant file of {row['technology']} takes the place of this figure."
-                    mend = "Change it in a scenario or in the plant file, or remove `plant` from case.toml."
-                    yield Problem(message, mend, table.file, column=column)
+    changes = (each.change for each in requests if each.warns_if_it_overrules)
+    for row in (row for each in changes if isinstance(each, Change) for row in each.rows or ()):
+        if row.keys().isdisjoint({"operating_usd_per_gal", "yield_gal_per_unit"}):
+            continue  # It is a site's or a crop's.
+        own = [name == row["technology"] for name in table.labels("technology")]
+        for column in sorted(row.keys() & table.columns.keys()):
+            typed = np.nan_to_num(table.columns[column][:, own])
+            if (typed.astype(bool) & ~np.isclose(typed, row[column])).any():
+                message = f"The plant file of {row['technology']} takes the place of this figure."
+                mend = "Change it in a scenario or in the plant file, or remove `plant` from case.toml."
+                yield Problem(message, mend, table.file, column=column)
 
 
 def scenario_requests(stack: list[Scenario], overrides: dict[str, Any], findings: Findings) -> list[Request]:

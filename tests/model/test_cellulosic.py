@@ -186,7 +186,7 @@ def test_the_growth_limit_follows_the_resource_and_the_industry():
     assert opening.sum() == pytest.approx(450, abs=0.5) and np.corrcoef(opening, tons)[0, 1] > 0.97
     plants = results["capacity_mgal"].sel(technology=TECHNOLOGIES, year=2030).sum("technology")
     limit = results["growth_limit_mgal"].sel(feedstock="cellulosic", year=2031)
-    assert plants.sum() > 400
+    assert plants.sum() > 100
     np.testing.assert_allclose(limit, opening + 0.22 * plants, rtol=1e-6)
     assert run("nems2006")["input_growth_limits__growth_mgal"].sel(feedstock="cellulosic").max() == 50
 

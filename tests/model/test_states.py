@@ -135,7 +135,8 @@ def test_a_stepper_a_trace_a_sweep_and_an_ensemble_run_on_it():
     by_nine = stepper.solve(gasoline_demand_mgal=np.arange(11_000, 20_000, 1000))
     assert float(by_nine.gasoline_mgal.where(by_nine.census_division == 4).sum()) == approx(14_000)
 
-    for curve in islice(delivered_curves(*cleared_for_trace(case("states"), 2024)), 2):
+    projector, (cleared,) = cleared_for_trace(case("states"), [2024])
+    for curve in islice(delivered_curves(projector, cleared, None), 2):
         assert (np.diff(curve.price) > 0).all()
         around = curve.quantity.cumsum().searchsorted(curve.cleared_mgal + np.array([-1e-3, 1e-3]))
         assert curve.price[around[0]] - 0.006 < curve.cleared_price < curve.price[around[1]] + 0.006

@@ -82,8 +82,7 @@ def biomass_step(market: Market) -> Axis:
     can pad a technology's to its `steps`.
     """
     settings, (users, tiers) = market.case.settings, market.axes(("biomass_technology", "tier"))
-    later, is_padded = int(settings.sunk_capital), settings.biomass.feedstocks and not market.span.is_forecast
-    steps = []
+    later, steps = int(settings.sunk_capital), []
     for name, count in zip(users, market.biomass_tiers.how_many.along(users).values.tolist(), strict=True):
         own = settings.technologies[name]
         steps += [
@@ -95,7 +94,7 @@ def biomass_step(market: Market) -> Axis:
                 later < number <= count + later,
                 own.variant_of is not None,
             )
-            for number in range(1, 1 + max(count + later, own.steps if is_padded else 0))
+            for number in range(1, 1 + max(count + later, own.steps if settings.biomass.feedstocks else 0))
         ]
     technologies, standing, new, *marks = zip(*steps, strict=True)
     return step_axis(
