@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from markets import INDEX, case, changed, failed_checks, projected, run
+from markets import INDEX, case, changed, failed_checks, instant, projected, run
 
 from nems_ethanol import InputError, charts, compare, load_case, plant_breakeven, project, result_tables
 from nems_ethanol.case.scenarios import read_scenario
@@ -180,7 +180,7 @@ def test_kinds_of_biomass_share_one_growth_limit():
 
 
 def test_the_growth_limit_follows_the_resource_and_the_industry():
-    results = run("reference", MANDATE)
+    results = projected(instant(MANDATE, last_year=2031))
     opening = run()["growth_limit_mgal"].sel(feedstock="cellulosic", year=2040)
     tons = run()["biomass_available_tbtu"].sel(year=2040)
     assert opening.sum() == pytest.approx(450, abs=0.5) and np.corrcoef(opening, tons)[0, 1] > 0.97
