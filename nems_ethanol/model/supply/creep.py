@@ -5,7 +5,7 @@ import numpy as np
 from nems_ethanol.core.market import Market, Period
 from nems_ethanol.core.named_arrays import Array, as_array, where
 from nems_ethanol.core.part import Part
-from nems_ethanol.model.supply.growth import BY_FEEDSTOCK
+from nems_ethanol.model.supply.growth import BY_FEEDSTOCK, share_allowed
 from nems_ethanol.model.supply.plants import PLANT
 
 part = Part()
@@ -57,10 +57,10 @@ def creep_rate(market: Market) -> Array:
         (wanted.by(*BY_FEEDSTOCK) > market.yearly_growth).values
     ):
         return share
-    by_feedstock = _fitting(market.yearly_growth, wanted.by(*BY_FEEDSTOCK))
+    by_feedstock = share_allowed(market.yearly_growth, wanted.by(*BY_FEEDSTOCK))
     in_division = by_feedstock.along(market.axis("technology"))
     of_corn = (wanted * in_division * market.uses_corn).by()
-    in_nation = _fitting(market["corn_limits"]["build_rate_mgal"], of_corn)
+    in_nation = share_allowed(market["corn_limits"]["build_rate_mgal"], of_corn)
     return share.at_most(share * in_division * where(market.uses_corn, in_nation, 1.0))
 
 
@@ -72,11 +72,6 @@ def creep_multiple(market: Market) -> Array:
 @part.number()
 def rising_creep_rate(market: Market) -> Array:
     return market.creep_rate.at_least(0.0)
-
-
-def _fitting(limit: Array, wanted: Array) -> Array:
-    """The share of what is wanted that the limit allows."""
-    return (limit / wanted.at_least(1e-12)).at_most(1.0)
 
 
 @part.number(over=PLANT)

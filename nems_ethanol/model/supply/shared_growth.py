@@ -8,7 +8,7 @@ import numpy as np
 from nems_ethanol.core.market import Market, Solution
 from nems_ethanol.core.named_arrays import Array, where
 from nems_ethanol.core.part import Part
-from nems_ethanol.model.supply.growth import BY_FEEDSTOCK
+from nems_ethanol.model.supply.growth import BY_FEEDSTOCK, share_allowed
 from nems_ethanol.model.supply.steps import running_total
 
 part = Part()
@@ -41,7 +41,7 @@ def room_to_add(market: Market) -> Array:
 def within_the_limit(market: Market, orders: Array) -> Array:
     if not market.has_shared_growth:
         return orders
-    fitting = (market.growth_room / orders.by(*BY_FEEDSTOCK).at_least(1e-12)).at_most(1.0)
+    fitting = share_allowed(market.growth_room, orders.by(*BY_FEEDSTOCK))
     return orders * fitting.along(market.axis("technology"))
 
 
