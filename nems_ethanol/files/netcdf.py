@@ -4,11 +4,12 @@ netCDF4 is reported to fail on Windows for a path that is not ASCII, so such a f
 whose path is. A file built in memory would need no folder, but netCDF's tools cannot append to one.
 """
 
+import math
 import os
 import shutil
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -38,13 +39,13 @@ def read_netcdf(path: Path) -> xr.Dataset:
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
     """Write compressed. A failure, such as a full disk, is an OSError as it is for any other file."""
-    large = [name for name, each in dataset.variables.items() if each.dtype.kind == "f" and each.size > 1000]
-    encoding = {name: {"zlib": True, "complevel": 1} for name in large}
+    numbers = [name for name in dataset.data_vars if dataset.variables[name].dtype.kind == "f"]
     texts = {name: escaped(text) for name, text in dataset.attrs.items() if isinstance(text, str)}
     target = path.resolve()
     with _LIBRARY, _ascii_stand_in(target) as opened:
         try:
-            dataset.assign_attrs(texts).to_netcdf(opened, engine="netcdf4", encoding=encoding)
+            dataset.drop_vars(numbers).assign_attrs(texts).to_netcdf(opened, engine="netcdf4")
+            _append(dataset, numbers, opened)
         except RuntimeError as error:
             raise OSError(
                 f"{path.name} could not be written, perhaps because the disk is full ({error})"
@@ -52,6 +53,26 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
         if opened != target:
             # A move would bring along the temporary folder's permissions on Windows.
             shutil.copyfile(opened, target)
+
+
+def _append(dataset: xr.Dataset, numbers: list[Hashable], path: Path) -> None:
+    """All are declared before any is filled. xarray alternates, which costs a run a second more."""
+    import netCDF4
+
+    notes = {name: {*dataset.variables[name].dims} for name in dataset.coords if name not in dataset.dims}
+    with netCDF4.Dataset(path, "a") as file:
+        for dimension, size in dataset.sizes.items():
+            if dimension not in file.dimensions:
+                file.createDimension(dimension, size)
+        for name in numbers:
+            each = dataset.variables[name]
+            stored = file.createVariable(
+                name, each.dtype, each.dims, zlib=each.size > 1000, complevel=1, fill_value=math.nan
+            )
+            coordinates = " ".join(sorted(str(note) for note, dims in notes.items() if dims <= {*each.dims}))
+            stored.setncatts(each.attrs | ({"coordinates": coordinates} if coordinates else {}))
+        for name in numbers:
+            file[name][...] = dataset.variables[name].values
 
 
 @contextmanager

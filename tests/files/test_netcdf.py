@@ -1,4 +1,4 @@
-"""netCDF4 is never handed a path that is not ASCII."""
+"""A file holds what xarray would write, and netCDF4 is never handed a path that is not ASCII."""
 
 import os
 import tempfile
@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import netCDF4
+import numpy as np
 import pytest
 import xarray as xr
 
@@ -41,8 +42,27 @@ def test_a_file_is_written_and_read_through_ascii_paths_that_are_then_removed(ha
     found = read_netcdf(Path("results.nc"))
     xr.testing.assert_identical(found, DATASET)
     assert Path(found.encoding["source"]).samefile("results.nc")
-    assert len(handed) == 2 and all(path.isascii() and not Path(path).parent.exists() for path in handed)
+    assert len(handed) == 3 and all(path.isascii() and not Path(path).parent.exists() for path in handed)
     assert os.listdir() == ["results.nc"]
+
+
+def test_it_holds_what_xarray_alone_would_write(tmp_path):
+    whole = DATASET.assign(
+        large=(("year", "step"), np.arange(2000.0).reshape(2, -1), {"units": "t CO₂"}),
+        gaps=("division", np.array([np.nan, np.inf], "f4")),
+        none=(("year", "plant"), np.empty((2, 0))),
+        total=4.0,
+        binds=("year", [True, False]),
+        cause=("division", ["", "rail"]),
+    ).assign_coords(division_name=("division", ["Río", "Coast"]), latitude=("division", [1.0, 2.0]), run="a")
+    write_netcdf(whole, tmp_path / "ours.nc")
+    whole.to_netcdf(tmp_path / "theirs.nc")
+    xr.testing.assert_identical(read_netcdf(tmp_path / "ours.nc"), whole)
+    ours, theirs = (xr.load_dataset(tmp_path / name, decode_cf=False) for name in ("ours.nc", "theirs.nc"))
+    for name, variable in theirs.variables.items():
+        xr.testing.assert_identical(ours.variables[name], variable)
+        assert ours[name].dtype == variable.dtype
+    assert ours["large"].encoding["zlib"]
 
 
 def test_ordinary_tools_can_append_to_it(handed, tmp_path):
