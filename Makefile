@@ -1,7 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Python compiles the few modules that it imports in less time than pip would take over all of them.
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 UV := $(BIN)/uv --quiet
 # The tests of other environments take their figures from this one's program.
 PROGRAM := NEMS_ETHANOL="$(abspath $(BIN))/nems-ethanol"

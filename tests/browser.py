@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import patience
 import pytest
 
 CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome")
@@ -32,7 +33,9 @@ def chromium():
     api = pytest.importorskip("playwright.sync_api", reason="playwright comes with the `test` extra")
     with api.sync_playwright() as playwright:
         # A machine with no graphics card would imitate one, which is slower.
-        browser = playwright.chromium.launch(executable_path=executable, args=["--disable-gpu"])
+        browser = playwright.chromium.launch(
+            executable_path=executable, args=["--disable-gpu"], timeout=1000 * patience.SECONDS
+        )
         try:
             yield browser
         finally:
@@ -48,6 +51,7 @@ def opened(path, browser=None, viewport=LAPTOP):
         return
     address = Path(path).resolve().as_uri()
     context = browser.new_context(viewport=viewport, offline=True)
+    context.set_default_timeout(1000 * patience.SECONDS)
     try:
         visit = Visit(context.new_page())
         _watch(visit, address)

@@ -99,7 +99,7 @@ def test_the_run_report_draws_and_its_controls_show_the_runs_figures(browser, tm
         curves.get_by_label("Year").select_option("2040")
         cell = results.sel(year=2040, division=3)
         point = f"{cell.production_mgal.item():,.0f} million gallons at ${cell.plant_gate_price.item():.2f}"
-        curves.get_by_text(point).wait_for(timeout=5000)
+        curves.get_by_text(point).wait_for()
         assert "Cellulosic mandate (premium)" in visit.page.inner_text("body")
         use_every_control(visit.page)
         assert_sound(visit, least_charts=7)

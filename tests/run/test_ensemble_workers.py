@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from functools import cache
 from pathlib import Path
 
+import patience
 import psutil
 import pytest
 import xarray as xr
@@ -33,7 +34,7 @@ def in_one_process():
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + patience.SECONDS
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.01)
@@ -91,8 +92,10 @@ def test_the_same_command_resumes_and_loses_no_finished_batch(command, tmp_path,
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, monkeypatch):
     """A scheduler's address and two workers, each started by dask's own command in an empty folder."""
+    for limit in ("CONNECT_SECONDS", "WORKERLESS_SECONDS"):
+        monkeypatch.setattr(f"nems_ethanol.run.ensemble.cluster.{limit}", patience.SECONDS)
     with ExitStack() as stack:
 
         def start(name, *words):
