@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from nems_ethanol.audit.gaps import MONEY_SLACK, Gap, in_case_dollars, national, same
+from nems_ethanol.audit.gaps import MONEY_SLACK, Gap, can_be_new, in_case_dollars, national, same
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.market import Market
 from nems_ethanol.core.named_arrays import as_array
@@ -74,16 +74,12 @@ def production_cost(run: xr.Dataset, case: Case) -> Iterator[Gap]:
 
 
 def capital(run: xr.Dataset, case: Case) -> Iterator[Gap]:
-    settings = case.settings
-    of_plants = plants_capital(run, settings.sunk_capital)
+    of_plants = plants_capital(run, case.settings.sunk_capital)
     claim = "Each asset's capital is charged in each year of its life"
     yield same(claim, run["capital_cost_musd"], of_plants + projects_capital(run), MONEY_SLACK)
     # A step that pays capital holds its fixed costs too. With no capital, the results do not say which.
     fixed, made = given(run, "plant_costs", "fixed_usd_per_annual_gal"), run["step_production_mgal"]
-    can_be_new = [
-        bool(each.first_year) or not settings.sunk_capital for each in settings.technologies.values()
-    ]
-    in_doubt = (charge_of_a_new_plant(run) == 0) * xr.DataArray(can_be_new, dims="technology")
+    in_doubt = (charge_of_a_new_plant(run) == 0) * can_be_new(case)
     in_prices = (made * by_step(run, fixed + 0 * run["capacity_mgal"]) * (run["step_capital_cost"] > 0)).sum(
         STEP
     )

@@ -30,5 +30,12 @@ def national(values: xr.DataArray | float) -> xr.DataArray:
     return values.sum([dim for dim in values.dims if dim != "year"], skipna=False)
 
 
+def can_be_new(case: Case) -> xr.DataArray:
+    """Marks the technologies whose steps may pay capital."""
+    settings = case.settings
+    marks = [bool(each.first_year) or not settings.sunk_capital for each in settings.technologies.values()]
+    return xr.DataArray(marks, dims="technology")
+
+
 def in_case_dollars(run: xr.Dataset, case: Case, nominal: xr.DataArray) -> xr.DataArray:
     return nominal / xr.DataArray(case.price_level, {"year": run["year"]})

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from nems_ethanol.audit.gaps import PRICE_SLACK, SOME_MGAL, VOLUME_SLACK, Gap, same
+from nems_ethanol.audit.gaps import PRICE_SLACK, SOME_MGAL, VOLUME_SLACK, Gap, can_be_new, same
 from nems_ethanol.core.case import Case
 from nems_ethanol.core.market import Market
 from nems_ethanol.model.parts import PARTS
@@ -39,7 +39,9 @@ def merit_order(run: xr.Dataset, case: Case) -> Iterator[Gap]:
     made, width, settings = run["step_production_mgal"], run["step_quantity_mgal"], case.settings
     beside = (run["feedstock_premium"] - run["feedstock_cap_price"]).sel(feedstock=run[STEP_FEEDSTOCK])
     margin = run["plant_gate_price"] + beside.drop_vars("feedstock") - run["step_price"]
-    is_new = run["step_capital_cost"] > 0
+    # Where a plant costs no capital, the results do not say which of its steps are new.
+    is_free = (given(run, "plant_costs", "capital_usd_per_annual_gal") == 0) & can_be_new(case)
+    is_new = (run["step_capital_cost"] > 0) | by_step(run, is_free)
     # Prices are those of a demand that is nudged by up to 200 gallons in each division.
     runs, is_idle = made > SOME_MGAL, made < width - SOME_MGAL - 2e-4 * run.sizes["division"]
     if settings.sunk_capital and settings.foresight == "perfect":

@@ -1,10 +1,10 @@
 """Each check can fail, and the command says which did."""
 
 import pytest
-from markets import failed_checks, run
+from markets import case, changed, failed_checks, run
 from releases import RELEASES
 
-from nems_ethanol import InputError, write_results
+from nems_ethanol import InputError, project, write_results
 from nems_ethanol.audit.auditing import audit
 
 
@@ -80,6 +80,26 @@ def test_the_treasurys_account_is_checked_whatever_the_credits(names):
     wrong = off_by(off_by(run(*names), 1, "treasury_cost_musd"), -1, "consumer_fuel_bill_musd")
     (failure,) = failed_checks(wrong)
     assert failure.claim.startswith("The treasury pays") and failure.gap == pytest.approx(9)
+
+
+def with_capital(technology, usd):
+    return project(
+        changed(case(last_year=2034), {f"plant_costs.{technology}.capital_usd_per_annual_gal": usd})
+    )
+
+
+def test_plants_that_cost_no_capital_pass_and_are_still_checked():
+    free = with_capital("cellulosic", 0)
+    assert failed_checks(free) == []
+    (failure,) = failed_checks(free.assign(building_limit_price=0 * free["building_limit_price"]))
+    assert failure.claim == "No step that would pay is idle"
+
+
+def test_a_free_plant_that_is_too_late_has_the_rent_of_one_that_is_nearly_free():
+    free, nearly = (with_capital("kernel_fibre", usd) for usd in (0, 1e-4))
+    assert failed_checks(free) == []
+    rents = [each["growth_shadow_price"].sel(year=2024, division=4) for each in (free, nearly)]
+    assert rents[0].values == pytest.approx(rents[1].values, abs=1e-3) and rents[0].max() > 1
 
 
 def test_the_command_passes_a_sound_run_and_names_what_is_wrong_with_another(command, tmp_path):

@@ -266,6 +266,18 @@ def test_a_breakthrough_builds_plants_with_no_new_mandate():
     assert results["emissions_mt"].sum() < run()["emissions_mt"].sum()
 
 
+def test_a_breakthrough_leaves_fewer_d6_rins_and_so_raises_their_price():
+    """Each gallon takes a D3 RIN from biogas, and its place in gasoline from a gallon of corn ethanol."""
+    years = slice(2040, 2047)
+    base, results = (each.sel(year=years) for each in (run(), run("reference", "cellulosic-breakthrough")))
+    gallons = (results["cellulosic_mgal"] - base["cellulosic_mgal"]).sum().item()
+    rins = (results["rins_generated_million"] - base["rins_generated_million"]).sum("year").to_series()
+    assert rins.to_dict() == pytest.approx(
+        {"D3": 0, "D4": gallons, "D5": 0, "D6": -gallons}, abs=gallons / 20
+    )
+    assert (results["rin_price"] > base["rin_price"]).all()
+
+
 def values_of(loaded, table, column):
     return [loaded[table].columns[column][-1, loaded[table].items.index((4, name))] for name in TECHNOLOGIES]
 

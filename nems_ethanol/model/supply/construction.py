@@ -158,7 +158,11 @@ def rent_of_a_late_plant(run: Solution) -> Operand:
     """What one more gallon of capacity would have earned, where it was too late to order it."""
     if not run.plant_timing.lead_years.values.any():
         return 0.0
-    is_offered = run.curve.pays_capital * (run.curve.quantity + run.curve.sliver - run.production) > 1e-6
+    curve = run.curve
+    # A plant that costs no capital bids as a standing one does, so either's step may be the one left idle.
+    is_free = (run.new_capital_cost == 0).along(run.axis("step"))
+    unused = curve.quantity + curve.sliver * curve.pays_capital - run.production
+    is_offered = curve.pays_capital.at_least(is_free) * unused > 1e-6
     margin = run.plant_gate_price + run.step_earnings - run.step_cost
     best = where(is_offered, margin, 0.0).reduce_by(np.maximum, "technology")
     rent = (best - run.total("building_limit_price")).at_least(0.0)
