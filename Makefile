@@ -1,8 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-# Python compiles the few modules that it imports in less time than pip would take over all of them.
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 UV := $(BIN)/uv --quiet
 # The tests of other environments take their figures from this one's program.
 PROGRAM := NEMS_ETHANOL="$(abspath $(BIN))/nems-ethanol"
