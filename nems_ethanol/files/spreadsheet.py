@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from pandas.api.types import is_float_dtype, is_numeric_dtype
 
@@ -18,15 +19,16 @@ def as_text(value: object) -> object:
 
 def write_csv(table: pd.DataFrame, path: Path, float_format: str = "%.12g") -> None:
     """Write `table` without its index, as UTF-8."""
-    # Adding turns -0.0 into 0.0.
-    cells = table.apply(lambda column: column + 0.0 if is_float_dtype(column) else _guarded(column))
-    header = list(map(_cell, table.columns))
-    cells.to_csv(
-        path, index=False, header=header, float_format=float_format, encoding="utf-8", lineterminator="\n"
-    )
+    cells, header = table.apply(_written, args=(float_format,)), list(map(_cell, table.columns))
+    cells.to_csv(path, index=False, header=header, encoding="utf-8", lineterminator="\n")
 
 
-def _guarded(column: pd.Series) -> pd.Series:
+def _written(column: pd.Series, float_format: str) -> pd.Series:
+    if is_float_dtype(column):
+        # pandas would format every cell, though most repeat. Adding turns -0.0 into 0.0.
+        places, numbers = (column + 0.0).factorize()
+        texts = np.array([*(float_format % each for each in numbers.tolist()), ""], dtype=object)
+        return pd.Series(texts[places], column.index, dtype=object)  # A blank's place is -1.
     return column if is_numeric_dtype(column) else column.map(_cell, na_action="ignore")
 
 

@@ -1,4 +1,7 @@
-"""Probability distributions as TOML tables, and `Uncertain`, the field type "number or distribution"."""
+"""Probability distributions as TOML tables, and `Uncertain`, the field type "number or distribution".
+
+SciPy is imported where it is used, since every run of `reference` reads plant files and draws from none.
+"""
 
 import math
 from abc import abstractmethod
@@ -8,7 +11,6 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import AfterValidator, Field, PlainSerializer, PlainValidator, model_validator
-from scipy.special import betaincinv, ndtr, ndtri
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.errors import suggest
@@ -139,6 +141,8 @@ class _TwoPieceNormal(Distribution):
         return low, high
 
     def quantile(self, probability: ArrayLike) -> Floats:
+        from scipy.special import ndtr, ndtri
+
         centre, below, above = self._pieces()
         low, high = ndtr(self._score_range())
         score = ndtri(low + (high - low) * np.asarray(probability, dtype=float))
@@ -146,6 +150,8 @@ class _TwoPieceNormal(Distribution):
         return np.clip(value, -np.inf if self.floor is None else self.floor, self.ceiling)
 
     def expectation(self) -> float:
+        from scipy.special import ndtr
+
         centre, below, above = self._pieces()
         low, high = self._score_range()
         moment = above * -math.expm1(-(high**2) / 2) - below * -math.expm1(-(low**2) / 2)
@@ -263,11 +269,15 @@ DISTRIBUTIONS: dict[str, type[Distribution]] = {
 
 
 def _scores(probability: ArrayLike) -> Floats:
+    from scipy.special import ndtri
+
     return np.clip(ndtri(np.asarray(probability, dtype=float)), -TAIL, TAIL)
 
 
 @lru_cache(maxsize=256)
 def _beta_table(alpha: float, beta: float) -> Floats:
+    from scipy.special import betaincinv, ndtr
+
     return betaincinv(alpha, beta, ndtr(np.linspace(-TAIL, TAIL, _BETA_INTERVALS + 1)))
 
 

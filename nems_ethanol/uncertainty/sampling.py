@@ -7,7 +7,6 @@ from typing import Any, Self
 
 import numpy as np
 from pydantic import BaseModel, Field, model_validator
-from scipy.special import ndtri
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.errors import InputError, Problem, suggest
@@ -166,6 +165,8 @@ def _residual_correlation(histories: Sequence[MultivariateEmpirical]) -> Floats:
 
 def _correlate(probabilities: Sequence[Floats], matrix: Floats) -> None:
     """Reorder each variable's values to follow correlated normal scores (Iman and Conover, 1982)."""
+    from scipy.special import ndtri
+
     target = _matrix_power(matrix, 0.5)
     for rows in zip(*probabilities, strict=True):
         scores = ndtri(np.array(rows))

@@ -10,7 +10,6 @@ from typing import Annotated
 
 import numpy as np
 from pydantic import Field
-from scipy.special import ndtri
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.errors import InputError, Problem, suggest
@@ -56,6 +55,8 @@ def swing_conflicts(swings: Mapping[str, Swing]) -> Iterator[tuple[str, str, str
 
 def sample_swings(swings: Mapping[str, Swing], years: int, draws: int, seed: int) -> dict[str, Floats]:
     """Multipliers with a mean of 1, as years by draws. The first year is as uncertain as any other."""
+    from scipy.special import ndtri
+
     per_draw = len(swings) * years
     if per_draw * draws > MAXIMUM_SWUNG_VALUES:
         message = f"{draws:,} draws of {per_draw:,} yearly prices pass the limit of {MAXIMUM_SWUNG_VALUES:,}."

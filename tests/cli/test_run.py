@@ -120,13 +120,12 @@ def test_help_does_not_import_the_solver_stack():
 
 
 def test_a_run_imports_none_of_the_slow_libraries_that_it_can_do_without(tmp_path):
-    """xarray itself imports dask and SciPy where they are installed."""
+    """dask is hidden, since xarray would import it, and it would import SciPy."""
     script = (
-        "import sys, xarray; xarray.Dataset({'a': ('b', [1])}).to_netcdf(sys.argv.pop()); "
-        "before = set(sys.modules); from nems_ethanol.cli.main import main; assert main() == 0; "
-        "print(*set(sys.modules) - before)"
+        "import sys; sys.modules['dask'] = None; from nems_ethanol.cli.main import main; assert main() == 0; "
+        "print(*(name for name, module in sys.modules.items() if module))"
     )
-    words = [sys.executable, "-c", script, "run", *SHORT, "--out", tmp_path / "run", tmp_path / "own.nc"]
+    words = [sys.executable, "-c", script, "run", *SHORT, "--out", tmp_path / "run"]
     imported = set(subprocess.run(words, capture_output=True, text=True, check=True).stdout.split())
     assert "highspy" in imported
     assert not {"scipy", "dask", "distributed", "pyomo.environ", "openpyxl", "plotly"} & imported
