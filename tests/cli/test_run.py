@@ -120,10 +120,11 @@ def test_help_does_not_import_the_solver_stack():
 
 
 def test_a_run_imports_none_of_the_slow_libraries_that_it_can_do_without(tmp_path):
-    """dask is hidden, since xarray would import it, and it would import SciPy."""
+    """dask is hidden, since xarray may import it, and it would import SciPy."""
     script = (
-        "import sys; sys.modules['dask'] = None; from nems_ethanol.cli.main import main; assert main() == 0; "
-        "print(*(name for name, module in sys.modules.items() if module))"
+        "import sys; from importlib.machinery import PathFinder; find = PathFinder.find_spec; "
+        "PathFinder.find_spec = lambda name, *rest: None if name == 'dask' else find(name, *rest); "
+        "from nems_ethanol.cli.main import main; assert main() == 0; print(*sys.modules)"
     )
     words = [sys.executable, "-c", script, "run", *SHORT, "--out", tmp_path / "run"]
     imported = set(subprocess.run(words, capture_output=True, text=True, check=True).stdout.split())
