@@ -95,6 +95,7 @@ def load_case(
         warnings=tuple(dict.fromkeys([*findings.warnings, *warnings_of(requests, outcomes)])),
         effects=(*settings_changed, *(each for one in outcomes for each in one.effects)),
         reconvert=built.recipes,
+        descriptions={each.name: each.content.description for each in stack if each.content.description},
     )
     if problems := consistency_problems(loaded):
         raise InputError(*problems)

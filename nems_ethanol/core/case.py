@@ -124,7 +124,8 @@ class Case:
     """Immutable. `labels` gives the order of each key's axis, and `price_index` the case's dollar years.
 
     `tables` lacks the optional tables that the case leaves out. `reconvert` takes another price index, and
-    gives the tables that hold money as they would have been read with it.
+    gives the tables that hold money as they would have been read with it. `descriptions` has those that its
+    scenarios give of themselves, by name.
     """
 
     name: str
@@ -139,6 +140,7 @@ class Case:
     warnings: tuple[Problem, ...] = ()
     effects: tuple[Effect, ...] = ()
     reconvert: Callable[[Mapping[int, float]], Mapping[str, Table]] | None = None
+    descriptions: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return self._synopsis().text()

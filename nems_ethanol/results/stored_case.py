@@ -59,6 +59,7 @@ def stored_inputs(case: Case, years: slice) -> tuple[Variables, Coordinates, str
         "price_index": case.price_index,
         "sources": [vars(source) for source in case.sources],
         "scenarios": case.scenarios,
+        "descriptions": case.descriptions,
         "overrides": case.overrides,
         "warnings": [asdict(warning) for warning in case.warnings],
     }
@@ -134,6 +135,7 @@ def case_of(results: xr.Dataset) -> Case:
         scenarios=tuple(described["scenarios"]),
         overrides=tuple(described["overrides"]),
         warnings=tuple(Problem(**warning) for warning in described["warnings"]),
+        descriptions=described.get("descriptions", {}),
     )
 
 
