@@ -23,12 +23,20 @@ StepColumns = dict[str, Floats]
 
 
 def view_figure(panel: Panel, view: View, chosen: Sequence[int]) -> "go.Figure":
-    """`chosen` has a position for each control."""
+    traces, layout = view_content(panel, view, chosen)
+    return plotly_figure(layout, traces)
+
+
+def view_content(panel: Panel, view: View, chosen: Sequence[int]) -> tuple[list[dict[str, Any]], Layout]:
+    """Traces and layout, which Plotly has not checked and which may hold NumPy's arrays and numbers.
+
+    `chosen` has a position for each control.
+    """
     layout = deepcopy(view.layout)
     choice = ", ".join(label(control.options[at]) for control, at in zip(panel.controls, chosen, strict=True))
     layout["title"]["subtitle"] = {"text": choice, "font": {"size": 12, "color": "#555555"}}
     traces = _KINDS[view.kind](panel.data, chosen, view.traces, layout)
-    return plotly_figure(layout, traces)
+    return [dict(trace) for trace in traces], layout
 
 
 def _series(data: PanelData, chosen: Sequence[int], traces: Sequence[Trace], layout: Layout) -> list[Trace]:

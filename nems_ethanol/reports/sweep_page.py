@@ -10,7 +10,7 @@ import pandas as pd
 
 from nems_ethanol.model.parts import TABLES
 from nems_ethanol.reports.charts import DASHES, frame_layout
-from nems_ethanol.reports.names import in_sentence
+from nems_ethanol.reports.names import capitalised, in_sentence
 from nems_ethanol.reports.page import (
     Control,
     Notice,
@@ -196,4 +196,4 @@ def _in_words(key: str) -> str:
 
 def _named(varied: Record) -> str:
     words = ": ".join(filter(None, _words(varied["key"]))).removeprefix("the ")
-    return words[:1].upper() + words[1:] + (f" ({varied['unit']})" if varied["unit"] else "")
+    return capitalised(words) + (f" ({varied['unit']})" if varied["unit"] else "")
