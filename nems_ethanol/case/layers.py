@@ -70,6 +70,6 @@ def changed_settings(document: dict[str, Any], layers: Layers) -> Iterator[Effec
 def idle_scenarios(stack: list[Scenario], settings_changed: Sequence[Effect]) -> Iterator[Problem]:
     working = {effect.place for effect in settings_changed if effect.before != effect.after}
     for scenario in stack:
-        if not scenario.content.change and str(scenario.path) not in working:
+        if not (scenario.content.change or scenario.content.builds_on) and str(scenario.path) not in working:
             message = "The scenario changes no table and gives no setting a new value, so it does nothing."
             yield Problem(message, "Give it a [[change]], or other [settings].", str(scenario.path))

@@ -12,7 +12,13 @@ from nems_ethanol.case.migrations import CASE_FORMAT
 from nems_ethanol.case.registers import Register, cite, read_divisions, read_sources, retired_sources
 from nems_ethanol.case.requests import bridged_requests, scenario_requests, warnings_of, with_usual_prices
 from nems_ethanol.case.run_end import run_end_warnings
-from nems_ethanol.case.scenarios import is_setting, read_scenario, unknown_keys
+from nems_ethanol.case.scenarios import (
+    descriptions_of,
+    is_setting,
+    read_scenario,
+    unknown_keys,
+    with_foundations,
+)
 from nems_ethanol.case.tables.frame import Findings, Frame, Vocabulary, collecting
 from nems_ethanol.case.tables.rows import read_rows
 from nems_ethanol.core.case import Case, Division
@@ -37,7 +43,7 @@ def load_case(
     stack = []
     for scenario in [scenarios] if isinstance(scenarios, str | Path) else scenarios:
         with collecting(findings):
-            stack.append(read_scenario(scenario))
+            stack += with_foundations(read_scenario(scenario))
     layers: Layers = [(str(folder / CASE_FILE), {}), *((str(each.path), each.settings) for each in stack)]
     layers.append(("--set", {key: value for key, value in overrides.items() if is_setting(key)}))
     document: dict[str, Any] = {}
@@ -95,7 +101,7 @@ def load_case(
         warnings=tuple(dict.fromkeys([*findings.warnings, *warnings_of(requests, outcomes)])),
         effects=(*settings_changed, *(each for one in outcomes for each in one.effects)),
         reconvert=built.recipes,
-        descriptions={each.name: each.content.description for each in stack if each.content.description},
+        descriptions=descriptions_of(stack),
     )
     if problems := consistency_problems(loaded):
         raise InputError(*problems)

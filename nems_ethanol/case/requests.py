@@ -35,6 +35,7 @@ class Request:
     beside: Path | None = None
     is_shipped: bool = False
     warns_if_it_overrules: bool = False
+    drivers_respond: bool = False
 
     @property
     def is_optional(self) -> bool:
@@ -105,9 +106,10 @@ def scenario_requests(stack: list[Scenario], overrides: dict[str, Any], findings
             place = f"{scenario.path}, change {number}"
             with collecting(findings):
                 table = spec_of(change.table, place).name
-                requests.append(
-                    Request(table, change, place, scenario.name, scenario.path.parent, scenario.is_shipped)
+                request = Request(
+                    table, change, place, scenario.name, scenario.path.parent, scenario.is_shipped
                 )
+                requests.append(replace(request, drivers_respond=scenario.content.drivers_respond))
     for key, amount in overrides.items():
         with collecting(findings):
             if not is_setting(key) and table_of_override(key) in TABLES:
@@ -121,13 +123,16 @@ def scenario_requests(stack: list[Scenario], overrides: dict[str, Any], findings
 def with_usual_prices(requests: list[Request]) -> Iterator[Request]:
     """A scenario that gives gasoline's demand beside its price has counted drivers' response already.
 
-    So its prices become those at which demand holds. All of `--set` counts as one scenario.
+    So its prices become those at which demand holds, unless it says `drivers_respond`. All of `--set`
+    counts as one scenario.
     """
 
     def giver(request: Request) -> str | None:
         return request.author if isinstance(request.change, Change) else "--set"
 
-    give_demand = {giver(each) for each in requests if each.table == "gasoline_demand"}
+    give_demand = {
+        giver(each) for each in requests if each.table == "gasoline_demand" and not each.drivers_respond
+    }
     give_usual = {giver(each) for each in requests if each.table == USUAL_PRICES}
     for request in requests:
         yield request

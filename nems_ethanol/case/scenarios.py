@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,8 @@ def plain_name(text: str) -> str:
 class ScenarioFile(Settings):
     name: str | None = None
     description: str = ""
+    builds_on: tuple[str, ...] = ()  # Scenarios that are stacked before it.
+    drivers_respond: bool = False  # To its price of gasoline, though it gives their demand too.
     settings: dict[str, Any] = Field(default_factory=dict)
     change: tuple[Change, ...] = ()
 
@@ -57,10 +59,32 @@ class Scenario:
         return dotted_keys(self.content.settings)
 
 
-def read_scenario(name_or_path: str | Path) -> Scenario:
-    path = find_file(name_or_path, "scenarios", "scenario")
+def read_scenario(name_or_path: str | Path, beside: Path | None = None) -> Scenario:
+    path = find_file(name_or_path, "scenarios", "scenario", beside)
     content = validate(ScenarioFile, read_toml(path), path)
     return Scenario(content.name or path.stem, path, content)
+
+
+def with_foundations(scenario: Scenario, above: tuple[Path, ...] = ()) -> list[Scenario]:
+    """Those that it builds on, in order, and then itself."""
+    if (path := scenario.path.resolve()) in above:
+        message = "The scenario builds on itself."
+        raise InputError(Problem(message, "Take it out of builds_on.", str(scenario.path), key="builds_on"))
+    stack = []
+    for name in scenario.content.builds_on:
+        try:
+            foundation = read_scenario(name, scenario.path.parent)
+        except InputError as error:
+            place: dict[str, Any] = {"file": str(scenario.path), "key": "builds_on"}
+            raise InputError(
+                *(each if each.file else replace(each, **place) for each in error.problems)
+            ) from None
+        stack += with_foundations(foundation, (*above, path))
+    return [*stack, scenario]
+
+
+def descriptions_of(stack: Iterable[Scenario]) -> dict[str, str]:
+    return {each.name: each.content.description for each in stack if each.content.description}
 
 
 def is_setting(key: str) -> bool:

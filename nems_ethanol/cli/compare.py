@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nems_ethanol.cli.printing import DollarsOption, JsonOption, OutOption, print_json, say
+from nems_ethanol.cli.printing import DollarsOption, JsonOption, OutOption, console, print_json, say
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from nems_ethanol.results.compare.comparison import Comparison
 
 DEFAULT_FOLDER = Path("outputs") / "comparison"
 
@@ -38,6 +40,18 @@ def compare(
         str | None,
         typer.Option(metavar="NAME", help="Tell of one state's or division's plants, growers and drivers."),
     ] = None,
+    stress: Annotated[
+        bool,
+        typer.Option(
+            "--stress", help="Solve the runs again under other assumptions, and say which signs hold."
+        ),
+    ] = False,
+    alternative: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME_OR_FILE", help="Stress with this scenario, not the shipped set. May be repeated."
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Set runs against a base: what changed, why, and who pays."""
@@ -54,12 +68,27 @@ def compare(
     comparison = compare_runs(
         results, years=years, dollars=dollars, discount_rate_percent=discount_rate, division=division
     )
+    if stress or alternative:
+        comparison = _stressed(comparison, list(results.values()), alternative or [], as_json)
     write_comparison(comparison, folder)
     if as_json:
         print_json({"ok": True, "folder": folder, **comparison_record(comparison)})
         return
     print_comparison(comparison, every_year=years is not None)
     say(f"Results are in {folder}")
+
+
+def _stressed(
+    comparison: "Comparison", runs: "list[xr.Dataset]", names: list[str], quiet: bool
+) -> "Comparison":
+    from rich.progress import Progress
+
+    from nems_ethanol.run.stress import read_alternatives, stressed
+
+    alternatives, errors = read_alternatives(names), console(stderr=True)
+    with Progress(console=errors, transient=True, disable=quiet or not errors.is_terminal) as progress:
+        task = progress.add_task(f"Trying {len(alternatives)} alternatives", total=len(alternatives))
+        return stressed(comparison, runs, alternatives, lambda: progress.advance(task))
 
 
 def _results_of(

@@ -3,7 +3,6 @@
 from nems_ethanol.cli.printing import print_table, say, say_wrapped
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.reports.comparison.change_tables import (
-    PUMP,
     PUMP_NOTE,
     change_text,
     mean_text,
@@ -12,15 +11,19 @@ from nems_ethanol.reports.comparison.change_tables import (
     yearly_names,
     yearly_rows,
 )
-from nems_ethanol.reports.comparison.region import region_name, region_story, region_table
+from nems_ethanol.reports.comparison.opening import UNSIGNED_NOTE, opening
+from nems_ethanol.reports.comparison.region import region_name, region_paragraphs, region_table
 from nems_ethanol.reports.comparison.story import comparison_story, tonne_cost_text
+from nems_ethanol.reports.comparison.stress import CAUTION, range_rows, stress_story
 from nems_ethanol.reports.page import number
 from nems_ethanol.results.compare.abatement import tonne_cost
 from nems_ethanol.results.compare.comparison import Comparison
+from nems_ethanol.results.compare.conclusions import PUMP, QUOTED
 from nems_ethanol.results.compare.incidence import PARTIES
 from nems_ethanol.results.compare.peaks import peaks, years_of_change
 from nems_ethanol.results.compare.region import REGIONAL
 from nems_ethanol.results.compare.runs import ComparedRun
+from nems_ethanol.results.compare.stress import Stress
 from nems_ethanol.results.figures import FIGURES
 
 # With more runs than this, each gets only its opening sentences, and the report has its tables.
@@ -46,10 +49,19 @@ def print_comparison(comparison: Comparison, every_year: bool) -> None:
     )
     if comparison.division:
         _print_region(comparison)
-        return
+    else:
+        _print_nation(comparison, every_year)
+    for stress in comparison.stresses:
+        _print_stress(stress)
+
+
+def _print_nation(comparison: Comparison, every_year: bool) -> None:
     in_full = len(comparison.scenarios) <= RUNS_IN_FULL
     for scenario in comparison.scenarios:
-        paragraphs = comparison_story(comparison, scenario)[: None if in_full else 1]
+        paragraphs = opening(comparison, scenario) + (
+            comparison_story(comparison, scenario) if in_full else []
+        )
+        paragraphs[0] = f"{scenario.run.name}: " * (len(comparison.scenarios) > 1) + paragraphs[0]
         for text in (*paragraphs, tonne_cost_text(tonne_cost(comparison.base, scenario))):
             say("")
             say_wrapped(text)
@@ -67,7 +79,7 @@ def print_comparison(comparison: Comparison, every_year: bool) -> None:
 
 
 def _print_region(comparison: Comparison) -> None:
-    for text in (text for each in comparison.scenarios for text in region_story(comparison, each)):
+    for text in region_paragraphs(comparison):
         say("")
         say_wrapped(text)
     say("")
@@ -79,8 +91,19 @@ def _print_region(comparison: Comparison) -> None:
     say_wrapped("The report has the nation's figures too.")
 
 
+def _print_stress(stress: Stress) -> None:
+    for text in stress_story(stress):
+        say("")
+        say_wrapped(text)
+    say("")
+    rows = [[title_of(name), _unit(name), *cells] for name, cells in range_rows(stress).items()]
+    title = f"The nation's mean change a year, under all the alternatives: {stress.scenario}"
+    print_table(title, ["Figure", "Unit", "As run", "Lowest", "Highest", "Sign"], rows, 2, True)
+    say_wrapped(f"{CAUTION} {UNSIGNED_NOTE}")
+
+
 def _unit(name: str) -> str:
-    unit = FIGURES[name].unit
+    unit = (FIGURES | QUOTED)[name].unit
     if name == PUMP:
         return "c/gal"
     return "Mt" if unit.startswith("million t") else _SHORT_UNITS.get(unit, unit.replace("USD", "$"))

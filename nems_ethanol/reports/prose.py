@@ -13,9 +13,13 @@ def dollars_of(results: xr.Dataset) -> str:
     return f"{results.attrs['dollar_year']} dollars"
 
 
-def listed(words: Sequence[str]) -> str:
+def quoted(text: str) -> str:
+    return f"\N{LEFT DOUBLE QUOTATION MARK}{text}\N{RIGHT DOUBLE QUOTATION MARK}"
+
+
+def listed(words: Sequence[str], joint: str = "and") -> str:
     """As in "a, b and c"."""
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+    return f" {joint} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def years_text(years: Iterable[int]) -> str:

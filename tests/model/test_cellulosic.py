@@ -254,7 +254,7 @@ def test_a_scenario_that_changes_nothing_by_itself_says_what_to_stack_it_on():
         results = run("reference", name)
         if all(results[each].equals(run()[each]) for each in ("production_mgal", "treasury_cost_musd")):
             description = read_scenario(name).content.description
-            assert f"Stack it on {MANDATE}" in description or "use with nems2006" in description, name
+            assert description.endswith((f"only on top of {MANDATE}", "only in nems2006")), name
         if name in ON_PLANTS_AND_CROPS:
             comparison = compare({"base": run(), name: results})
             assert MANDATE in comparison_story(comparison, comparison.scenarios[0])[0]

@@ -14,6 +14,7 @@ from nems_ethanol import InputError, compare, project
 from nems_ethanol.cli.run import _print_headline
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.model.parts import TABLES
+from nems_ethanol.reports.comparison.opening import opening
 from nems_ethanol.reports.comparison.story import comparison_story
 from nems_ethanol.results.compare.abatement import tonne_cost
 from nems_ethanol.results.compare.input_topics import topic_of
@@ -31,7 +32,8 @@ def against(scenario, reverse=False, **options):
 
 
 def story(comparison):
-    return " ".join(comparison_story(comparison, comparison.scenarios[0]))
+    scenario = comparison.scenarios[0]
+    return " ".join([*opening(comparison, scenario), *comparison_story(comparison, scenario)])
 
 
 def national_change(scenario, name, first=2028, last=2030):

@@ -6,12 +6,13 @@ from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports.page import TextTable, number
 from nems_ethanol.results.compare.comparison import Comparison
+from nems_ethanol.results.compare.conclusions import PUMP, QUOTED
 from nems_ethanol.results.compare.peaks import HEADLINE, peaks
 from nems_ethanol.results.compare.runs import ComparedRun
 from nems_ethanol.results.compare.totals import DISCOUNTED, SUMMED, total_unit
 from nems_ethanol.results.figures import FIGURES
 
-PUMP = "gasoline_pool_price"
+_KNOWN = FIGURES | QUOTED
 PUMP_NOTE = (
     "The change at the pump is that in the wholesale cost of a gallon of finished gasoline, with its RINs "
     "and credits, if all of it is passed on to drivers."
@@ -30,7 +31,11 @@ def change_text(name: str, change: float) -> str:
     """The change at the pump is in cents, as it is quoted."""
     if name == PUMP:
         return number(100 * change, 2, signed=True)
-    return number(change, FIGURES[name].decimals, signed=True)
+    return number(change, _KNOWN[name].decimals, signed=True)
+
+
+def level_text(name: str, level: float) -> str:
+    return change_text(name, level).lstrip("+")
 
 
 def input_amount(value: object) -> str:
@@ -40,12 +45,12 @@ def input_amount(value: object) -> str:
 
 
 def title_of(name: str) -> str:
-    return "Gasoline at the pump" if name == PUMP else FIGURES[name].title
+    return "Gasoline at the pump" if name == PUMP else _KNOWN[name].title
 
 
 def unit_of(name: str, comparison: Comparison) -> str:
     dollars = comparison.dollar_year
-    return f"{dollars} cents/gal" if name == PUMP else FIGURES[name].unit_in(dollars)
+    return f"{dollars} cents/gal" if name == PUMP else _KNOWN[name].unit_in(dollars)
 
 
 def mean_text(scenario: ComparedRun, name: str) -> str:

@@ -36,4 +36,5 @@ def comparison_record(comparison: Comparison) -> dict[str, Any]:
         "warnings": comparison.warnings(),
         "totals": comparison.totals(),
         **({"division": region_record(comparison)} if comparison.division else {}),
+        **({"stress": [each.record() for each in comparison.stresses]} if comparison.stresses else {}),
     }

@@ -1,5 +1,6 @@
 """The sections of a comparison's report on farms, on who pays and on who gains."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,15 +8,16 @@ import numpy as np
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports import charts
-from nems_ethanol.reports.charts import INK, bars, line, over_time
+from nems_ethanol.reports.charts import INK, bars, frame_layout, line, over_time
 from nems_ethanol.reports.comparison.blocks import (
+    BASE_GREY,
     changes_panel,
     means_table,
     run_control,
     runs_table,
 )
 from nems_ethanol.reports.comparison.story import FARM_PROGRAMMES
-from nems_ethanol.reports.page import Block, Panel, number
+from nems_ethanol.reports.page import Block, Panel, View, merged, number
 from nems_ethanol.results.compare.comparison import Comparison
 from nems_ethanol.results.compare.incidence import PARTIES
 from nems_ethanol.results.compare.land_use import land_use
@@ -49,6 +51,8 @@ _PAYERS = {
     "Diesel buyers": (charts.GREEN, ("diesel_fuel_bill_musd",)),
     "Other biofuels' makers": (charts.TEAL, ("other_fuels_surplus_musd",)),
 }
+_SMALLEST_BAR = 0.01  # Of the largest.
+_NO_GAIN = {"text": "No one gains or loses", "showarrow": False, "xref": "paper", "yref": "paper"}
 
 
 def farms(comparison: Comparison) -> list[Block]:
@@ -120,6 +124,40 @@ def who_pays(comparison: Comparison) -> list[Block]:
     ]
 
 
+def gains_panel(comparison: Comparison) -> Panel:
+    """Each party's mean gain, without the smallest. One that the curves' steps could explain is grey."""
+    frames = []
+    for each in comparison.scenarios:
+        gains = {party: float(each.gains[party].mean()) for party in PARTIES if party != "added_costs"}
+        doubts = {party: each.doubt_about(party) / len(comparison.years) for party in gains}
+        gains["treasury"], doubts["treasury"] = -each.mean_change("treasury_cost_musd"), 0.0
+        least = max(_SMALLEST_BAR * max(map(abs, gains.values())), 0.5)
+        shown = sorted((party for party in gains if abs(gains[party]) >= least), key=gains.__getitem__)
+        colours = [
+            BASE_GREY
+            if abs(gains[party]) <= doubts[party]
+            else charts.INDIGO
+            if gains[party] > 0
+            else charts.ROSE
+            for party in shown
+        ]
+        trace = {
+            "type": "bar",
+            "orientation": "h",
+            "x": [round(gains[party], 1) for party in shown],
+            "y": ["<br>".join(textwrap.wrap(PARTIES.get(party, "The treasury"), 22)) for party in shown],
+            "marker": {"color": colours},
+            "hovertemplate": "%{y}: %{x:+,.0f}<extra></extra>",
+        }
+        frames.append({"traces": [trace], "annotations": [] if shown else [_NO_GAIN]})
+    unit = FIGURES["treasury_cost_musd"].unit_in(comparison.dollar_year)
+    layout = frame_layout(
+        f"Who gains and who loses, {year_spans(comparison.years)}", f"Mean gain ({unit})", "", 500
+    )
+    changes = {"showlegend": False, "yaxis": {"type": "category", "tickfont": {"size": 12}}}
+    return Panel([run_control(comparison)], [View("frames", merged(layout, changes))], {"frames": frames})
+
+
 def who_gains(comparison: Comparison) -> list[Block]:
     def gain(scenario: ComparedRun, party: str) -> str:
         shares, mean = scenario.shares_of_treasury_cost, number(scenario.gains[party].mean(), 0, signed=True)
@@ -139,4 +177,5 @@ def who_gains(comparison: Comparison) -> list[Block]:
         "pay the federal excise, which goes to the highway fund. In a case with no corn balance sheet, "
         "growers' gain is net of what other buyers of corn lose.",
         runs_table(comparison, ["Mean gain a year", "Unit"], rows),
+        gains_panel(comparison),
     ]

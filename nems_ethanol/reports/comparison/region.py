@@ -7,13 +7,15 @@ import numpy as np
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports.comparison.blocks import run_control, runs_table
-from nems_ethanol.reports.comparison.change_tables import PUMP, change_text, unit_of
-from nems_ethanol.reports.comparison.story import FARM_PROGRAMMES, difference, period_of, what_differs
+from nems_ethanol.reports.comparison.change_tables import change_text, level_text, unit_of
+from nems_ethanol.reports.comparison.opening import opening_chart
+from nems_ethanol.reports.comparison.story import FARM_PROGRAMMES, difference, period_of, what_it_is
 from nems_ethanol.reports.page import Block, TextTable, number
 from nems_ethanol.reports.prose import usd_millions
 from nems_ethanol.reports.run.plants import PLANTS_NOTE
 from nems_ethanol.reports.run.state_map import state_map
 from nems_ethanol.results.compare.comparison import Comparison
+from nems_ethanol.results.compare.conclusions import PUMP
 from nems_ethanol.results.compare.region import (
     PLANT_KEYS,
     REGIONAL,
@@ -44,10 +46,18 @@ def region_story(comparison: Comparison, scenario: ComparedRun) -> list[str]:
     means = f"These are means a year {period_of(comparison)}, in {comparison.dollar_year} dollars."
     gains = regional_gains(scenario, comparison.terms.place)
     return [
-        f"{what_differs(comparison, scenario)} {means}",
+        f"{what_it_is(comparison, scenario)} {means}",
         _plants(comparison, scenario, gains["plants"]),
         _growers(comparison, scenario, gains["growers"]),
         _drivers(comparison, scenario, gains["drivers"]),
+    ]
+
+
+def region_paragraphs(comparison: Comparison) -> list[str]:
+    return [
+        f"{each.run.name}: " * (at == 0 and len(comparison.scenarios) > 1) + text
+        for each in comparison.scenarios
+        for at, text in enumerate(region_story(comparison, each))
     ]
 
 
@@ -143,7 +153,7 @@ def region_table(comparison: Comparison) -> TextTable:
         [
             FIGURES[name].title,
             unit_of(name, comparison),
-            change_text(name, comparison.base.figures[name][place].mean()).lstrip("+"),
+            level_text(name, comparison.base.figures[name][place].mean()),
             *(change_text(name, each.changes[name][place].mean()) for each in comparison.scenarios),
         ]
         for name in REGIONAL[0 if has_plants else REGIONAL.index("grower_surplus_musd") :]
@@ -153,8 +163,8 @@ def region_table(comparison: Comparison) -> TextTable:
 
 
 def region_blocks(comparison: Comparison) -> list[Block]:
-    blocks: list[Block] = [text for each in comparison.scenarios for text in region_story(comparison, each)]
-    blocks.append(region_table(comparison))
+    blocks: list[Block] = [*region_paragraphs(comparison)]
+    blocks += [opening_chart(comparison), region_table(comparison)]
     for scenario in comparison.scenarios if comparison.have_plants and comparison.division else ():
         table = plant_changes(comparison.base, scenario)
         table = table[table["division"] == comparison.base.case.divisions[comparison.terms.place - 1].number]

@@ -1,6 +1,6 @@
 """A comparison's report.html."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +18,6 @@ from nems_ethanol.reports.comparison.blocks import (
     runs_table,
 )
 from nems_ethanol.reports.comparison.change_tables import (
-    PUMP,
     PUMP_NOTE,
     STEP_NOTE,
     input_amount,
@@ -31,14 +30,17 @@ from nems_ethanol.reports.comparison.change_tables import (
 )
 from nems_ethanol.reports.comparison.gains import farms, land_use_blocks, who_gains, who_pays
 from nems_ethanol.reports.comparison.limits import limit_blocks
+from nems_ethanol.reports.comparison.opening import opening, opening_chart, opening_table
 from nems_ethanol.reports.comparison.region import map_blocks, region_blocks, region_name
 from nems_ethanol.reports.comparison.story import comparison_story, tonne_cost_text
-from nems_ethanol.reports.names import readable, with_readable_keys
+from nems_ethanol.reports.comparison.stress import stress_blocks
+from nems_ethanol.reports.names import capitalised, readable, with_readable_keys
 from nems_ethanol.reports.page import Block, Notice, Panel, Section, TextTable, number, write_page
 from nems_ethanol.reports.run.limits import buyout_notes
 from nems_ethanol.reports.run.report import NET_OF_CREDITS
 from nems_ethanol.results.compare.abatement import tonne_cost
 from nems_ethanol.results.compare.comparison import Comparison
+from nems_ethanol.results.compare.conclusions import PUMP
 from nems_ethanol.results.compare.input_topics import topic_of
 from nems_ethanol.results.compare.peaks import SMALLEST_MOVE
 from nems_ethanol.results.compare.price_parts import PARTS
@@ -64,18 +66,19 @@ _PART_COLOURS = (charts.SAND, charts.ROSE, charts.INDIGO, charts.WINE, charts.CY
 def comparison_sections(comparison: Comparison) -> list[Section]:
     warnings = comparison.warnings()
     notices = [Notice("Before you quote these figures", warnings)] if warnings else []
-    told = [comparison_story(comparison, each) for each in comparison.scenarios]
-    # With several runs each has one paragraph, so that no sentence can be taken for another run's.
-    stories = told[0] if len(told) == 1 else [" ".join(paragraphs) for paragraphs in told]
+    openings, stories = (_paragraphs(comparison, tell) for tell in (opening, comparison_story))
+    first = [
+        Section("In brief", [*notices, *openings, opening_chart(comparison), *opening_table(comparison)])
+    ]
+    if comparison.division:
+        first = [
+            Section(region_name(comparison), [*notices, *region_blocks(comparison)]),
+            Section("The nation, in brief", [*openings, *opening_table(comparison)]),
+        ]
     return [
-        *(
-            [Section(region_name(comparison), [*notices, *region_blocks(comparison)])]
-            if comparison.division
-            else []
-        ),
-        Section("The nation, in brief", stories)
-        if comparison.division
-        else Section("In brief", [*notices, *stories]),
+        *first,
+        *([Section("Which signs hold", signs)] if (signs := stress_blocks(comparison)) else []),
+        Section(f"What happens over {year_spans(comparison.years)}", stories),
         *([Section("States", states)] if (states := map_blocks(comparison)) else []),
         Section("What differed in the inputs", _inputs(comparison)),
         *([Section("Largest changes", moved)] if (moved := _largest_changes(comparison)) else []),
@@ -110,6 +113,14 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
     ]
 
 
+def _paragraphs(comparison: Comparison, tell: Callable[[Comparison, ComparedRun], list[str]]) -> list[Block]:
+    """With several runs each has one paragraph, so that no sentence can be taken for another run's."""
+    told = [(each.run.name, tell(comparison, each)) for each in comparison.scenarios]
+    if len(told) == 1:
+        return list(told[0][1])
+    return [f"{name}: {' '.join(paragraphs)}" for name, paragraphs in told]
+
+
 def write_report(comparison: Comparison, path: Path) -> None:
     sections = comparison_sections(comparison)
     others = (
@@ -130,7 +141,7 @@ def _inputs(comparison: Comparison) -> list[Block]:
             continue
         rows = [
             [
-                _capitalised(topic_of(each.input).phrase),
+                capitalised(topic_of(each.input).phrase.removeprefix("the ")),
                 each.input,
                 with_readable_keys(each.where),
                 each.years,
@@ -144,11 +155,6 @@ def _inputs(comparison: Comparison) -> list[Block]:
         columns = ["Input", "Its key", "Where", "Years", "Largest change", "Unit", "Base", "This run"]
         blocks += [f"{scenario.run.name}:", TextTable(columns, rows, left=6)]
     return blocks
-
-
-def _capitalised(phrase: str) -> str:
-    phrase = phrase.removeprefix("the ")
-    return phrase[:1].upper() + phrase[1:]
 
 
 def _largest_changes(comparison: Comparison) -> list[Block]:

@@ -10,10 +10,9 @@ from nems_ethanol.reports.comparison.change_tables import input_amount
 from nems_ethanol.reports.comparison.limits import limit_story
 from nems_ethanol.reports.names import with_readable_keys
 from nems_ethanol.reports.page import number
-from nems_ethanol.reports.prose import listed, usd, usd_millions, years_text
+from nems_ethanol.reports.prose import listed, quoted, usd, usd_millions, years_text
 from nems_ethanol.results.compare.abatement import TonneCost
 from nems_ethanol.results.compare.comparison import Comparison
-from nems_ethanol.results.compare.incidence import OF_CORN
 from nems_ethanol.results.compare.input_changes import InputChange
 from nems_ethanol.results.compare.input_topics import topic_of
 from nems_ethanol.results.compare.land_use import land_use
@@ -89,21 +88,25 @@ def _unbuilt(comparison: Comparison, scenario: ComparedRun) -> str:
 
 
 def comparison_story(comparison: Comparison, scenario: ComparedRun) -> list[str]:
-    """Paragraphs on the inputs and the largest effects, on prices, and on who pays."""
-    opening = what_differs(comparison, scenario)
+    """What follows the opening: paragraphs on the largest effects, on prices, and on who pays."""
     period = period_of(comparison)
     if not any(np.nan_to_num(values[NATION]).round(4).any() for values in scenario.changes.values()):
-        return [f"{opening} No national figure differs {period}. {_unbuilt(comparison, scenario)}".strip()]
+        return [f"No national figure differs {period}. {_unbuilt(comparison, scenario)}".strip()]
     if not peaks(comparison.base, scenario):
         least = f"{SMALLEST_MOVE:.1%} of the market's size"
         unmoved = f"No headline figure changes by more than both {least} and one step of the curves {period}."
         reasons = _unbuilt(comparison, scenario), limit_story(comparison, scenario)
-        return [" ".join(filter(None, (opening, unmoved, *reasons)))]
+        return [" ".join(filter(None, (unmoved, *reasons)))]
+    is_longer = comparison.memo is not comparison  # Or the opening has said it.
     paragraphs = (
-        (opening, _effects(comparison, scenario)),
-        (_shortage(comparison, scenario), _price(comparison, scenario), _pump(comparison, scenario)),
+        (_effects(comparison, scenario),),
+        (
+            shortage_text(comparison, scenario) * is_longer,
+            _price(comparison, scenario),
+            _pump(comparison, scenario),
+        ),
         (limit_story(comparison, scenario),),
-        (_totals(comparison, scenario), _who_pays(scenario)),
+        (_totals(comparison, scenario) * is_longer, _who_pays(scenario)),
         (_farms(comparison, scenario), _land_use(comparison, scenario)),
     )
     return [text for sentences in paragraphs if (text := " ".join(filter(None, sentences)))]
@@ -119,8 +122,22 @@ def period_of(comparison: Comparison) -> str:
     return f"{'over' if len(comparison.years) > 1 else 'in'} {year_spans(comparison.years)}"
 
 
-def what_differs(comparison: Comparison, scenario: ComparedRun) -> str:
-    names = f"The run \N{LEFT DOUBLE QUOTATION MARK}{scenario.run.name}\N{RIGHT DOUBLE QUOTATION MARK}"
+def what_it_is(comparison: Comparison, scenario: ComparedRun) -> str:
+    """In its scenarios' own words. The inputs that differ are named where those may not be all."""
+    base, run, sentences = comparison.base.case, scenario.run.case, []
+    is_described = base.name == run.name and base.overrides == run.overrides
+    for case, other, words in ((run, base, "{}"), (base, run, "The base has this, and the run does not: {}")):
+        for name in (name for name in case.scenarios if name not in other.scenarios):
+            text = case.descriptions.get(name, "").strip()
+            sentences += [words.format(text + "." * (text[-1] not in ".?!"))] if text else []
+            is_described &= bool(text)
+    if not (sentences and is_described and scenario.inputs):
+        sentences.append(_what_differs(comparison, scenario))
+    return " ".join(sentences)
+
+
+def _what_differs(comparison: Comparison, scenario: ComparedRun) -> str:
+    names = f"The run {quoted(scenario.run.name)}"
     if not scenario.inputs:
         return f"{names} has the same inputs as the base."
     topics: dict[str, list[InputChange]] = {}
@@ -178,7 +195,7 @@ def _effects(comparison: Comparison, scenario: ComparedRun) -> str:
     return " ".join(sentences)
 
 
-def _shortage(comparison: Comparison, scenario: ComparedRun) -> str:
+def shortage_text(comparison: Comparison, scenario: ComparedRun) -> str:
     short = [
         f"in {name} in {years_text(run.shortage_years)}"
         for name, run in (("the base", comparison.base), ("this run", scenario.run))
@@ -241,9 +258,7 @@ def _totals(comparison: Comparison, scenario: ComparedRun) -> str:
 
 def _who_pays(scenario: ComparedRun) -> str:
     gains = {party: float(gain.sum()) for party, gain in scenario.gains.items() if party in _PARTIES}
-    doubt = scenario.gain_within_steps
-    on_corn = scenario.corn_gain_within_steps("corn_production_million_bu")
-    doubts = {party: doubt + on_corn * (party in OF_CORN) for party in gains}
+    doubts = {party: scenario.doubt_about(party) for party in gains}
     unsigned = [party for party, gain in gains.items() if abs(gain) <= doubts[party]]
     gains["treasury"] = -scenario.total_change("treasury_cost_musd")
     least = max(_SMALLEST_PARTY * max(map(abs, gains.values())), _SMALLEST_MUSD)

@@ -40,12 +40,31 @@ def state_map(
     dollar_year: int | str,
     are_changes: bool = False,
 ) -> list[Block]:
-    """Empty unless the regions are states. `figures` are by place and frame, and `has_plants` by region.
+    """`shaded_map` with its note. It is empty unless the regions are states."""
+    if not is_by_state(results):
+        return []
+    panel = shaded_map(results, figures, frames, plant_figures, has_plants, dollar_year, are_changes)
+    text = (
+        f"A figure keeps its scale in each {frames.name.lower()}, and a white state has none. Point at a "
+        f"state's middle or at a plant for its figures. A plant's are estimates from public facts. "
+        f"The outlines are {SOURCE}."
+    )
+    return [text, panel] if panel else []
+
+
+def shaded_map(
+    results: xr.Dataset,
+    figures: Mapping[str, Floats],
+    frames: Control,
+    plant_figures: Mapping[str, tuple[Floats, int]],
+    has_plants: Any,
+    dollar_year: int | str,
+    are_changes: bool,
+) -> Panel | None:
+    """Of states or Census Divisions. `figures` are by place and frame, and `has_plants` by region.
 
     `plant_figures` has each title's values by frame and plant, and their decimals.
     """
-    if not is_by_state(results):
-        return []
     shown = {
         name: np.where(has_plants[:, None] | (name not in _OF_PLANTS), values[1:], np.nan).T
         for name, values in figures.items()
@@ -54,10 +73,11 @@ def state_map(
     shown = {
         name: each for name, each in shown.items() if np.nan_to_num(each).round(FIGURES[name].decimals).any()
     }
-    if not shown:
-        return []
     names, places = results.variables["division_name"].values.tolist(), centres(results)
-    shapes = [(at, ring) for at, name in enumerate(names) for ring in outlines(True).get(name, ())]
+    rings = outlines(is_by_state(results))
+    shapes = [(at, ring) for at, name in enumerate(names) for ring in rings.get(name, ())]
+    if not (shown and shapes):
+        return None
     data = {
         "styles": _STYLES,
         "signed": are_changes,
@@ -69,12 +89,7 @@ def state_map(
     title = "States: mean change" if are_changes else "States"
     layout = map_layout(title, np.vstack([places, *(ring for _, ring in shapes)]))
     controls = [Control("Figure", [FIGURES[name].title for name in shown]), frames]
-    text = (
-        f"A figure keeps its scale in each {frames.name.lower()}, and a white state has none. Point at a "
-        f"state's middle or at a plant for its figures. A plant's are estimates from public facts. "
-        f"The outlines are {SOURCE}."
-    )
-    return [text, Panel(controls, [View("shaded", merged(layout, {"hovermode": "closest"}))], data)]
+    return Panel(controls, [View("shaded", merged(layout, {"hovermode": "closest"}))], data)
 
 
 def _shading(name: str, values: Floats, dollar_year: int | str, are_changes: bool) -> dict[str, object]:

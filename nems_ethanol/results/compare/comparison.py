@@ -1,7 +1,8 @@
 """Runs set against a base, in the same dollars and the same years."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,10 +27,12 @@ from nems_ethanol.results.compare.price_parts import PARTS, price_parts
 from nems_ethanol.results.compare.region import plant_changes
 from nems_ethanol.results.compare.runs import ComparedRun, Run
 from nems_ethanol.results.compare.steps import curve_steps
+from nems_ethanol.results.compare.stress import Stress
 from nems_ethanol.results.compare.terms import ComparisonTerms, terms_of, to_base_dollars
 from nems_ethanol.results.compare.totals import totals_record, totals_table, yearly_table
 from nems_ethanol.results.dollars import DollarYear, is_money, with_dollar_year
 from nems_ethanol.results.figures import FIGURES, figures_of
+from nems_ethanol.results.memo_years import MEMO_LENGTH, memo_years
 from nems_ethanol.results.names import ACCOUNTS_WARNING
 from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.stored_run import SOLVER_WARNING
@@ -51,6 +54,7 @@ class Comparison:
     base: Run
     scenarios: list[ComparedRun]
     terms: ComparisonTerms
+    stresses: Sequence[Stress] = ()  # One for each scenario, if they were asked for.
 
     def __repr__(self) -> str:
         return self._synopsis().text()
@@ -97,6 +101,19 @@ class Comparison:
     def have_plants(self) -> bool:
         return all("plant" in run.results.dims for run in self.runs)
 
+    @cached_property
+    def memo(self) -> "Comparison":
+        """The same over the years that a report's opening sums up: those asked for, or else ten."""
+        if self.terms.years_were_given or len(self.years) <= MEMO_LENGTH:
+            return self
+        years = memo_years(self.years)
+        # The usual ten years would miss most of a change that begins late.
+        begins = [int(change.years[:4] or 0) for each in self.scenarios for change in each.inputs]
+        if min(begins, default=0) >= years[MEMO_LENGTH // 2]:
+            years = memo_years(self.years, min(begins))
+        terms = replace(self.terms, years=years, years_were_given=True)
+        return _compared([(run.name, run.results, run.case) for run in self.runs], terms)
+
     def cost_per_tonne(self, scenario: ComparedRun, buyouts: bool = True) -> float | None:
         """Net cost over emissions avoided, both undiscounted. `summary` says why it is None, if it is."""
         return tonne_cost(self.base, scenario, buyouts).value
@@ -141,7 +158,7 @@ class Comparison:
                 first, *others = run.case.warnings
                 more = f" Its report has {len(others)} more." if others else ""
                 found.append(f"{run.name} has a warning about its inputs. {first}{more}")
-        return found
+        return found + [warning for each in self.stresses[:1] for warning in each.warnings]
 
     def summary(self) -> list[dict[str, Any]]:
         """For each scenario, the national changes as means and at their peaks, and the cost per tonne."""
@@ -218,6 +235,8 @@ class Comparison:
         if self.have_plants:
             by_plant = [plant_changes(self.base, each) for each in self.scenarios]
             tables["plant_changes"] = pd.concat(by_plant, ignore_index=True)
+        if self.stresses:
+            tables["stress"] = pd.concat([each.table() for each in self.stresses], ignore_index=True)
         if self.division:
             own = tables["differences"]["division"] == self.division.number
             tables["division_changes"] = tables["differences"][own].reset_index(drop=True)
@@ -258,7 +277,11 @@ def compare(
     runs = {escaped(name): whole_run(results, name) for name, results in runs.items()}
     cases = {name: case_of(results) for name, results in runs.items()}
     terms = terms_of(cases, years, dollars, discount_rate_percent, division)
-    base, *others = (_run(name, runs[name], case, terms) for name, case in cases.items())
+    return _compared([(name, runs[name], case) for name, case in cases.items()], terms)
+
+
+def _compared(runs: Sequence[tuple[str, xr.Dataset, Case]], terms: ComparisonTerms) -> Comparison:
+    base, *others = (_run(*run, terms) for run in runs)
     steps = {
         name: step * (base.to_shown_dollars if is_money(FIGURES[name].unit) else np.ones(len(terms.years)))
         for name, step in curve_steps(base.results, base.case).items()

@@ -12,7 +12,7 @@ from nems_ethanol.core.schema import NATION
 from nems_ethanol.core.synopsis import Synopsis
 from nems_ethanol.model.policy.known_law import TABLE as KNOWN_LAW
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
-from nems_ethanol.results.compare.incidence import FOREIGN, SMALLEST_COST_MUSD
+from nems_ethanol.results.compare.incidence import FOREIGN, OF_CORN, SMALLEST_COST_MUSD
 from nems_ethanol.results.compare.input_changes import InputChange
 from nems_ethanol.results.compare.input_topics import is_credit
 from nems_ethanol.results.compare.limit_changes import LimitChange
@@ -101,6 +101,11 @@ class ComparedRun:
         """The same for this figure's bushels of corn. It is zero in a run with no balance sheet."""
         price = self.changes["corn_price"][NATION] * self.is_within_a_step("corn_price").all()
         return float(np.abs(price) @ np.nan_to_num(self.run.figures[bushels][NATION]))
+
+    def doubt_about(self, party: str) -> float:
+        """The most of a party's whole gain or loss that the curves' steps could explain."""
+        on_corn = self.corn_gain_within_steps("corn_production_million_bu")
+        return self.gain_within_steps + on_corn * (party in OF_CORN)
 
     def gain_abroad(self, real: bool = False) -> float:
         return float(sum((self.real_gains if real else self.gains)[party].sum() for party in FOREIGN))

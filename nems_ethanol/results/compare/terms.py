@@ -29,6 +29,7 @@ class ComparisonTerms:
     discount_rate_percent: float
     rate_was_given: bool
     place: int = NATION  # The position, after the nation's, of the region that was asked about.
+    years_were_given: bool = False
 
     @property
     def present_value_dollar_year(self) -> int:
@@ -81,9 +82,8 @@ def terms_of(
         raise InputError(Problem(f"A discount rate of {rate:g}% cannot be used.", mend, "--discount-rate"))
     window = shared if years is None else _window(years, shared)
     given = discount_rate_percent is not None
-    return ComparisonTerms(
-        base, window, shared, chosen_dollars(dollars, base), float(rate), given, _place(division, base)
-    )
+    shown, place = chosen_dollars(dollars, base), _place(division, base)
+    return ComparisonTerms(base, window, shared, shown, float(rate), given, place, years is not None)
 
 
 def _place(division: str | int | None, base: Case) -> int:

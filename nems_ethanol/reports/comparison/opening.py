@@ -1,0 +1,112 @@
+"""How a comparison opens: what the run is, its means and totals over ten years, and a chart."""
+
+import numpy as np
+
+from nems_ethanol.core.checks import year_spans
+from nems_ethanol.reports.comparison.blocks import levels_panel
+from nems_ethanol.reports.comparison.change_tables import change_text, level_text, title_of, unit_of
+from nems_ethanol.reports.comparison.story import difference, period_of, shortage_text, what_it_is
+from nems_ethanol.reports.names import capitalised
+from nems_ethanol.reports.page import Block, Panel, TextTable
+from nems_ethanol.reports.prose import listed
+from nems_ethanol.results.compare.comparison import Comparison
+from nems_ethanol.results.compare.conclusions import NET_COST, PUMP, QUOTED, Conclusion, conclusions
+from nems_ethanol.results.compare.runs import ComparedRun
+
+_GALLONS, _TONNES = "million gallons", "million tonnes of CO2e"
+# Each quoted figure in a sentence, and the unit that follows its amount.
+SUBJECTS = {
+    "consumption_mgal": ("US use of ethanol", _GALLONS),
+    "production_mgal": ("production", _GALLONS),
+    "exports_mgal": ("exports", _GALLONS),
+    "cellulosic_mgal": ("cellulosic production", _GALLONS),
+    "biomass_diesel_mgal": ("the use of biomass-based diesel", _GALLONS),
+    "delivered_price": ("the price of ethanol", "a gallon"),
+    "corn_price": ("the corn price", "a bushel"),
+    "rin_price": ("the D6 RIN price", "a gallon"),
+    PUMP: ("the price at the pump", "a gallon"),
+    "emissions_mt": ("emissions", _TONNES),
+    "treasury_cost_musd": ("the cost to the treasury", ""),
+    NET_COST: ("the net cost to the US", ""),
+    "growers_gain_musd": ("growers' surplus", ""),
+    "plants_gain_musd": ("plants' surplus", ""),
+    "drivers_gain_musd": ("drivers' surplus", ""),
+    "diesel_buyers_gain_musd": ("diesel buyers' surplus", ""),
+}
+_VOLUMES = ("consumption_mgal", "production_mgal", "exports_mgal", "cellulosic_mgal", "biomass_diesel_mgal")
+_PRICES = ("delivered_price", "corn_price", "rin_price", PUMP)
+_TOTALS = ("treasury_cost_musd", NET_COST, "emissions_mt")
+_VOLUMES_NAMED = 2
+UNSIGNED_NOTE = (
+    "A change in brackets is too small to be given a sign: the steps of the curves could explain it."
+)
+
+
+def subject_is(name: str) -> str:
+    return f"{SUBJECTS[name][0]} {'are' if name in ('exports_mgal', 'emissions_mt') else 'is'}"
+
+
+def opening(comparison: Comparison, scenario: ComparedRun) -> list[str]:
+    """A paragraph on what the run is, and one on what it changes."""
+    memo, at = comparison.memo, [each is scenario for each in comparison.scenarios].index(True)
+    changes = (shortage_text(memo, memo.scenarios[at]), means_text(memo, memo.scenarios[at]))
+    return [what_it_is(comparison, scenario), " ".join(filter(None, changes))]
+
+
+def means_text(comparison: Comparison, scenario: ComparedRun) -> str:
+    found, period = conclusions(comparison.base, scenario), period_of(comparison)
+    signed = [name for name, each in found.items() if each.sign]
+    if not set(signed) & {*_VOLUMES, *_PRICES, *_TOTALS}:
+        return f"No main volume, price or cost changes clearly {period}."
+
+    def told(names: list[str], of_all: bool = False) -> str:
+        amounts = {name: found[name].total if of_all else found[name].change for name in names}
+        return listed(
+            [f"{subject_is(name)} {difference(amounts[name], SUBJECTS[name][1])}" for name in names]
+        )
+
+    volumes = sorted((name for name in _VOLUMES if name in signed), key=lambda name: -abs(found[name].change))
+    prices, totals = ([name for name in names if name in signed] for names in (_PRICES, _TOTALS))
+    unsigned = [SUBJECTS[name][0] for name in (*_VOLUMES[:2], *_PRICES, *_TOTALS) if name not in signed]
+    means = [told(names) for names in (volumes[:_VOLUMES_NAMED], prices) if names]
+    when = (
+        f"In an average year of {year_spans(comparison.years)}"
+        if len(comparison.years) > 1
+        else capitalised(period)
+    )
+    sentences = [f"{when}, {text}" if at == 0 else capitalised(text) for at, text in enumerate(means)]
+    sentences += [f"In all {period}, {told(totals, of_all=True)}"] * bool(totals)
+    sentences += [f"There is no clear change in {listed(unsigned, 'or')}"] * bool(unsigned)
+    return f"{'. '.join(sentences)}. Money is in {comparison.dollar_year} dollars."
+
+
+def quoted_change(name: str, conclusion: Conclusion) -> str:
+    text = change_text(name, conclusion.change)
+    return text if conclusion.sign or text[0] not in "+-" else f"({text})"
+
+
+def opening_chart(comparison: Comparison) -> Panel:
+    return levels_panel(comparison, ("production_mgal", "delivered_price"))
+
+
+def opening_table(comparison: Comparison) -> list[Block]:
+    memo = comparison.memo
+    by_run = [conclusions(memo.base, each) for each in memo.scenarios]
+    has_totals = len(by_run) == 1 and len(memo.years) > 1
+    rows = []
+    for name in QUOTED:
+        first, changes = by_run[0][name], [quoted_change(name, each[name]) for each in by_run]
+        total = "" if np.isnan(first.total) else change_text(name, first.total)
+        total = f"({total})" if total and changes[0].startswith("(") else total
+        level = "" if np.isnan(first.base) else level_text(name, first.base)
+        rows.append([title_of(name), unit_of(name, memo), level, *changes, *[total] * has_totals])
+    runs = ["Change"] if len(by_run) == 1 else [each.run.name for each in memo.scenarios]
+    columns = [
+        f"Mean a year, {year_spans(memo.years)}",
+        "Unit",
+        "Base",
+        *runs,
+        *["Total change"] * has_totals,
+    ]
+    has_brackets = any(cell.startswith("(") for row in rows for cell in row[3:])
+    return [TextTable(columns, rows, left=2), *[UNSIGNED_NOTE] * has_brackets]
