@@ -17,6 +17,7 @@ from nems_ethanol.cli import (
     import_files,
     plant,
     run,
+    serve,
     sweep,
     trace,
     validate,
@@ -33,6 +34,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("run")(run.run)
+app.command("serve")(serve.serve)
 app.command("init")(cases.init)
 app.command("check")(cases.check)
 app.command("list")(cases.list_shipped)

@@ -1,0 +1,1 @@
+"""The what-if page: levers that solve the model again."""
