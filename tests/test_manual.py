@@ -8,6 +8,7 @@ import pytest
 from markets import run
 
 import nems_ethanol
+from nems_ethanol.cli.listing import ABOUT
 from nems_ethanol.files.shipped import shipped_files
 from nems_ethanol.model.parts import TABLES
 
@@ -63,11 +64,25 @@ def test_every_link_leads_to_a_file_and_a_heading():
 def test_the_reference_pages_name_everything():
     tables = nems_ethanol.result_tables(run())
     expected = {
-        "inputs.md": [*TABLES, *(value.name for spec in TABLES.values() for value in spec.values)],
         "outputs.md": [*tables, *(column for table in tables.values() for column in table)],
-        "scenarios.md": shipped_files("scenarios"),
         "python.md": nems_ethanol.__all__,
         "../README.md": [path.name for path in DOCS.glob("*.md")],
     }
     for page, names in expected.items():
         assert [name for name in names if name not in (DOCS / page).read_text(encoding="utf-8")] == [], page
+
+
+def test_list_describes_every_table_column_and_scenario(command):
+    """The manual leaves these to `list`, and says that `states` has every table."""
+    printed = " ".join(command("list", "states").out.split())
+    for name, spec in TABLES.items():
+        assert ABOUT[name] in printed
+        assert [each.name for each in spec.values if f"{name}.{each.name} (" not in printed] == []
+    scenarios, printed = command("list", "--json").json["scenarios"], command("list").out.split()
+    assert [name for name in shipped_files("scenarios") if not (scenarios[name] and name in printed)] == []
+
+
+def test_the_tables_descriptions_name_only_what_exists():
+    columns = {value.name for spec in TABLES.values() for value in spec.values}
+    assert ABOUT.keys() == TABLES.keys()
+    assert set(re.findall(r"\w+_\w+", " ".join(ABOUT.values()))) <= {*TABLES, *columns, "mandate_scopes"}

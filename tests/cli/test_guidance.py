@@ -38,6 +38,15 @@ def test_only_keys_of_the_case_are_suggested_and_listed(command, tmp_path):
     assert tables["gasoline_demand"]["keys"] == {"division": [1, 2]} and "capture_credit" not in tables
 
 
+def test_a_listed_table_has_its_rules_defaults_and_sources(command):
+    links = command("list", "--table", "links", "--json").json["tables"]["links"]
+    assert (links["optional"], links["layout"], links["years"]) == (False, "list", "interpolated")
+    assert [column["default"] for column in links["columns"].values()] == [None, None, "unlimited"]
+    printed = " ".join(command("list", "--table", "capture_credit").out.split())
+    assert "[optional, grid, any years]" in printed and "Sources Published: 26 USC 45Q" in printed
+    assert "capture_credit.duration_years  (years)  default 12\n" in command("list", "reference").out
+
+
 def test_a_table_in_the_terminal_breaks_no_word_and_loses_no_figure(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     row = [
