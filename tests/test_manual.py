@@ -8,7 +8,7 @@ import pytest
 from markets import run
 
 import nems_ethanol
-from nems_ethanol.cli.listing import ABOUT
+from nems_ethanol.cli.listing import table_descriptions
 from nems_ethanol.files.shipped import shipped_files
 from nems_ethanol.model.parts import TABLES
 
@@ -24,6 +24,7 @@ RUN_AS_PRINTED = [
     "python.md",
     "sweep.md",
     "states.md",
+    "tour.md",
 ]
 BLOCK = re.compile(
     r"(?:Save this as `(?P<file>[^`]+)`:\n\n)?```(?P<language>\w+)\n(?P<text>.*?)```", re.DOTALL
@@ -76,7 +77,7 @@ def test_list_describes_every_table_column_and_scenario(command):
     """The manual leaves these to `list`, and says that `states` has every table."""
     printed = " ".join(command("list", "states").out.split())
     for name, spec in TABLES.items():
-        assert ABOUT[name] in printed
+        assert table_descriptions()[name] in printed
         assert [each.name for each in spec.values if f"{name}.{each.name} (" not in printed] == []
     scenarios, printed = command("list", "--json").json["scenarios"], command("list").out.split()
     assert [name for name in shipped_files("scenarios") if not (scenarios[name] and name in printed)] == []
@@ -84,5 +85,9 @@ def test_list_describes_every_table_column_and_scenario(command):
 
 def test_the_tables_descriptions_name_only_what_exists():
     columns = {value.name for spec in TABLES.values() for value in spec.values}
-    assert ABOUT.keys() == TABLES.keys()
-    assert set(re.findall(r"\w+_\w+", " ".join(ABOUT.values()))) <= {*TABLES, *columns, "mandate_scopes"}
+    assert table_descriptions().keys() == TABLES.keys()
+    assert set(re.findall(r"\w+_\w+", " ".join(table_descriptions().values()))) <= {
+        *TABLES,
+        *columns,
+        "mandate_scopes",
+    }

@@ -27,8 +27,8 @@ def run_end_warnings(settings: CaseSettings, own_last_year: object, built: Build
         years = tuple(range(settings.first_year, min(own_last_year, last + YEARS_THAT_MATTER) + 1))
         if turning := list(_credits_that_turn(built, years, years.index(last))):
             message = (
-                f"Investors take the law of {last} to go on, though {' and '.join(turning)} soon after. "
-                "So the run's last years differ from those of a longer one."
+                f"Investors take the law of {last} to go on, though {' or '.join(turning)} begins or "
+                "ends soon after. So the run's last years differ from those of a longer one."
             )
             yield Problem(message, "To avoid that, run to a later year and pick out these.", key="last_year")
 
@@ -40,4 +40,4 @@ def _credits_that_turn(built: Builder, years: tuple[int, ...], last: int) -> Ite
             amounts = np.stack([np.abs(table.columns[column][last:]).sum(axis=1) for column in columns], 1)
             in_force = amounts[~np.isnan(amounts).any(axis=1)] > 0
             if (in_force != in_force[:1]).any():
-                yield f"{name} begins or ends"
+                yield name

@@ -93,7 +93,7 @@ def list_shipped(
     groups = {"cases": {name: folder / "case.toml" for name, folder in shipped_cases().items()}}
     groups |= {
         group: shipped_files(group)
-        for group in ("scenarios", "plants", "sites", "technologies", "crops", "designs")
+        for group in ("scenarios", "plants", "sites", "technologies", "crops", "designs", "stress")
     }
     documents = {
         group: {
@@ -117,4 +117,9 @@ def list_shipped(
             [name, *[both.get(each["kind"], each["kind"]) for _ in command], each["description"]]
             for name, each in files.items()
         ]
-        print_table(group.capitalize(), ["name", *command, "description"], rows, left=3)
+        print_table(
+            "Alternatives of compare --stress" if group == "stress" else group.capitalize(),
+            ["name", *command, "description"],
+            rows,
+            left=3,
+        )

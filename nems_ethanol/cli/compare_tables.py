@@ -97,7 +97,7 @@ def _print_stress(stress: Stress) -> None:
         say_wrapped(text)
     say("")
     rows = [[title_of(name), _unit(name), *cells] for name, cells in range_rows(stress).items()]
-    title = f"The nation's mean change a year, under all the alternatives: {stress.scenario}"
+    title = f"Mean change a year, under all alternatives: {stress.scenario}"
     print_table(title, ["Figure", "Unit", "As run", "Lowest", "Highest", "Sign"], rows, 2, True)
     say_wrapped(f"{CAUTION} {UNSIGNED_NOTE}")
 

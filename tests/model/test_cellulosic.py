@@ -7,7 +7,7 @@ from markets import INDEX, case, changed, failed_checks, instant, projected, run
 from nems_ethanol import InputError, charts, compare, load_case, plant_breakeven, project, result_tables
 from nems_ethanol.case.scenarios import read_scenario
 from nems_ethanol.files.shipped import shipped_files
-from nems_ethanol.reports.comparison.story import comparison_story
+from nems_ethanol.reports.comparison.opening import opening
 
 MANDATE = "cellulosic-mandate"
 TECHNOLOGIES = ["cellulosic", "cellulosic_wood", "cellulosic_energy_crops"]
@@ -257,7 +257,7 @@ def test_a_scenario_that_changes_nothing_by_itself_says_what_to_stack_it_on():
             assert description.endswith((f"only on top of {MANDATE}", "only in nems2006")), name
         if name in ON_PLANTS_AND_CROPS:
             comparison = compare({"base": run(), name: results})
-            assert MANDATE in comparison_story(comparison, comparison.scenarios[0])[0]
+            assert MANDATE in opening(comparison, comparison.scenarios[0])[1]
 
 
 def test_a_breakthrough_builds_plants_with_no_new_mandate():

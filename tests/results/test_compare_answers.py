@@ -10,13 +10,14 @@ import pandas as pd
 import pytest
 from markets import case, changed, run
 
-from nems_ethanol import InputError, compare, project
+from nems_ethanol import InputError, compare, load_case, project
 from nems_ethanol.cli.run import _print_headline
 from nems_ethanol.core.settings import CaseSettings
 from nems_ethanol.model.parts import TABLES
 from nems_ethanol.reports.comparison.opening import opening
 from nems_ethanol.reports.comparison.story import comparison_story
 from nems_ethanol.results.compare.abatement import tonne_cost
+from nems_ethanol.results.compare.conclusions import conclusions
 from nems_ethanol.results.compare.input_topics import topic_of
 from nems_ethanol.results.figures import figures_of
 from nems_ethanol.results.headline import headline_years, turning_years
@@ -116,7 +117,60 @@ def test_an_inputs_largest_change_is_found_in_the_dollars_shown():
 def test_a_window_keeps_a_cause_that_lies_before_it():
     comparison = against("drought", years=range(2030, 2033))
     assert comparison.years == [2030, 2031, 2032] and not comparison.warnings()
-    assert "the corn yield (2028)" in story(comparison)
+    assert [(each.input, each.years) for each in comparison.scenarios[0].inputs] == [
+        ("corn_sheet.yield_bu_per_acre", "2028")
+    ]
+
+
+def test_a_comparison_opens_with_the_scenarios_words_and_its_ten_year_means_and_totals():
+    comparison = against("e15-year-round")
+    described, changes = opening(comparison, comparison.scenarios[0])
+    assert described.startswith("E15 may be sold all year") and "scope" not in described
+    use, cost = (
+        national_change("e15-year-round", name, 2026, 2035)
+        for name in ("consumption_mgal", "treasury_cost_musd")
+    )
+    corn = (run("reference", "e15-year-round").corn_price - run().corn_price).sel(year=slice(2026, 2035))
+    assert changes.startswith(
+        f"In an average year of 2026-2035, US use of ethanol is {use.mean():,.0f} million gallons higher"
+    )
+    assert f"the corn price is {100 * corn.mean():.0f} cents a bushel higher" in changes
+    assert f"the cost to the treasury is ${-cost.sum():.0f} million lower" in changes
+    # Its mean at the pump is half of one step of the curves.
+    assert "no clear change in the price at the pump" in changes
+
+
+def test_the_opening_names_the_inputs_where_descriptions_do_not_tell_all():
+    repealed = against("no-45z", reverse=True)
+    assert story(repealed).startswith("The base has this, and the run does not: No 45Z")
+    dearer = project(load_case("reference", "no-45z", {"gasoline_prices*": 1.2}))
+    told = story(compare({"base": run(), "dearer": dearer}))
+    assert told.startswith("No 45Z") and "differs from the base in gasoline prices and the 45Z credit" in told
+
+
+def test_the_ten_years_follow_a_late_change_and_give_way_to_a_window():
+    late = project(changed(case(), {"table": "carbon_price", "from_year": 2038, "set": 50}))
+    assert compare({"base": run(), "late": late}).memo.years == list(range(2038, 2048))
+    assert against("45z-extended").memo.years == list(range(2026, 2036))
+    assert len(against("45z-extended", years="2024-2050").memo.years) == 27
+
+
+@pytest.mark.parametrize(
+    ("cents", "sign"),
+    [
+        ([5] * 10, 1),
+        ([-1.5] * 10, 0),  # A step of ethanol's price is about 2 cents.
+        ([3] + [0] * 9, 0),
+        ([-12] + [0] * 9, -1),  # A short shock.
+        ([12, -10] + [0] * 8, 0),
+    ],
+)
+def test_a_mean_has_a_sign_only_if_the_curves_steps_cannot_explain_it(cents, sign):
+    base = run().sel(year=slice(2026, 2035))
+    dearer = base.assign(delivered_price=base.delivered_price + np.array(cents)[:, None] / 100)
+    comparison = compare({"base": base, "dearer": dearer})
+    found = conclusions(comparison.base, comparison.scenarios[0])["delivered_price"]
+    assert (found.change, found.sign) == (pytest.approx(sum(cents) / 1000), sign)
 
 
 def test_the_command_shows_a_short_shock_at_its_size_within_80_columns(command, monkeypatch, tmp_path):

@@ -110,8 +110,8 @@ def test_a_case_of_an_earlier_release_is_tried_with_what_fits_it():
 def test_a_run_that_its_inputs_do_not_give_again_draws_a_warning():
     short = project(case(last_year=2026))
     other = short.assign(production_mgal=0.9 * short.production_mgal)
-    (warning,) = stress_of([short, other], "oil-lower").warnings()
-    assert warning.startswith("run 1 comes out otherwise")
+    warnings = stress_of([short, other], "oil-lower").warnings()
+    assert [each[:5] for each in warnings if "comes out otherwise" in each] == ["run 1"]
 
 
 @pytest.mark.parametrize(

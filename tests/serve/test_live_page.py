@@ -23,8 +23,8 @@ ONE_STEP_UP = (
     "?mandate=0.25&diesel=0.25&cellulosic=0.5&e15=5&45z_until=2030&45z=10&45q=10&carbon=10&yield=1&oil=5"
     "&gasoline=5&exports=10"
 )
-DRAWN = """name => JSON.stringify(
-    document.querySelector(`#chart-${name} .js-plotly-plot`).data.map(({ x, y, fillcolor }) => [x, y, fillcolor]))"""
+DRAWN = """name => JSON.stringify(document.querySelector(`#chart-${name} .js-plotly-plot`).data
+    .map(({ x, y, fillcolor }) => [x, y, fillcolor]))"""
 
 
 @pytest.fixture(scope="module")

@@ -5,12 +5,19 @@ import numpy as np
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.reports.comparison.blocks import levels_panel
 from nems_ethanol.reports.comparison.change_tables import change_text, level_text, title_of, unit_of
-from nems_ethanol.reports.comparison.story import difference, period_of, shortage_text, what_it_is
+from nems_ethanol.reports.comparison.story import (
+    difference,
+    period_of,
+    shortage_text,
+    unmoved_text,
+    what_it_is,
+)
 from nems_ethanol.reports.names import capitalised
 from nems_ethanol.reports.page import Block, Panel, TextTable
 from nems_ethanol.reports.prose import listed
 from nems_ethanol.results.compare.comparison import Comparison
 from nems_ethanol.results.compare.conclusions import NET_COST, PUMP, QUOTED, Conclusion, conclusions
+from nems_ethanol.results.compare.peaks import peaks
 from nems_ethanol.results.compare.runs import ComparedRun
 
 _GALLONS, _TONNES = "million gallons", "million tonnes of CO2e"
@@ -48,6 +55,8 @@ def subject_is(name: str) -> str:
 
 def opening(comparison: Comparison, scenario: ComparedRun) -> list[str]:
     """A paragraph on what the run is, and one on what it changes."""
+    if not peaks(comparison.base, scenario):
+        return [what_it_is(comparison, scenario), unmoved_text(comparison, scenario)]
     memo, at = comparison.memo, [each is scenario for each in comparison.scenarios].index(True)
     changes = (shortage_text(memo, memo.scenarios[at]), means_text(memo, memo.scenarios[at]))
     return [what_it_is(comparison, scenario), " ".join(filter(None, changes))]

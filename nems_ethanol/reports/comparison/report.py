@@ -32,7 +32,7 @@ from nems_ethanol.reports.comparison.gains import farms, land_use_blocks, who_ga
 from nems_ethanol.reports.comparison.limits import limit_blocks
 from nems_ethanol.reports.comparison.opening import opening, opening_chart, opening_table
 from nems_ethanol.reports.comparison.region import map_blocks, region_blocks, region_name
-from nems_ethanol.reports.comparison.story import comparison_story, tonne_cost_text
+from nems_ethanol.reports.comparison.story import comparison_story, period_of, tonne_cost_text
 from nems_ethanol.reports.comparison.stress import stress_blocks
 from nems_ethanol.reports.names import capitalised, readable, with_readable_keys
 from nems_ethanol.reports.page import Block, Notice, Panel, Section, TextTable, number, write_page
@@ -78,7 +78,7 @@ def comparison_sections(comparison: Comparison) -> list[Section]:
     return [
         *first,
         *([Section("Which signs hold", signs)] if (signs := stress_blocks(comparison)) else []),
-        Section(f"What happens over {year_spans(comparison.years)}", stories),
+        *([Section(f"What happens {period_of(comparison)}", stories)] if stories else []),
         *([Section("States", states)] if (states := map_blocks(comparison)) else []),
         Section("What differed in the inputs", _inputs(comparison)),
         *([Section("Largest changes", moved)] if (moved := _largest_changes(comparison)) else []),
@@ -118,7 +118,7 @@ def _paragraphs(comparison: Comparison, tell: Callable[[Comparison, ComparedRun]
     told = [(each.run.name, tell(comparison, each)) for each in comparison.scenarios]
     if len(told) == 1:
         return list(told[0][1])
-    return [f"{name}: {' '.join(paragraphs)}" for name, paragraphs in told]
+    return [f"{name}: {' '.join(paragraphs)}" for name, paragraphs in told if paragraphs]
 
 
 def write_report(comparison: Comparison, path: Path) -> None:

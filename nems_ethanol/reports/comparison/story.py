@@ -87,16 +87,21 @@ def _unbuilt(comparison: Comparison, scenario: ComparedRun) -> str:
     )
 
 
-def comparison_story(comparison: Comparison, scenario: ComparedRun) -> list[str]:
-    """What follows the opening: paragraphs on the largest effects, on prices, and on who pays."""
+def unmoved_text(comparison: Comparison, scenario: ComparedRun) -> str:
+    """For a run that moves no headline figure."""
     period = period_of(comparison)
     if not any(np.nan_to_num(values[NATION]).round(4).any() for values in scenario.changes.values()):
-        return [f"No national figure differs {period}. {_unbuilt(comparison, scenario)}".strip()]
+        return f"No national figure differs {period}. {_unbuilt(comparison, scenario)}".strip()
+    least = f"{SMALLEST_MOVE:.1%} of the market's size"
+    unmoved = f"No headline figure changes by more than both {least} and one step of the curves {period}."
+    reasons = _unbuilt(comparison, scenario), limit_story(comparison, scenario)
+    return " ".join(filter(None, (unmoved, *reasons)))
+
+
+def comparison_story(comparison: Comparison, scenario: ComparedRun) -> list[str]:
+    """What follows the opening: paragraphs on the largest effects, on prices, and on who pays."""
     if not peaks(comparison.base, scenario):
-        least = f"{SMALLEST_MOVE:.1%} of the market's size"
-        unmoved = f"No headline figure changes by more than both {least} and one step of the curves {period}."
-        reasons = _unbuilt(comparison, scenario), limit_story(comparison, scenario)
-        return [" ".join(filter(None, (unmoved, *reasons)))]
+        return []
     is_longer = comparison.memo is not comparison  # Or the opening has said it.
     paragraphs = (
         (_effects(comparison, scenario),),
