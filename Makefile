@@ -7,29 +7,35 @@ UV := $(BIN)/uv --quiet
 PROGRAM := NEMS_ETHANOL="$(abspath $(BIN))/nems-ethanol"
 WHEEL_PYTHON ?= $(BIN)/python
 
-.PHONY: run test test-wheel test-lowest test-pyam lint benchmark
+.PHONY: run serve test test-wheel test-readme test-lowest test-pyam lint benchmark
 
 run: $(VENV)/.run
 	$(BIN)/nems-ethanol run
 
+serve: $(VENV)/.serve
+	$(BIN)/nems-ethanol serve
+
 test: $(VENV)/.test
 	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist loadgroup
 
-# The main commands, from a wheel with its EXTRAS and the newest libraries that WHEEL_PYTHON can install.
-test-wheel: $(VENV)/.run $(BIN)/uv
+# The main commands or the README's, from a wheel with its EXTRAS and the newest libraries for WHEEL_PYTHON.
+test-wheel: COMMANDS = main
+test-readme: COMMANDS = readme
+test-readme: EXTRAS = serve
+test-wheel test-readme: $(VENV)/.run $(BIN)/uv
 	$(UV) venv --clear --python $(WHEEL_PYTHON) $(VENV)/wheel
 	$(UV) build --wheel --python $(VENV)/wheel --out-dir $(VENV)/wheel
 	$(UV) pip install --python $(VENV)/wheel "$$(echo $(VENV)/wheel/*.whl)[$(EXTRAS)]" pytest
 	$(PROGRAM) EXTRAS=$(EXTRAS) $(VENV)/wheel/bin/pytest --quiet --noconftest \
-		tests/environments/test_main_commands.py
+		tests/environments/test_$(COMMANDS)_commands.py
 
 # The main commands, and the code that leans most on a library, on the lowest versions in pyproject.toml.
 test-lowest: $(VENV)/.run $(BIN)/uv
 	$(UV) venv --clear --python $(BIN)/python $(VENV)/lowest
 	$(UV) pip install --python $(VENV)/lowest --resolution lowest-direct --only-binary :all: \
-		--requirements pyproject.toml --extra ensemble --extra geotiff
+		--requirements pyproject.toml --extra ensemble --extra geotiff --extra serve
 	$(UV) pip install --python $(VENV)/lowest --editable . pytest hypothesis
-	$(PROGRAM) EXTRAS=ensemble,geotiff $(VENV)/lowest/bin/pytest --quiet \
+	$(PROGRAM) EXTRAS=ensemble,geotiff,serve $(VENV)/lowest/bin/pytest --quiet \
 		tests/environments/test_lowest_versions.py tests/environments/test_main_commands.py \
 		tests/files/test_netcdf.py tests/plant/test_geotiff.py tests/results/test_selections.py
 

@@ -13,6 +13,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import xarray as xr
+from serving import answer_to, served
 
 PROGRAM = Path(sys.executable).with_name("nems-ethanol")
 STORED = Path(__file__).parents[1] / "stored/format-1"
@@ -73,6 +74,15 @@ def test_cases_comparisons_and_exports():
     succeed("compare", STORED / "short-run", "run", "--out", "comparison")
     for kind in ("iamc", "xlsx", "nems", "lp"):
         succeed("export", STORED / "short-run", "--format", kind, "--out", f"export.{kind}")
+
+
+def test_the_page_is_served_or_names_the_extra_that_it_needs():
+    if "serve" in os.environ["EXTRAS"]:
+        with served("nems2006", [PROGRAM]) as (address, _):
+            assert b"Baseline" in answer_to(address, "?carbon=20")
+    else:
+        refused = attempt("serve")
+        assert refused.returncode == 2 and "[serve]" in refused.stderr
 
 
 def test_an_import_is_a_scenario():

@@ -6,6 +6,7 @@ import tomllib
 import numpy as np
 import pytest
 from markets import case, run
+from serving import question
 
 from nems_ethanol import SolverError, load_case
 from nems_ethanol.serve import what_if
@@ -32,23 +33,10 @@ def mean_change(model, query, figure):
 def asker(model):
     """It sends what the page sends for a query, and gives what the page would be told."""
     client = application(model).test_client()
-    (callback,) = (each for each in client.get("/_dash-dependencies").json if "tiles" in each["output"])
-    outputs = [
-        dict(zip(("id", "property"), each.split("."), strict=True))
-        for each in callback["output"].strip(".").split("...")
+    callbacks = client.get("/_dash-dependencies").json
+    return lambda query: client.post("/_dash-update-component", json=question(callbacks, query)).json[
+        "response"
     ]
-
-    def ask(query):
-        inputs = [{"id": "asked", "property": "data", "value": query}]
-        body = {
-            "output": callback["output"],
-            "outputs": outputs,
-            "inputs": inputs,
-            "changedPropIds": ["asked.data"],
-        }
-        return client.post("/_dash-update-component", json=body).json["response"]
-
-    return ask
 
 
 @pytest.mark.parametrize(

@@ -44,6 +44,16 @@ _VOLUMES = ("consumption_mgal", "production_mgal", "exports_mgal", "cellulosic_m
 _PRICES = ("delivered_price", "corn_price", "rin_price", PUMP)
 _TOTALS = ("treasury_cost_musd", NET_COST, "emissions_mt")
 _VOLUMES_NAMED = 2
+_HIDDEN = 3  # Times the mean.
+# By the input that calls for each.
+_CAUTIONS = {
+    "gasoline_demand.demand_mgal": (
+        "Drivers buy a different amount of fuel, whose worth to them is not counted."
+    ),
+    "corn_market.usd_per_bu": (
+        "Corn's baseline price is changed and the crop is not, so that is a transfer and no real cost."
+    ),
+}
 UNSIGNED_NOTE = (
     "A change in brackets is too small to be given a sign: the steps of the curves could explain it."
 )
@@ -58,12 +68,29 @@ def opening(comparison: Comparison, scenario: ComparedRun) -> list[str]:
     if not peaks(comparison.base, scenario):
         return [what_it_is(comparison, scenario), unmoved_text(comparison, scenario)]
     memo, at = comparison.memo, [each is scenario for each in comparison.scenarios].index(True)
-    changes = (shortage_text(memo, memo.scenarios[at]), means_text(memo, memo.scenarios[at]))
+    summed = memo.scenarios[at]
+    found, differing = conclusions(memo.base, summed), {change.input for change in scenario.inputs}
+    changes = (
+        shortage_text(memo, summed),
+        _means(memo, found),
+        _hidden_peak(comparison, scenario, found),
+        *(caution for name, caution in _CAUTIONS.items() if name in differing),
+    )
     return [what_it_is(comparison, scenario), " ".join(filter(None, changes))]
 
 
-def means_text(comparison: Comparison, scenario: ComparedRun) -> str:
-    found, period = conclusions(comparison.base, scenario), period_of(comparison)
+def _hidden_peak(comparison: Comparison, scenario: ComparedRun, found: dict[str, Conclusion]) -> str:
+    """On the largest change, if it is so brief or so late that the means say little of it."""
+    moved = [peak for peak in peaks(comparison.base, scenario) if peak.figure in (*_VOLUMES, *_PRICES)]
+    peak = max(moved, key=lambda peak: peak.size, default=None)
+    if peak is None or abs(peak.change) < _HIDDEN * abs(found[peak.figure].change):
+        return ""
+    amount = difference(peak.change, SUBJECTS[peak.figure][1])
+    return f"The means hide a larger change: in {peak.year}, {subject_is(peak.figure)} {amount}."
+
+
+def _means(comparison: Comparison, found: dict[str, Conclusion]) -> str:
+    period = period_of(comparison)
     signed = [name for name, each in found.items() if each.sign]
     if not set(signed) & {*_VOLUMES, *_PRICES, *_TOTALS}:
         return f"No main volume, price or cost changes clearly {period}."

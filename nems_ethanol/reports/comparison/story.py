@@ -282,8 +282,6 @@ def _who_pays(scenario: ComparedRun) -> str:
         sentences.append(
             f"Gains and losses of up to {usd_millions(max(withheld))} may come from the curves' steps alone."
         )
-    if any(change.input.partition(".")[0] == "gasoline_demand" for change in scenario.inputs):
-        sentences.append("Drivers buy a different amount of fuel, whose worth to them is not counted.")
     return " ".join(sentences)
 
 
@@ -300,8 +298,6 @@ def _farms(comparison: Comparison, scenario: ComparedRun) -> str:
     )
     if has_moved(acres):
         text += f" Plantings of corn are {_at_its_peak(comparison, scenario, acres, 'million acres')}."
-    if any(change.input == "corn_market.usd_per_bu" for change in scenario.inputs):
-        text += " The baseline price is changed and the crop is not, so that is a transfer and no real cost."
     return f"{text} {FARM_PROGRAMMES}"
 
 
