@@ -195,5 +195,5 @@ def _in_words(key: str) -> str:
 
 
 def _named(varied: Record) -> str:
-    words = ": ".join(filter(None, _words(varied["key"]))).removeprefix("the ")
+    words = ": ".join(filter(None, _words(varied["key"])))
     return capitalised(words) + (f" ({varied['unit']})" if varied["unit"] else "")
