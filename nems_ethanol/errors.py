@@ -3,11 +3,15 @@
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in the input: what is wrong, how to mend it, and where it is."""
+    """One fault in the input: what is wrong, how to mend it, and where it is.
+
+    `kind` marks those that a caller treats apart from the rest.
+    """
 
     message: str
     mend: str = ""
@@ -15,6 +19,7 @@ class Problem:
     row: int | None = None
     column: str | None = None
     key: str | None = None
+    kind: Literal["does_nothing"] | None = None
 
     def __str__(self) -> str:
         labelled = [("", self.file), ("row ", self.row), ("column ", self.column), ("key ", self.key)]

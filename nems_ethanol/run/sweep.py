@@ -172,7 +172,7 @@ class _SweepRuns:
         # A range often holds the case's own value, and a change that does nothing there is no fault.
         places = {f"--set {each.partition('=')[0]}" for each in case.overrides[-len(point) :]}
         for warning in case.warnings:
-            if not (warning.file in places and warning.message.endswith("so it does nothing.")):
+            if not (warning.file in places and warning.kind == "does_nothing"):
                 # One that differs from point to point only in its numbers is told once.
                 wording = re.sub(r"[\d.,]+", "", str(warning)) if warning.file in places else str(warning)
                 self.warnings.setdefault((warning.file, wording), str(warning))

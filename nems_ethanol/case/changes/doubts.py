@@ -45,7 +45,7 @@ def nothing_done(edit: Edit, difference: Difference, frame: Frame, has_effects: 
         cause, mend = "The change scales cells that are zero or unlimited", "Use set, or check its years."
     else:
         cause, mend = "The change gives the values that the table has already", "Check its figures."
-    return Problem(f"{cause}, so it does nothing.", mend, edit.place)
+    return Problem(f"{cause}, so it does nothing.", mend, edit.place, kind="does_nothing")
 
 
 def doubts(
