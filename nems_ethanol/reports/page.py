@@ -55,7 +55,10 @@ class Tiles:
 
 @dataclass(frozen=True)
 class TextTable:
-    """Formatted cells. The first `left` columns are flush left, and the `marked` rows stand out."""
+    """Formatted cells. The first `left` columns are flush left, and the `marked` rows stand out.
+
+    On a phone, the other flush-left columns go under the first, to leave room for the numbers.
+    """
 
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -179,23 +182,24 @@ def _block(block: Block) -> dict[str, object]:
         return {"kind": type(block).__name__.lower(), **vars(block)}
     if isinstance(block, TextTable):
         numeric = [position >= block.left for position in range(len(block.columns))]
-        return {"kind": "table", "numeric": numeric, **vars(block)}
+        return _table(block, numeric)
     if isinstance(block, pd.DataFrame):
         numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in block.dtypes]
         rows = [[_cell(value) for value in row] for row in block.itertuples(index=False)]
-        return {
-            "kind": "table",
-            "columns": list(block.columns),
-            "numeric": numeric,
-            "rows": rows,
-            "marked": (),
-        }
+        return _table(TextTable(list(block.columns), rows), numeric)
     if isinstance(block, Panel):
         views = [{"kind": view.kind, "layout": view.layout, "traces": view.traces} for view in block.views]
         content = {"views": views, "data": block.data}
         text = json.dumps(content, default=_array_as_json, allow_nan=False, separators=(",", ":"))
         return {"kind": "panel", "json": _inside_script(text), **vars(block)}
     return {"kind": "chart", "json": _inside_script(block.to_json())}
+
+
+def _table(table: TextTable, numeric: list[bool]) -> dict[str, object]:
+    folded = range(1, numeric.index(True) if any(numeric) else 0)
+    names = {at: "" if table.columns[at] == "Unit" else f"{table.columns[at]}: " for at in folded}
+    below = ["\n".join(f"{names[at]}{row[at]}" for at in folded if row[at]) for row in table.rows]
+    return {"kind": "table", "numeric": numeric, "folded": folded, "below": below, **vars(table)}
 
 
 def _array_as_json(array: np.ndarray | Packed) -> object:

@@ -8,14 +8,18 @@ import xarray as xr
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.part import VOLUME
 from nems_ethanol.reports.charts import GREEN, INDIGO, ROSE, Trace, volume_text
-from nems_ethanol.reports.page import Block, Control, Panel, View, label
+from nems_ethanol.reports.page import Block, Control, Layout, Panel, View, label
 from nems_ethanol.reports.run.outlines import SOURCE, centres, is_by_state, map_layout, outlines
 
 SMALLEST_FLOW_MGAL = 0.05
 # Past this many, labels would hide the map, and are left to the hover text.
 LABELLED = 20
-# How far along a flow its line's points lie, then its arrow's two, and then its label.
-_SHARES = np.array([*np.linspace(0, 1, 7), 0.64, 0.65, 0.45])
+# How far along a flow its label may lie, in order of choice.
+_LABEL_SHARES = (0.45, 0.35, 0.55, 0.8, 0.25)
+# How far along it its line's points lie, and then its arrow's two.
+_SHARES = (*np.linspace(0, 1, 7), 0.64, 0.65)
+# In pixels: the least room that a page gives the map, and a label's height and the width of its letters.
+_MAP_WIDTH, _MAP_HEIGHT, _LABEL_HEIGHT, _LETTER_WIDTH = 800, 460, 19, 9
 _NOTE = {"showarrow": False, "bgcolor": "#ffffffcc"}
 
 
@@ -45,7 +49,7 @@ def flow_blocks(results: xr.Dataset) -> list[Block]:
     # With no outlines, the axes say where the places are.
     points = np.vstack([places - 4, places + 4, *rings])
     view = View("frames", map_layout(f"Shipments between divisions ({VOLUME})", points, not rings), backdrop)
-    frames = _frames(results, places, [label(name) for name in names])
+    frames = _frames(results, places, [label(name) for name in names], _scale(view.layout))
     years = Control("Year", results.variables["year"].values.tolist())
     return [text, Panel([years], [view], {"frames": frames})]
 
@@ -59,7 +63,14 @@ def _outlines(places: Floats, by_state: bool) -> dict[str, list[Floats]]:
     )
 
 
-def _frames(results: xr.Dataset, places: Floats, names: list[str]) -> list[dict[str, Any]]:
+def _scale(layout: Layout) -> Floats:
+    """Pixels to a degree, east and north."""
+    stretch = np.array([1, layout["yaxis"]["scaleratio"]])
+    spans = np.ptp([layout[axis]["range"] for axis in ("xaxis", "yaxis")], axis=1) * stretch
+    return stretch * ([_MAP_WIDTH, _MAP_HEIGHT] / spans).min()
+
+
+def _frames(results: xr.Dataset, places: Floats, names: list[str], scale: Floats) -> list[dict[str, Any]]:
     """Each year's traces and labels. The scales are the same in all, so that years can be compared by eye."""
     divisions = results.variables["division"].values
     ends = [
@@ -78,16 +89,17 @@ def _frames(results: xr.Dataset, places: Floats, names: list[str]) -> list[dict[
     widths = (1 + (9 if few else 4) * flows / flows.max(initial=1)).round(1)
     both = np.maximum([made, used], 0)
     sizes = ((64 if few else 24) * np.sqrt(both / both.max(initial=1))).round(1)
-    paths, frames = _paths(places[pairs[:, 0]], places[pairs[:, 1]]), []
+    origins, destinations = places[pairs.T]
+    paths, spots = (_paths(origins, destinations, np.array(each)) for each in (_SHARES, _LABEL_SHARES))
+    frames = []
     for row, year in enumerate(flows):
         traces: list[Trace] = []
-        notes = []
-        for rank, pair in enumerate(np.argsort(-year)[: (year >= SMALLEST_FLOW_MGAL).sum()].tolist()):
+        drawn = np.argsort(-year)[: (year >= SMALLEST_FLOW_MGAL).sum()]
+        for rank, pair in enumerate(drawn.tolist()):
             (x, y), amount = paths[pair].tolist(), volume_text(year[pair])
             hover = f"{names[pairs[pair, 0]]} to {names[pairs[pair, 1]]}<br>{amount} million gallons"
             traces += _arrow(x, y, float(widths[row, pair]), hover, in_legend=rank == 0)
-            font = {"color": INDIGO, "size": 12}
-            notes.append({"x": x[-1], "y": y[-1], "text": f"<b>{amount}</b>", "font": font, **_NOTE})
+        notes = _flow_labels(spots[drawn[:LABELLED]], year[drawn[:LABELLED]], scale)
         trade = list(map(_trade_text, imports[row], exports[row]))
         hovers = [
             f"{name}<br>makes {volume_text(made[row, at])}<br>uses {volume_text(used[row, at])}{trade[at]}"
@@ -96,24 +108,41 @@ def _frames(results: xr.Dataset, places: Floats, names: list[str]) -> list[dict[
         traces += _circles(places, sizes[:, row], hovers)
         captions = [name + text for name, text in zip(names, trade, strict=True)]
         labels = _place_labels(places, captions, sizes[:, row].max(axis=0)) if few else []
-        frames.append({"traces": traces, "annotations": notes[:LABELLED] + labels})
+        frames.append({"traces": traces, "annotations": notes + labels})
     return frames
 
 
-def _paths(origins: Floats, destinations: Floats) -> Floats:
+def _flow_labels(spots: Floats, volumes: Floats, scale: Floats) -> list[dict[str, Any]]:
+    """Each takes its first spot that is clear of larger flows' labels, or is left to the hover text."""
+    notes, taken = [], list[tuple[float, float, float]]()
+    for choices, text in zip(spots, map(volume_text, volumes), strict=True):
+        half = _LETTER_WIDTH * (len(text) + 1) / 2
+        for (x, y), (east, north) in zip(choices.T.tolist(), (choices.T * scale).tolist(), strict=True):
+            if all(
+                abs(east - other_east) > half + other_half or abs(north - other_north) > _LABEL_HEIGHT
+                for other_east, other_north, other_half in taken
+            ):
+                taken.append((east, north, half))
+                font = {"color": INDIGO, "size": 12}
+                notes.append({"x": x, "y": y, "text": f"<b>{text}</b>", "font": font, **_NOTE})
+                break
+    return notes
+
+
+def _paths(origins: Floats, destinations: Floats, shares: Floats) -> Floats:
     """By pair, coordinate and share. Each flow bows to its own right, so that two on one line both show."""
     ahead = (destinations - origins)[..., None]
     right = ahead[:, ::-1] * [[1], [-1]]
-    return (origins[..., None] + _SHARES * ahead + 0.4 * _SHARES * (1 - _SHARES) * right).round(3)
+    return (origins[..., None] + shares * ahead + 0.4 * shares * (1 - shares) * right).round(3)
 
 
 def _arrow(x: list[float], y: list[float], width: float, hover: str, in_legend: bool) -> list[Trace]:
     line = {"color": INDIGO, "width": width, "shape": "spline"}
     head = {"symbol": "arrow", "angleref": "previous", "color": INDIGO, "size": [0, round(10 + 1.4 * width)]}
     return [
-        {"x": x[:-3], "y": y[:-3], "mode": "lines", "line": line, "opacity": 0.45, "hoverinfo": "skip"}
+        {"x": x[:-2], "y": y[:-2], "mode": "lines", "line": line, "opacity": 0.45, "hoverinfo": "skip"}
         | {"name": "Shipments", "showlegend": in_legend},
-        {"x": x[-3:-1], "y": y[-3:-1], "mode": "markers", "marker": head, "showlegend": False}
+        {"x": x[-2:], "y": y[-2:], "mode": "markers", "marker": head, "showlegend": False}
         | {"hoverinfo": "text", "hovertext": hover},
     ]
 

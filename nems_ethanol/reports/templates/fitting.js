@@ -1,5 +1,8 @@
 // Fits tables and charts to the reader's screen.
 
+// On a phone the list of sections would push the opening down.
+if (matchMedia("screen and (max-width: 600px)").matches) document.querySelector(".contents")?.removeAttribute("open");
+
 // A browser would break "Plant-gate" or "2024-2030" at the hyphen. A word too long for a phone still may break.
 const HYPHENATED = /((?<!\S)(?=\S{3,28}(?!\S))\S*[-\u2013/]\S+)/;
 for (const holder of document.querySelectorAll("h1, h2, p, th, td, .tile, nav a")) {
