@@ -17,6 +17,7 @@ from nems_ethanol.reports.page import Control, Panel, Section
 from nems_ethanol.reports.panel_figures import view_figure
 from nems_ethanol.reports.run.report import run_sections
 from nems_ethanol.results.compare.comparison import Comparison
+from nems_ethanol.results.dollars import in_dollars
 from nems_ethanol.results.ensemble.summary import Ensemble
 from nems_ethanol.results.figures import place_names
 from nems_ethanol.results.whole_run import whole_run
@@ -61,13 +62,17 @@ def charts(
     year: int | None = None,
     division: str | int | None = None,
     run: str | None = None,
+    dollars: int | str | None = None,
 ) -> ChartSet:
     """The charts of a run's, a comparison's or an ensemble's report, by their titles. No file is written.
 
     `year`, `division` (a name or a number) and a comparison's `run` stand for the page's menus. A chart
-    that has no such menu is drawn as it is on the page.
+    that has no such menu is drawn as it is on the page. `dollars`, a year or "nominal", is for a run.
     """
     results = _dataset_of(source)
+    if dollars is not None and not isinstance(source, xr.Dataset):
+        mend = "Leave it out. For a comparison, give it to compare."
+        raise InputError(Problem("Only a run's charts take other dollars.", mend, "charts", key="dollars"))
     choices: dict[str, Any] = {}
     if year is not None:
         choices["Year"] = _one_of(year, results["year"].values.tolist(), "year")
@@ -80,7 +85,7 @@ def charts(
     elif isinstance(source, Comparison):
         sections = comparison_sections(source)
     else:
-        sections = run_sections(results, choices.get("Year"))
+        sections = run_sections(in_dollars(results, dollars), choices.get("Year"))
     _check_menus(sections, choices)
     drawings: dict[str, Callable[[], go.Figure]] = {}
     for title, draw in _drawings(sections, choices):

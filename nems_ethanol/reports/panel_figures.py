@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 PanelData = Mapping[str, Any]
 StepColumns = dict[str, Floats]
+# The price axis is fitted to this share of the volume, and reaches this many times as high.
+BULK, HEADROOM = 0.9, 1.4
 
 
 def view_figure(panel: Panel, view: View, chosen: Sequence[int]) -> "go.Figure":
@@ -82,6 +84,25 @@ def _bars(steps: StepColumns, width: str, height: str, style: Trace) -> dict[str
     return {**style, "x": steps["start"], "width": steps[width], "y": steps[height]}
 
 
+def _bulk_height(heights: Floats, quantities: Floats) -> float:
+    order = heights.argsort(kind="stable")
+    below = quantities[order].cumsum() - quantities[order]
+    return float(heights[order][below < BULK * quantities.sum()].max(initial=0.1))
+
+
+def _fit_height(
+    data: PanelData, layout: Layout, steps: StepColumns, top: float, notes: Sequence[str] = ()
+) -> None:
+    """The steps reach from `low` to `high`. Those that pass `top` are cut off, and the chart says so."""
+    above = steps["high"] > top
+    layout["yaxis"]["range"] = [1.05 * float(steps["low"][~above].min(initial=0)), top]
+    if above.any():
+        gallons, dearest = volume_text(steps["quantity"][above].sum()), usd(steps["high"].max())
+        notes = [f"Above the scale: {gallons} million gallons, up to {dearest}", *notes]
+    if notes:
+        layout["annotations"].append({**data["marks"]["above"], "text": "<br>".join(notes)})
+
+
 def _curve(data: PanelData, chosen: Sequence[int], styles: Sequence[Trace], layout: Layout) -> list[Trace]:
     (place, year), (steps, end) = chosen, _chosen_steps(data, chosen, layout)
     traces: list[Trace] = []
@@ -110,13 +131,19 @@ def _curve(data: PanelData, chosen: Sequence[int], styles: Sequence[Trace], layo
 
     # A shortage's price would flatten the curve, so it is pinned to the top of the chart.
     price, made, premium = data["price"][place][year], data["production"][place][year], data["premium"][year]
-    dearest, marks = steps["price"].max(initial=0.1), data["marks"]
-    off_scale = len(steps["price"]) > 0 and price > 3 * dearest
-    shown = 1.2 * dearest if off_scale else price
+    bulk, marks = _bulk_height(steps["price"], steps["quantity"]), data["marks"]
+    off_scale = len(steps["price"]) > 0 and price > steps["price"].max(initial=3 * bulk)
+    shown = 1.1 * bulk if off_scale else price
+    top, notes = HEADROOM * max(bulk, float(shown)), []
     if not off_scale:
         traces.append({**marks["price" if place else "mean_price"], "x": [0, end], "y": [price] * 2})
     if not off_scale and premium > 0:
-        traces.append({**marks["premium"], "x": [0, end], "y": [price + premium] * 2})
+        if price + premium > top:
+            notes.append(f"{marks['premium']['name']}, the price is {usd(price + premium)}")
+        else:
+            traces.append({**marks["premium"], "x": [0, end], "y": [price + premium] * 2})
+    reach = {"low": np.minimum(steps["price"], shown), "high": steps["price"]}
+    _fit_height(data, layout, steps | reach, top, notes)
     traces.append({**marks["off_scale" if off_scale else "point"], "x": [made], "y": [shown]})
     text = f"{volume_text(made)} million gallons at {usd(price)}{' (off the scale)' * bool(off_scale)}"
     anchor = "right" if made > end / 2 else "left"
@@ -131,6 +158,9 @@ def _stack(data: PanelData, chosen: Sequence[int], terms: Sequence[Trace], layou
         | {"hovertext": [f"{each['style']['name']}: {usd(value)}" for value in steps[each["term"]]]}
         for each in terms
     ]
+    values = np.array([steps[each["term"]] for each in terms])
+    reach = {"low": values.clip(max=0).sum(axis=0), "high": values.clip(min=0).sum(axis=0)}
+    _fit_height(data, layout, steps | reach, HEADROOM * _bulk_height(reach["high"], steps["quantity"]))
     edges = np.column_stack([steps["start"], steps["start"] + steps["quantity"]]).ravel()
     return [*traces, {**data["marks"]["step_price"], "x": edges, "y": steps["price"].repeat(2)}]
 

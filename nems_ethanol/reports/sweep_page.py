@@ -1,5 +1,6 @@
 """The sentences and the page that show a sweep."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -85,17 +86,25 @@ def _answer(answer: Record, record: Record, figures: Figures) -> Iterator[str]:
     target, before, after = record["target"], answer["before"], answer["after"]
     figure = figures[target["figure"]]
 
+    def amount(reading: Record) -> str:
+        return number(reading["figure"], figure.decimals) + " (with a shortage)" * reading["shortage"]
+
     def told(reading: Record) -> str:
-        amount = number(reading["figure"], figure.decimals + 2)
-        return f"{amount} at {reading['value']:,}" + " (with a shortage)" * reading["shortage"]
+        # A near miss must not be rounded to the target itself.
+        is_near = 0 < abs(reading["figure"] - target["level"]) < 10.0**-figure.decimals
+        text = number(reading["figure"], figure.decimals + 2 * is_near)
+        return f"{text} at {reading['value']:,g}" + " (with a shortage)" * reading["shortage"]
 
     if "second_value" in answer:
         yield f"With {record['varied'][1]['key']} at {answer['second_value']:,}:"
     level = f"{_WORDS[target['comparison']]} {target['level']:,g} {figure.unit}"
     goal = f"The target, {figure.title} {level} in {target['year'] or 'any year'},"
     if answer["status"] == "reached":
-        yield f"{goal} is first met between {before['value']:,} and {after['value']:,}."
-        yield f"The figure is {told(before)}, and {told(after)} in {after['year']}."
+        unit = record["varied"][0]["unit"]
+        yield f"{goal} is first met {_where_met(answer, record)}{f' {unit}' * bool(unit)}."
+        start, end = amount(before), amount(after)
+        course = f"is {end}" if start == end else f"goes from {start} to {end}"
+        yield f"There the figure {course}" + ("." if target["year"] else f" in {after['year']}.")
     elif answer["status"] == "met_at_start":
         yield f"{goal} is already met at the start: the figure is {told(after)}. Start the range further out."
     else:
@@ -103,9 +112,24 @@ def _answer(answer: Record, record: Record, figures: Figures) -> Iterator[str]:
         if before:
             yield f"The nearest figure is {told(before)}. Try a wider range or more points."
     if answer["lost_again"] is not None:
-        yield f"It is missed again at {answer['lost_again']:,}."
+        yield f"It is missed again at {answer['lost_again']:,g}."
     if answer["refused"]:
         yield f"The search left out {len(answer['refused'])} of its values, which could not be run."
+
+
+def _where_met(answer: Record, record: Record) -> str:
+    """To the last digit on which the ends of the search's bracket agree, so that every digit is known."""
+    before, after = answer["before"]["value"], answer["after"]["value"]
+    if record["varied"][0]["whole_numbers"] and abs(after - before) == 1:
+        return f"at {after}"
+    decimals = math.floor(-math.log10(abs(after - before)))
+    while round(before, decimals) != round(after, decimals):
+        decimals -= 1
+    # A search that a refused run cut short has too wide a bracket to stand for one figure.
+    was_cut_short = any(min(before, after) < value < max(before, after) for value in answer["refused"])
+    if was_cut_short or not round(after, decimals):
+        return f"between {before:,} and {after:,}"
+    return f"at about {number(round(after, decimals), max(decimals, 0))}"
 
 
 def note_lines(record: Record) -> list[str]:
@@ -166,6 +190,11 @@ def _panel(table: pd.DataFrame, record: Record, figures: Figures) -> Panel:
         "legend": label(_named(second[0])) if second else "",
         "units": [label(record["units"][name]) for name in names],
         "target": target and {"figure": names.index(target["figure"]), "level": target["level"]},
+        "answers": [
+            _mark(answer, record, years) | {"line": line}
+            for line, answer in enumerate(record["answers"])
+            if answer["status"] == "reached"
+        ],
     }
     controls = [
         Control("Figure", [figures[name].title for name in names]),
@@ -173,6 +202,14 @@ def _panel(table: pd.DataFrame, record: Record, figures: Figures) -> Panel:
     ]
     layout = frame_layout("The nation's response", _named(first), "", 460)
     return Panel(controls, [View("response", layout)], data)
+
+
+def _mark(answer: Record, record: Record, years: list[int]) -> dict[str, Any]:
+    runs = [
+        {"x": run["value"], "y": run["figure"], "year": years.index(run["year"]), "meets": meets}
+        for run, meets in ((answer["before"], False), (answer["after"], True))
+    ]
+    return {"x": answer["after"]["value"], "text": f"Met {_where_met(answer, record)}", "runs": runs}
 
 
 def _words(key: str) -> tuple[str, str]:

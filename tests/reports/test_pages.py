@@ -29,6 +29,7 @@ DRAWN = """() => [...document.querySelectorAll('.view')].map(view => ({
     title: view.layout.title.text,
     notes: (view.layout.annotations ?? []).map(note => note.text),
     traces: view.data,
+    heights: view.layout.yaxis.range,
 }))"""
 # A word that is on two lines has two boxes at different heights.
 BROKEN_WORDS = r"""() => [...document.querySelectorAll('h1, h2, th, td, .tile, nav')].flatMap(holder => {
@@ -45,6 +46,16 @@ TABLES = """() => [...document.querySelectorAll('.table')].map(table => [
     table.querySelector('table').offsetWidth > table.offsetWidth + 1,
     table.querySelector('.hint').checkVisibility(),
 ])"""
+
+PHONE = {"width": 400, "height": 800}
+# For each table with a unit and a base: where its last number ends, and whether the unit is under the label.
+CHANGES = """() => [...document.querySelectorAll('table')].flatMap(({rows: [head, {cells}]}) => {
+    const names = [...head.cells].map(cell => cell.textContent), unit = cells[names.indexOf('Unit')];
+    return unit && names.includes('Base') ? [[
+        cells[names.length - 1].getBoundingClientRect().right,
+        getComputedStyle(cells[0], '::after').content.includes(unit.textContent),
+    ]] : [];
+})"""
 
 
 @pytest.fixture(scope="module")
@@ -68,6 +79,8 @@ def assert_same_charts(page, figures):
     assert [view["title"] for view in drawn] == list(figures)
     for view, figure in zip(drawn, figures.values(), strict=True):
         assert view["notes"] == [note.text for note in figure.layout.annotations]
+        if "Cumulative supply" in figure.layout.xaxis.title.text and figure.layout.yaxis.range:
+            assert view["heights"] == pytest.approx(figure.layout.yaxis.range, rel=1e-5)
         for theirs, ours in zip(view["traces"], figure.data, strict=True):
             assert (theirs.get("name"), theirs.get("type", "scatter")) == (ours.name, ours.type)
             for key in {"x", "y", "width"} & set(theirs):
@@ -94,7 +107,8 @@ def test_the_run_report_draws_and_its_controls_show_the_runs_figures(browser, tm
     with opened(tmp_path / "run/report.html", browser) as visit:
         drawn = assert_sound(visit, least_charts=7)
         assert all(title == "Year" or "(" in title for chart in drawn for title in chart["titles"])
-        curves = visit.page.locator(".panel").first
+        assert visit.page.locator(".view").first.bounding_box()["y"] < 900
+        curves = visit.page.locator(".panel", has_text="Supply curve and clearing point")
         curves.get_by_label("Division").select_option("East North Central")
         curves.get_by_label("Year").select_option("2040")
         cell = results.sel(year=2040, division=3)
@@ -121,6 +135,7 @@ def test_a_shortage_comes_first_and_the_page_fits_a_phone(browser, tmp_path):
     with opened(tmp_path / "run/report.html", browser, {"width": 360, "height": 700}) as visit:
         assert_readable(visit.page, some_scroll=True)
         assert visit.page.evaluate("document.documentElement.scrollWidth") == 360
+        assert visit.page.locator(".view").first.bounding_box()["y"] < 1750
 
 
 def test_the_map_is_shaded_and_the_curve_names_its_plants_as_text(browser, tmp_path):
@@ -134,7 +149,7 @@ def test_the_map_is_shaded_and_the_curve_names_its_plants_as_text(browser, tmp_p
     with opened(tmp_path / "run/report.html", browser) as visit:
         assert_sound(visit, least_charts=9)
         assert_same_charts(visit.page, charts(base))
-        (*shapes, states, marks), curve = (view["traces"] for view in visit.page.evaluate(DRAWN)[:2])
+        (*shapes, states, marks), curve = (view["traces"] for view in visit.page.evaluate(DRAWN)[2:4])
         made = base.production_mgal.values[0]
         assert states["hovertext"][1] == f"Iowa<br>{made[1]:,.0f} million gal/yr"
         # California makes nothing and has the palest green, and Iowa makes most and has the darkest.
@@ -150,18 +165,24 @@ def test_the_map_is_shaded_and_the_curve_names_its_plants_as_text(browser, tmp_p
         assert_sound(visit, least_charts=9)
         assert visit.page.evaluate(DRAWN)[0]["traces"][-2]["hovertext"][1] == "Iowa<br>-200 million gal/yr"
         assert MARKUP in visit.page.inner_text("body") and visit.page.locator("img").count() == 0
+        visit.page.set_viewport_size(PHONE)
+        changes = visit.page.evaluate(CHANGES)
+        assert changes and all(right <= PHONE["width"] and has_unit for right, has_unit in changes)
 
 
-def test_a_sweep_draws_its_response_and_its_target(browser, tmp_path):
-    vary = "corn_market.usd_per_bu*=0.8:1.2:3"
-    swept = sweep(write_small_case(tmp_path / "small"), vary=vary, target="corn_price>100")
+def test_a_sweep_draws_its_response_its_target_and_its_answer(browser, tmp_path):
+    # The price is the input itself, so the answer is the target.
+    vary = "corn_market.usd_per_bu=3:5:3"
+    swept = sweep(write_small_case(tmp_path / "small"), vary=vary, target="corn_price>=4.4")
     swept.write(tmp_path / "sweep")
     with opened(tmp_path / "sweep/report.html", browser) as visit:
         (chart,) = assert_sound(visit, least_charts=1)
-        assert "Baseline corn price (times the case's value)" in chart["titles"]
+        assert "Baseline corn price (2030 $/bu)" in chart["titles"]
         (line,) = visit.page.evaluate(DRAWN)[0]["traces"]
-        assert line["y"] == pytest.approx(swept.table["corn_price"].tolist(), abs=1e-4)
-        assert "Target" in visit.page.locator(".view text").all_text_contents()
+        assert line["x"] == pytest.approx([3, 4, 4.4, 4.4, 5], abs=1e-3)
+        assert line["y"] == pytest.approx(line["x"], abs=1e-4)
+        assert line["marker"]["symbol"].index("diamond") == 3
+        assert {"Target", "Met at about 4.40"} <= set(visit.page.locator(".view text").all_text_contents())
 
 
 def test_users_names_stay_text_on_every_page(browser, own_case, tmp_path):

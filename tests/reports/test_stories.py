@@ -10,17 +10,59 @@ from markets import run
 
 from nems_ethanol import read_ensemble, read_results, result_tables
 from nems_ethanol.reports.ensemble.story import ensemble_story
+from nems_ethanol.reports.run.report import run_sections
 from nems_ethanol.reports.run.story import run_story
 from nems_ethanol.results.figures import figures_of
+from nems_ethanol.results.memo_years import memo_years
 from nems_ethanol.results.stored_case import case_of
+from nems_ethanol.results.stored_run import SOLVER_WARNING
 
 STORED = Path(__file__).parents[1] / "stored/format-1"
 
 
 def told(results):
     paragraphs = run_story(results, case_of(results), figures_of(results))
-    topics = ["run", "production", "price", *["limits"] * (len(paragraphs) > 5), "rin", "treasury"]
+    topics = ["production", "price", *["limits"] * (len(paragraphs) > 4), "rin", "treasury"]
     return dict(zip(topics, paragraphs, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("run_years", "first", "expected"),
+    [
+        ((2024, 2050), None, (2026, 2035)),
+        ((2024, 2030), None, (2024, 2030)),
+        ((2020, 2032), None, (2023, 2032)),
+        ((2005, 2024), None, (2005, 2014)),
+        ((2024, 2050), 2030, (2030, 2039)),
+        ((2024, 2050), 2048, (2041, 2050)),
+    ],
+)
+def test_the_memos_years(run_years, first, expected):
+    years = range(run_years[0], run_years[1] + 1)
+    assert memo_years(years, first) == list(range(expected[0], expected[1] + 1))
+
+
+def test_a_report_opens_with_its_scenario_and_ten_years_of_its_tables():
+    results = run("reference", "drought")
+    description, paragraph, tiles, _ = run_sections(results)[0].blocks
+    assert description.startswith("Scenario drought: A drought like that of 2012")
+    assert re.search(r"In 2026-2035, production .* high of \$[\d.]+ (a gallon )?in 2028", paragraph)
+    tables = {name: table.query("2026 <= year <= 2035") for name, table in result_tables(results).items()}
+    made, paid = tables["balance"].production_mgal.sum(), tables["accounts"].treasury_cost_musd.sum()
+    shown = {name: f"{value} {note}" for name, value, note in tiles.tiles}
+    assert shown["Production"] == f"{made / 10:,.0f} million gal/yr\n{made / 1000:.1f} billion gal in all"
+    assert shown["Cost to the treasury"].endswith(f"${paid / 1000:.1f} billion in all")
+    assert shown["Corn price"] == f"{tables['corn'].national_price_per_bu.mean():.2f} 2024 USD/bu"
+
+
+def test_warnings_come_before_the_figures_of_a_stored_run():
+    results = read_results(STORED / "short-run").assign_attrs({SOLVER_WARNING: "It may differ."})
+    opening, unmet, *_ = run_sections(results)
+    shortage, solver, accounts, paragraph = opening.blocks[:4]
+    assert (shortage.heading, solver.lines) == ("Shortage", ["It may differ."])
+    assert accounts.heading == "Warning about the accounts"
+    assert "price" not in paragraph and "Demand is met" not in paragraph
+    assert unmet.blocks[0].rows[0][:2] == ["New England", "2027"]
 
 
 def test_the_reference_case_is_told_from_its_tables():
@@ -50,7 +92,6 @@ def test_the_named_parts_sum_to_the_change_in_the_price(name, least_parts):
 
 def test_a_drought_is_put_down_to_corn():
     story = told(run("reference", "drought"))
-    assert "with the scenario drought" in story["run"]
     assert "moves most in 2028, when it falls" in story["production"]
     # The fall that follows is a little larger than the rise.
     assert re.search(r"moves most in 2029, when it falls to \S+ cheaper corn", story["price"])
@@ -66,7 +107,6 @@ def test_one_year_has_levels_and_no_changes():
 
 def test_a_stored_run_with_a_shortage_a_buy_out_and_a_carbon_price():
     story = told(read_results(STORED / "short-run"))
-    assert "unmet in New England in 2027" in story["run"]
     assert "2026" in story["price"] and "2027" not in story["price"]
     assert "buy-out price sets it" in story["rin"]
     assert "takes in" in story["treasury"] and "pays a net" not in story["treasury"]

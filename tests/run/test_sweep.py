@@ -44,6 +44,28 @@ def test_a_credit_is_labelled_nominal_and_its_warning_is_told_once(small):
     assert sum("blender_usd_per_gal" in warning for warning in record["warnings"]) == 1
 
 
+def test_the_cases_own_value_is_no_fault_in_a_range(small):
+    (idle,) = (each for each in load_case(small, (), {f"{CORN}*": 1}).warnings if each.kind == "does_nothing")
+    assert str(idle) not in sweep(small, vary=f"{CORN}*=1:1.1:2").record["warnings"]
+
+
+def test_an_answer_has_only_the_digits_that_its_bracket_fixes(small):
+    # The price is the input itself.
+    swept = sweep(small, vary=f"{CORN}=3:5:2", target="corn_price>=4.321")
+    (answer,) = swept.record["answers"]
+    assert "first met at about 4.32 " in repr(swept)
+    assert answer["before"]["value"] < 4.321 <= answer["after"]["value"] < 4.324
+    for before, after, refused, words in (
+        (21363.15, 21365.12, [], "at about 21,400 "),
+        (21360.5, 21362.5, [], "at about 21,360 "),
+        (-0.2504, -0.2496, [], "at about -0.250 "),
+        (0, 0.002, [], "between 0 and 0.002 "),
+        (3, 4, [3.5], "between 3 and 4 "),
+    ):
+        answer["before"]["value"], answer["after"]["value"], answer["refused"] = before, after, refused
+        assert words in repr(swept)
+
+
 def search(response, comparison, level, whole_numbers=False):
     varied = VariedInput("x", (0, 10, 20, 30), whole_numbers=whole_numbers)
     target = SweepTarget("y", comparison, level, None)

@@ -38,6 +38,8 @@ _MARKS = {
     "point": {**_POINT, "marker": _RING | {"symbol": "circle"}},
     "off_scale": {**_POINT, "marker": _RING | {"symbol": "triangle-up"}},
     "note": {"showarrow": False, "yshift": 18, "bgcolor": "#ffffffdd"},
+    "above": {"showarrow": False, "bgcolor": "#ffffffdd", "align": "left", "font": {"size": 11}}
+    | {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "top"},
 }
 _NO_SUPPLY = {"text": "No supply is offered here", "showarrow": False} | {
     "xref": "paper",
@@ -132,7 +134,8 @@ def _steps(results: xr.Dataset, rows: list[int]) -> list[dict[str, Packed]]:
     return [{name: Packed(column[order]) for name, column in columns.items()} for order in by_year]
 
 
-def trends_panel(results: xr.Dataset, figures: dict[str, Floats]) -> Panel:
+def trend_panels(results: xr.Dataset, figures: dict[str, Floats]) -> tuple[Panel, Panel]:
+    """Production and prices; then costs and blends."""
     unit, made = _price_unit(results), figures["production_mgal"]
 
     def named(name: str, position: int, colour: str | None = None) -> charts.Trace:
@@ -165,14 +168,13 @@ def trends_panel(results: xr.Dataset, figures: dict[str, Floats]) -> Panel:
         named("consumption_mgal", 0, charts.SAND),
     ]
     views = [
-        over_time("Prices", f"Price ({unit})", [named(name, at) for at, name in enumerate(prices)]),
         over_time("Production by technology", f"Ethanol ({VOLUME})", volumes),
+        over_time("Prices", f"Price ({unit})", [named(name, at) for at, name in enumerate(prices)]),
         over_time("Mean cost of the gallons made", f"Cost ({unit})", costs),
         over_time("Ethanol use by blend", f"Ethanol ({VOLUME})", by_label("ethanol_mgal", "blend")),
     ]
-    return Panel(
-        [Control("Division", place_names(results))], views, {"years": results.variables["year"].values}, 2
-    )
+    controls, data = [Control("Division", place_names(results))], {"years": results.variables["year"].values}
+    return Panel(controls, views[:2], data, 2), Panel(controls, views[2:], data, 2)
 
 
 def _sign(term: str) -> int:

@@ -10,14 +10,15 @@ from nems_ethanol.core.case import Case
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports.names import in_sentence, readable
-from nems_ethanol.reports.page import Block, Notice, Section, TextTable, Tiles, number, write_page
+from nems_ethanol.reports.page import Block, Notice, Section, TextTable, number, write_page
 from nems_ethanol.reports.prose import listed
 from nems_ethanol.reports.run.carbon import carbon_blocks
 from nems_ethanol.reports.run.cellulosic import cellulosic_blocks
 from nems_ethanol.reports.run.flow_map import flow_blocks
 from nems_ethanol.reports.run.inputs import input_blocks
 from nems_ethanol.reports.run.limits import buyout_notes, limit_blocks, shortage_blocks
-from nems_ethanol.reports.run.market_panels import curve_rows, curves_panel, trends_panel
+from nems_ethanol.reports.run.market_panels import curve_rows, curves_panel, trend_panels
+from nems_ethanol.reports.run.opening import opening_blocks
 from nems_ethanol.reports.run.plants import map_blocks, plant_blocks
 from nems_ethanol.reports.run.rins import rin_blocks
 from nems_ethanol.reports.run.story import run_story
@@ -28,14 +29,6 @@ from nems_ethanol.results.stored_case import case_of
 from nems_ethanol.results.stored_run import SOLVER_WARNING
 
 WARNINGS_SHOWN = 20
-_TILES = (
-    "production_mgal",
-    "ethanol_percent",
-    "plant_gate_price",
-    "delivered_price",
-    "rin_price",
-    "corn_price",
-)
 _TABLE = (
     *(
         "production_mgal",
@@ -64,8 +57,13 @@ def run_sections(results: xr.Dataset, year: int | None = None, case: Case | None
     case, figures = case or case_of(results), figures_of(results)
     rows = curve_rows(results) if year is None else [results.indexes["year"].get_loc(year)]
     curves = curves_panel(results, figures, rows)
+    main_trends, other_trends = trend_panels(results, figures)
+    shortage = shortage_blocks(results, case)
+    opening = opening_blocks(results, case, figures, main_trends)
     return [
-        Section("In brief", [*shortage_blocks(results, case), *run_story(results, case, figures)]),
+        Section("In brief", [*shortage[:1], *_doubts(results), *opening, *_warnings(case)]),
+        *([Section("Unmet demand", shortage[1:])] if shortage else []),
+        Section("The whole run", [*run_story(results, case, figures)]),
         Section("Headline", _headline(results, case, figures)),
         *([Section("States", states)] if (states := map_blocks(results, figures)) else []),
         *([Section("Plants", plants)] if (plants := plant_blocks(results, figures, year)) else []),
@@ -75,7 +73,7 @@ def run_sections(results: xr.Dataset, year: int | None = None, case: Case | None
             if (biomass := cellulosic_blocks(results, figures))
             else []
         ),
-        Section("Prices and production", [trends_panel(results, figures)]),
+        Section("Costs and blends", [other_trends]),
         *([Section("RINs", rins)] if (rins := rin_blocks(results, figures)) else []),
         Section("Carbon", carbon_blocks(results, figures)),
         Section("Flows", flow_blocks(results)),
@@ -99,12 +97,6 @@ def write_report(results: xr.Dataset, path: Path) -> None:
 
 def _headline(results: xr.Dataset, case: Case, figures: dict[str, Floats]) -> list[Block]:
     years, dollar_year = list(case.years), results.attrs["dollar_year"]
-    tiles = []
-    for name in _TILES:
-        figure = FIGURES[name]
-        first, last = (number(value, min(figure.decimals, 2)) for value in figures[name][NATION, [0, -1]])
-        start = f", from {first} in {years[0]}" if len(years) > 1 else ""
-        tiles.append((f"{figure.title}, {years[-1]}", last, figure.unit_in(dollar_year) + start))
     shown = np.isin(years, chosen := headline_years(years, figures))
     rows = [
         [
@@ -115,17 +107,14 @@ def _headline(results: xr.Dataset, case: Case, figures: dict[str, Floats]) -> li
         for name in not_all_zero(figures, tuple(dict.fromkeys((*_TABLE, *RIN_MARKET, *PARTS_FIGURES))))
     ]
     table = TextTable(["United States", "Unit", *map(str, chosen)], rows, left=2)
-    doubts = [
+    return [" ".join([NET_OF_CREDITS, *buyout_notes(results)]), table]
+
+
+def _doubts(results: xr.Dataset) -> list[Block]:
+    return [
         Notice(f"Warning about the {topic}", [results.attrs[name]])
         for topic, name in (("solver", SOLVER_WARNING), ("accounts", ACCOUNTS_WARNING))
         if name in results.attrs
-    ]
-    return [
-        Tiles(tiles),
-        *_warnings(case),
-        *doubts,
-        " ".join([NET_OF_CREDITS, *buyout_notes(results)]),
-        table,
     ]
 
 

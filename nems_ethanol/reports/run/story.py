@@ -1,4 +1,4 @@
-"""The sentences that open a run's report: what happened, and which of the run's own figures account for it.
+"""The story of a run's report: what happened, and which of the run's own figures account for it.
 
 Production and the price are each split by an identity, so a part that is named is no guess.
 """
@@ -15,7 +15,7 @@ from nems_ethanol.core.schema import NATION
 from nems_ethanol.model.shortages import SMALLEST_SHORTAGE_MGAL
 from nems_ethanol.model.supply.corn import SUPPLY as CORN
 from nems_ethanol.reports.page import number
-from nems_ethanol.reports.prose import cents, dollars_of, listed, usd, years_text
+from nems_ethanol.reports.prose import cents, listed, usd, years_text
 from nems_ethanol.reports.run.limits import limit_phrase
 from nems_ethanol.reports.run.policy_story import rin_story, treasury_story
 from nems_ethanol.results.limits import SMALLEST_SHADOW_PRICE, limits_of
@@ -40,10 +40,9 @@ class Addend(NamedTuple):
 
 
 def run_story(results: xr.Dataset, case: Case, figures: Mapping[str, Floats]) -> list[str]:
-    """A paragraph each on what was run, production, the price, RINs and the treasury."""
+    """A paragraph each on production, the price, RINs and the treasury."""
     national = {name: values[NATION] for name, values in figures.items()}
     return [
-        _what_was_run(results, case),
         _production(results, np.array(case.years), national),
         _price(results, case, national),
         *_assumed_limits(results, case),
@@ -52,27 +51,8 @@ def run_story(results: xr.Dataset, case: Case, figures: Mapping[str, Floats]) ->
     ]
 
 
-def _what_was_run(results: xr.Dataset, case: Case) -> str:
-    changes = [
-        f"the {noun}{'s' * (len(names) > 1)} {listed(names)}"
-        for noun, names in (("scenario", case.scenarios), ("change", case.overrides))
-        if names
-    ]
-    text = f"This is a run of the {case.name} case{' with ' * bool(changes)}{', and '.join(changes)}"
-    text += f", in {dollars_of(results)}."
-    if (short := _is_short(results)).any():
-        names = [case.divisions[at].name for at in np.flatnonzero(short.any(axis=0))]
-        where = listed(names) if len(names) <= 3 else f"{len(names)} divisions"
-        text += f" Demand goes unmet in {where} in {years_text(np.array(case.years)[short.any(axis=1)])}."
-    else:
-        text += " Demand is met in every division and year."
-    if case.scenarios:
-        text += " The changes below are over time. A scenario's own effect takes a comparison of two runs."
-    return text
-
-
-def _is_short(results: xr.Dataset) -> np.ndarray:
-    return results.variables["unmet_mgal"].values > SMALLEST_SHORTAGE_MGAL
+def short_years(results: xr.Dataset) -> np.ndarray:
+    return results.variables["unmet_mgal"].values.max(axis=1) > SMALLEST_SHORTAGE_MGAL
 
 
 def _production(results: xr.Dataset, years: Floats, national: National) -> str:
@@ -116,7 +96,7 @@ def _gasoline(results: xr.Dataset, national: National) -> str:
 
 def _price(results: xr.Dataset, case: Case, national: National) -> str:
     """A year with a shortage is passed over, since its price may be a penalty."""
-    short = _is_short(results).any(axis=1)
+    short = short_years(results)
     sound = ~short & (national["production_mgal"] >= SOME_MGAL)
     if not sound.any():
         if short.any():

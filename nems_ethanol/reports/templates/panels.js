@@ -26,12 +26,28 @@ function response(data, [figure, yearAt], _, layout) {
   layout.showlegend = data.lines.length > 1;
   layout.legend.title = { text: data.legend };
   if (layout.showlegend) layout.margin.b = 110;
-  if (data.target?.figure === figure) {
-    const y = data.target.level, line = { color: "#222222", width: 1, dash: "dot" };
-    layout.shapes = [{ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line, label: { text: "Target", textposition: "start" } }];
+  const dotted = { color: "#222222", width: 1, dash: "dot" }, isTarget = data.target?.figure === figure;
+  const colour = (at) => layout.colorway[at % layout.colorway.length];
+  layout.shapes = data.answers.map(({ line, x }) =>
+    ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { ...dotted, color: colour(line) } }));
+  layout.annotations = data.answers.map(({ line, x, text }) => ({
+    x, text, yref: "paper", y: 1, yanchor: "top", showarrow: false, font: { color: colour(line) },
+    textangle: data.lines.length > 1 ? -90 : 0, xanchor: x > (data.x[0] + data.x.at(-1)) / 2 ? "right" : "left",
+  }));
+  if (isTarget) {
+    const y = data.target.level;
+    layout.shapes.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: dotted, label: { text: "Target", textposition: "start" } });
   }
-  return data.lines.map((name, at) =>
-    ({ name, x: data.x, y: data.y[figure][yearAt][at], mode: "lines+markers", line: { dash: data.dashes[at % data.dashes.length] } }));
+  // The search's last two runs join the grid's, or the line would cross the target in another place.
+  return data.lines.map((name, at) => {
+    const found = isTarget ? data.answers.find(({ line }) => line === at)?.runs.filter((run) => run.year === yearAt) ?? [] : [];
+    const onGrid = data.x.map((x, point) => ({ x, y: data.y[figure][yearAt][at][point] }));
+    const points = [...onGrid.filter(({ x }) => !found.some((run) => run.x === x)), ...found].sort((one, other) => one.x - other.x);
+    return {
+      name, x: points.map(({ x }) => x), y: points.map(({ y }) => y), mode: "lines+markers", line: { dash: data.dashes[at % data.dashes.length] },
+      marker: { size: points.map(({ meets }) => (meets ? 14 : 7)), symbol: points.map(({ meets }) => (meets ? "diamond" : "circle")), opacity: 1 },
+    };
+  });
 }
 
 // The steps of one division, or of all of them at position 0, in the order in which they are called on.
@@ -59,8 +75,29 @@ function fitSteps(data, steps, layout) {
   return end;
 }
 
+// The price axis is fitted to this share of the volume, and reaches this many times as high.
+const BULK = 0.9, HEADROOM = 1.4;
+
+function bulkHeight(steps) {
+  let left = BULK * total(steps.map((step) => step.quantity));
+  const last = [...steps].sort((one, other) => one.high - other.high).find((step) => (left -= step.quantity) <= 0);
+  return Math.max(last?.high ?? 0, 0.1);
+}
+
+// The steps reach from low to high. Those that pass the top are cut off, and the chart says so.
+function fitHeight(data, layout, steps, top, notes = []) {
+  const above = steps.filter((step) => step.high > top);
+  layout.yaxis.range = [-1.05 * largest(steps.filter((step) => step.high <= top).map((step) => -step.low), 0), top];
+  if (above.length) {
+    const gallons = volume(total(above.map((step) => step.quantity))), dearest = dollars(largest(above.map((step) => step.high), top));
+    notes = [`Above the scale: ${gallons} million gallons, up to ${dearest}`, ...notes];
+  }
+  if (notes.length) layout.annotations.push({ ...data.marks.above, text: notes.join("<br>") });
+}
+
 function curve(data, chosen, styles, layout) {
   const [place, yearAt] = chosen, steps = chosenSteps(data, chosen), end = fitSteps(data, steps, layout);
+  const mostNames = Math.min(90, innerWidth / 15); // A phone has room for fewer.
   const traces = styles.flatMap(({ unused, running }, technology) => {
     const own = steps.filter((step) => step.technology === technology);
     const made = own.filter((step) => step.production > 0);
@@ -69,17 +106,22 @@ function curve(data, chosen, styles, layout) {
       `${volume(step.production)} of ${volume(step.quantity)} million gallons run`);
     return [
       { ...stepBars(own, "quantity", "price", unused), hovertext },
-      { ...stepBars(made, "production", "price", running), ...(data.names && { text: made.map((step) => (step.quantity > end / 90 ? data.names[step.name] : "")) }) },
+      { ...stepBars(made, "production", "price", running), ...(data.names && { text: made.map((step) => (step.quantity > end / mostNames ? data.names[step.name] : "")) }) },
     ];
   });
 
   // A shortage's price would flatten the curve, so it is pinned to the top of the chart.
   const price = data.price[place][yearAt], made = data.production[place][yearAt], premium = data.premium[yearAt];
-  const dearest = largest(steps.map((step) => step.price), 0.1), { marks } = data;
-  const offScale = steps.length > 0 && price > 3 * dearest, shown = offScale ? 1.2 * dearest : price;
+  const reaching = steps.map((step) => ({ ...step, high: step.price })), bulk = bulkHeight(reaching), { marks } = data;
+  const offScale = steps.length > 0 && price > largest(steps.map((step) => step.price), 3 * bulk);
+  const shown = offScale ? 1.1 * bulk : price, top = HEADROOM * Math.max(bulk, shown), notes = [];
   const level = (y, style) => ({ ...style, x: [0, end], y: [y, y] });
   if (!offScale) traces.push(level(price, place ? marks.price : marks.mean_price));
-  if (!offScale && premium > 0) traces.push(level(price + premium, marks.premium));
+  if (!offScale && premium > 0) {
+    if (price + premium > top) notes.push(`${marks.premium.name}, the price is ${dollars(price + premium)}`);
+    else traces.push(level(price + premium, marks.premium));
+  }
+  fitHeight(data, layout, reaching.map((step) => ({ ...step, low: Math.min(step.price, shown) })), top, notes);
   traces.push({ ...(offScale ? marks.off_scale : marks.point), x: [made], y: [shown] });
   layout.annotations.push({
     ...marks.note, x: made, y: shown, xanchor: made > end / 2 ? "right" : "left",
@@ -93,6 +135,9 @@ function stack(data, chosen, terms, layout) {
   fitSteps(data, steps, layout);
   const traces = terms.map(({ term, style }) =>
     ({ ...stepBars(steps, "quantity", term, style), hovertext: steps.map((step) => `${style.name}: ${dollars(step[term])}`) }));
+  const side = (step, pick) => total(terms.map(({ term }) => pick(step[term], 0)));
+  const reaching = steps.map((step) => ({ ...step, low: side(step, Math.min), high: side(step, Math.max) }));
+  fitHeight(data, layout, reaching, HEADROOM * bulkHeight(reaching));
   const x = steps.flatMap((step) => [step.start, step.start + step.quantity]);
   return [...traces, { ...data.marks.step_price, x, y: steps.flatMap((step) => [step.price, step.price]) }];
 }
