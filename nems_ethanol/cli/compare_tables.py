@@ -14,7 +14,7 @@ from nems_ethanol.reports.comparison.change_tables import (
 from nems_ethanol.reports.comparison.opening import UNSIGNED_NOTE, opening
 from nems_ethanol.reports.comparison.region import region_name, region_paragraphs, region_table
 from nems_ethanol.reports.comparison.story import comparison_story, tonne_cost_text
-from nems_ethanol.reports.comparison.stress import CAUTION, range_rows, stress_story
+from nems_ethanol.reports.comparison.stress import CAUTION, RANGE, range_cells, stress_story, verdict
 from nems_ethanol.reports.page import number
 from nems_ethanol.results.compare.abatement import tonne_cost
 from nems_ethanol.results.compare.comparison import Comparison
@@ -96,9 +96,12 @@ def _print_stress(stress: Stress) -> None:
         say("")
         say_wrapped(text)
     say("")
-    rows = [[title_of(name), _unit(name), *cells] for name, cells in range_rows(stress).items()]
+    rows = [
+        [title_of(name), verdict(stress, name), _unit(name), *range_cells(stress, name)]
+        for name in stress.as_run
+    ]
     title = f"Mean change a year, under all alternatives: {stress.scenario}"
-    print_table(title, ["Figure", "Unit", "As run", "Lowest", "Highest", "Sign"], rows, 2, True)
+    print_table(title, ["Figure", "Sign", "Unit", *RANGE], rows, 3, True)
     say_wrapped(f"{CAUTION} {UNSIGNED_NOTE}")
 
 

@@ -19,13 +19,12 @@ _KEY_IN_TEXT = re.compile(r"\b[^\W_]+(_[^\W_]+)+\b")
 def readable(key: object) -> str:
     """For a legend, a heading or a cell: `e15_share` is "E15 share". A user's own capitals are kept."""
     words = in_sentence(key)
-    return words[:1].upper() + words[1:] if re.split("[ -]", words)[0].islower() else words
+    return capitalised(words) if re.split("[ -]", words)[0].islower() else words
 
 
-def capitalised(phrase: str) -> str:
-    """A phrase as a label: "the RFS mandates" is "RFS mandates"."""
-    phrase = phrase.removeprefix("the ")
-    return phrase[:1].upper() + phrase[1:]
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it keeps the other capitals."""
+    return text[:1].upper() + text[1:]
 
 
 def in_sentence(key: object) -> str:

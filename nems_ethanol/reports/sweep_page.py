@@ -232,5 +232,5 @@ def _in_words(key: str) -> str:
 
 
 def _named(varied: Record) -> str:
-    words = ": ".join(filter(None, _words(varied["key"])))
+    words = ": ".join(filter(None, _words(varied["key"]))).removeprefix("the ")
     return capitalised(words) + (f" ({varied['unit']})" if varied["unit"] else "")

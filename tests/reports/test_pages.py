@@ -163,9 +163,10 @@ def test_the_map_is_shaded_and_the_curve_names_its_plants_as_text(browser, tmp_p
         assert visit.page.locator("h2").first.inner_text() == "Iowa"
         visit.page.get_by_label("Figure").select_option("Capacity")
         assert_sound(visit, least_charts=9)
-        assert visit.page.evaluate(DRAWN)[0]["traces"][-2]["hovertext"][1] == "Iowa<br>-200 million gal/yr"
+        assert visit.page.evaluate(DRAWN)[2]["traces"][-2]["hovertext"][1] == "Iowa<br>-200 million gal/yr"
         assert MARKUP in visit.page.inner_text("body") and visit.page.locator("img").count() == 0
         visit.page.set_viewport_size(PHONE)
+        assert visit.page.locator(".view").first.bounding_box()["y"] < 1750
         changes = visit.page.evaluate(CHANGES)
         assert changes and all(right <= PHONE["width"] and has_unit for right, has_unit in changes)
 

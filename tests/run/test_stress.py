@@ -9,7 +9,7 @@ from markets import STORED_1_1, case, changed, run
 from nems_ethanol import InputError, compare, load_case, project, write_results
 from nems_ethanol.case.stacking import stacked
 from nems_ethanol.files.shipped import shipped_files
-from nems_ethanol.reports.comparison.stress import stress_story
+from nems_ethanol.reports.comparison.stress import stress_story, verdict
 from nems_ethanol.results.compare.conclusions import Conclusion
 from nems_ethanol.results.compare.stress import Stress, Trial
 from nems_ethanol.results.stored_case import case_of
@@ -81,6 +81,7 @@ def test_the_sentences_name_what_reverses_a_sign_apart_from_what_blurs_it():
         "The corn price is lower as run, but higher with “A”, and there is no clear change with “B”.",
         "Not tried: “C”. No use.",
     ]
+    assert [verdict(stress, name) for name in stress.as_run] == ["holds", "turns", "none"]
     assert stress.table().same_sign.tolist() == [True, False, False, True, False, True]
 
 

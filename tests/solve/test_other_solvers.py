@@ -73,7 +73,7 @@ def test_a_solver_that_differs_is_reported_wherever_the_run_is_shown(
     found, expected = written[0], project(one_year)
     name = warning.split("such as ")[1].split()[0]
     assert f"by up to {abs(found[name] - expected[name]).max().item():,.5g} million gal/yr" in warning
-    assert warning in str(report._headline(found, one_year, report.figures_of(found)))
+    assert warning in str(report.run_sections(found)[0].blocks[0])
     assert f"other: {warning}" in compare({"base": expected, "other": found}).warnings()
 
 

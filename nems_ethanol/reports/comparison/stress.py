@@ -10,9 +10,10 @@ from nems_ethanol.results.compare.comparison import Comparison
 from nems_ethanol.results.compare.stress import Stress
 
 _WAYS = {1: "higher", -1: "lower"}
+RANGE = ("As run", "Lowest", "Highest")
 CAUTION = (
-    "Each alternative is tried alone, on both runs. Two together could still turn a sign that holds here, "
-    "and a sign that holds says nothing of the size."
+    "A sign turns if an alternative reverses it, and fades if one leaves no clear change. Each is tried "
+    "alone, on both runs, so two together could still turn a sign that holds here."
 )
 
 
@@ -42,33 +43,32 @@ def _turned(stress: Stress, name: str) -> str:
     return f"{capitalised(subject_is(name))} {_WAYS[sign]} as run, but {', and '.join(turns)}."
 
 
-def range_rows(stress: Stress) -> dict[str, list[str]]:
-    """For each figure: its change as run, its lowest and highest, and whether its sign holds."""
-    rows = {}
-    for name, own in stress.as_run.items():
-        changes = [own.change, *(each.conclusions[name].change for each in stress.tried)]
-        verdict = "none" if not own.sign else "holds" if name in stress.holding else "turns"
-        rows[name] = [
-            quoted_change(name, own),
-            *(change_text(name, end(changes)) for end in (min, max)),
-            verdict,
-        ]
-    return rows
+def verdict(stress: Stress, name: str) -> str:
+    """On a figure's sign."""
+    if not stress.as_run[name].sign:
+        return "none"
+    others = [each.conclusions[name].sign for each in stress.against(name)]
+    return "turns" if any(others) else "fades" if others else "holds"
+
+
+def range_cells(stress: Stress, name: str) -> list[str]:
+    own = stress.as_run[name]
+    changes = [own.change, *(each.conclusions[name].change for each in stress.tried)]
+    return [quoted_change(name, own), change_text(name, min(changes)), change_text(name, max(changes))]
 
 
 def stress_blocks(comparison: Comparison) -> list[Block]:
     blocks: list[Block] = []
     for stress in comparison.stresses:
         rows = [
-            [title_of(name), unit_of(name, comparison), *cells] for name, cells in range_rows(stress).items()
+            [title_of(name), verdict(stress, name), unit_of(name, comparison), *range_cells(stress, name)]
+            for name in stress.as_run
         ]
-        turning = [at for at, row in enumerate(rows) if row[-1] == "turns"]
-        columns = ["Mean change a year", "Unit", "As run", "Lowest", "Highest", "Sign"]
+        unsafe = [
+            at for at, name in enumerate(stress.as_run) if name in stress.signed and stress.against(name)
+        ]
+        table = TextTable(["Mean change a year", "Sign", "Unit", *RANGE], rows, 3, unsafe)
         tried = listed([quoted(each.description) for each in stress.tried])
         blocks += [f"{stress.scenario}:"] * (len(comparison.stresses) > 1)
-        blocks += [
-            *stress_story(stress),
-            TextTable(columns, rows, 2, turning),
-            f"The alternatives were {tried}.",
-        ]
+        blocks += [*stress_story(stress), table, f"The alternatives were {tried}."]
     return blocks and [*blocks, f"{CAUTION} {UNSIGNED_NOTE} stress.csv has every figure."]
