@@ -1,6 +1,7 @@
 """Options and printing that the commands share."""
 
 import io
+import re
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -29,6 +30,8 @@ DollarsOption = Annotated[
     ),
 ]
 LINE_WIDTH = 80
+# Where a compound word or a key may break. No number has such a place.
+_JOINT = re.compile(r"(?<=\w[-._/])(?=[^\W\d])")
 
 
 @contextmanager
@@ -72,6 +75,7 @@ def print_table(
     headings, *cells = ([escaped(str(cell), encoding) for cell in row] for row in (columns, *rows))
     margins = 2 + (len(headings) - 1) * (2 if tight else 3)
     widths = _widths(list(zip(headings, *cells, strict=True)), console().width - margins)
+    headings, *cells = (list(map(_broken, row, widths)) for row in (headings, *cells))
     for position, (name, width) in enumerate(zip(headings, widths, strict=True)):
         table.add_column(
             name, justify="left" if position < left else "right", overflow="fold", max_width=width
@@ -83,13 +87,28 @@ def print_table(
 
 
 def _widths(columns: Sequence[Sequence[str]], room: int) -> Sequence[int | None]:
-    """Widths that break no word, where Rich would cut the widest column first. None leaves it to Rich."""
-    widths, least = (
+    """Widths that break no word, or else only at joints. None leaves it to Rich, which cuts anywhere."""
+    widths, of_words, of_parts = (
         [max((cell_len(piece) for cell in column for piece in pieces(cell)), default=1) for column in columns]
-        for pieces in (str.splitlines, str.split)
+        for pieces in (str.splitlines, str.split, lambda cell: _JOINT.sub(" ", cell).split())
     )
+    least = of_words if sum(of_words) <= room else of_parts
     if sum(least) > room or sum(widths) <= room:
         return [None] * len(columns)
     while sum(widths) > room:
         widths[max(range(len(widths)), key=lambda at: widths[at] - least[at])] -= 1
     return widths
+
+
+def _broken(cell: str, width: int | None) -> str:
+    """With each word that is wider than its column broken at its joints."""
+
+    def lines_of(word: re.Match[str]) -> str:
+        lines = [""]
+        for part in _JOINT.split(word[0]):
+            if lines[-1] and width and cell_len(lines[-1] + part) > width:
+                lines.append("")
+            lines[-1] += part
+        return "\n".join(lines)
+
+    return re.sub(r"\S+", lines_of, cell)

@@ -68,7 +68,7 @@ def validate(out: OutOption = None, as_json: JsonOption = False) -> None:
 
 
 def _print(title: str, table: "TextTable") -> None:
-    print_table(title, table.columns, table.rows, tight=len(table.columns) > 7)
+    print_table(title, table.columns, table.rows, tight=True)
 
 
 def _print_years(backcast: "Backcast") -> None:
