@@ -2,20 +2,25 @@
 
 import math
 import textwrap
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from nems_ethanol.cli.plant_breakeven import PlantArgument
 from nems_ethanol.cli.printing import JsonOption, OutOption, SetOption, print_json, print_table, say
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from nems_ethanol.plant.netback.allocation import Allocation
+    from nems_ethanol.plant.netback.study import Netback
     from nems_ethanol.plant.netback.sweep import Sweep
 
 RESULTS_PER_TABLE = 5  # As many as fit in 80 columns.
 
-PlantArgument = Annotated[str, typer.Argument(metavar="NAME_OR_FILE", help="A shipped plant or a TOML file.")]
+Result = TypeVar("Result", "Netback", "Allocation")
 SweepOption = Annotated[
     list[str] | None,
     typer.Option(
@@ -35,30 +40,17 @@ def netback(
     as_json: JsonOption = False,
 ) -> None:
     """The most that a heat and power plant can pay for biomass, with its NPV, IRR and payback."""
-    from nems_ethanol.files.output import check_output_folder
-    from nems_ethanol.files.settings import parse_overrides
     from nems_ethanol.plant.netback.study import plant_netback
-    from nems_ethanol.plant.netback.sweep import parse_sweeps, sweep_plant
     from nems_ethanol.reports.plants import netback as report
 
-    overrides, values = parse_overrides(settings or []), parse_sweeps(sweeps or [])
-    result = plant_netback(plant, overrides)
-    if out:
-        check_output_folder(out, report.OUTPUT_KIND)
-    sweep = sweep_plant(plant_netback, plant, values, overrides) if values else None
-    if out:
-        report.write_netback(out, result, sweep)
-    if as_json:
-        print_json(result.summary() | (sweep.summary() if sweep else {}))
-        return
-    title = f"{result.plant.description or plant} ({result.plant.dollar_year} dollars)"
-    _print(title, report.headline_table(result))
-    _print("A year of operation", report.yearly_table(result))
-    _print("The netback under each capital charge", report.charge_table(result))
-    if sweep:
-        _print_sweep(sweep)
-    if out:
-        say(f"Wrote {out / 'report.html'} and its tables.")
+    def show(title: str, result: "Netback") -> None:
+        _print(title, report.headline_table(result))
+        _print("A year of operation", report.yearly_table(result))
+        _print("The netback under each capital charge", report.charge_table(result))
+
+    _study(
+        plant_netback, report.OUTPUT_KIND, report.write_netback, show, plant, settings, sweeps, out, as_json
+    )
 
 
 def allocate(
@@ -69,28 +61,46 @@ def allocate(
     as_json: JsonOption = False,
 ) -> None:
     """Share a process's costs among its products by economic value."""
-    from nems_ethanol.files.output import check_output_folder
-    from nems_ethanol.files.settings import parse_overrides
     from nems_ethanol.plant.netback.allocation import plant_allocation
-    from nems_ethanol.plant.netback.sweep import parse_sweeps, sweep_plant
     from nems_ethanol.reports.plants import allocation as report
 
+    def show(title: str, result: "Allocation") -> None:
+        _print(title, report.product_table(result))
+        _print("Costs", report.cost_table(result), left=2)
+        if result.drying:
+            _print("Drying", report.drying_table(result))
+        say(report.balance_sentence(result))
+
+    write = report.write_allocation
+    _study(plant_allocation, report.OUTPUT_KIND, write, show, plant, settings, sweeps, out, as_json)
+
+
+def _study(
+    analysis: Callable[[str | Path, Mapping[str, Any]], Result],
+    kind: str,
+    write: Callable[[Path, Result, "Sweep | None"], None],
+    show: Callable[[str, Result], None],
+    plant: str,
+    settings: list[str] | None,
+    sweeps: list[str] | None,
+    out: Path | None,
+    as_json: bool,
+) -> None:
+    from nems_ethanol.files.output import check_output_folder
+    from nems_ethanol.files.settings import parse_overrides
+    from nems_ethanol.plant.netback.sweep import parse_sweeps, sweep_plant
+
     overrides, values = parse_overrides(settings or []), parse_sweeps(sweeps or [])
-    result = plant_allocation(plant, overrides)
+    result = analysis(plant, overrides)
     if out:
-        check_output_folder(out, report.OUTPUT_KIND)
-    sweep = sweep_plant(plant_allocation, plant, values, overrides) if values else None
+        check_output_folder(out, kind)
+    sweep = sweep_plant(analysis, plant, values, overrides) if values else None
     if out:
-        report.write_allocation(out, result, sweep)
+        write(out, result, sweep)
     if as_json:
         print_json(result.summary() | (sweep.summary() if sweep else {}))
         return
-    title = f"{result.plant.description or plant} ({result.plant.dollar_year} dollars)"
-    _print(title, report.product_table(result))
-    _print("Costs", report.cost_table(result), left=2)
-    if result.drying:
-        _print("Drying", report.drying_table(result))
-    say(report.balance_sentence(result))
+    show(f"{result.plant.description or plant} ({result.plant.dollar_year} dollars)", result)
     if sweep:
         _print_sweep(sweep)
     if out:
