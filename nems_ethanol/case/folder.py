@@ -1,5 +1,6 @@
 """A case's folder: finding it, finding its tables, and copying it."""
 
+import os
 import re
 import shutil
 from pathlib import Path
@@ -23,7 +24,7 @@ _UNREADABLE = (".xls", ".xlsm", ".ods", ".tsv")
 
 def find_case(name_or_folder: str | Path) -> Path:
     """A user's folder, or else the shipped case of that name."""
-    path, shipped = Path(name_or_folder).expanduser(), shipped_cases()
+    path, shipped = Path(os.path.expanduser(name_or_folder)), shipped_cases()
     if len(str(path.name)) < 250:
         if path.name == CASE_FILE and path.is_file():
             return path.parent

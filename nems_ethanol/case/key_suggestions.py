@@ -42,6 +42,8 @@ def unknown_key(key: str, name: str, tables: Mapping[str, Table], settings: Case
     word, place = name.lower().replace("-", "_").replace(" ", "_"), f"--set {key}"
     meanings = _meanings({name: table for name, table in tables.items() if table.items}, settings)
     listing = "`nems-ethanol list CASE` shows the keys."
+    if name in CaseSettings.model_fields and key.endswith(("*", "+")):
+        return Problem("A setting cannot be scaled or added to.", f"Write {key[:-1].strip()}=VALUE.", place)
     if word not in meanings and (word in OUTPUTS or word in _RESULTS):
         return Problem(f"'{name}' is a result of the model, not an input.", listing, place)
     # A looser match offers one price for another.

@@ -89,7 +89,7 @@ def descriptions_of(stack: Iterable[Scenario]) -> dict[str, str]:
 
 def is_setting(key: str) -> bool:
     """Whether an override belongs to `case.toml`; otherwise it belongs to a table."""
-    return key.split(".")[0] in CaseSettings.model_fields
+    return key[-1:] not in _OPERATORS and table_of_override(key) in CaseSettings.model_fields
 
 
 def _words(key: str) -> list[str]:
@@ -127,6 +127,10 @@ def read_override(key: str, amount: Any, table: Table, vocabulary: Vocabulary) -
         span = re.fullmatch(r"((?:19|2\d)\d\d)(?:-(\d{4}))?", word)
         if word in columns and "column" not in change:
             change["column"] = word
+        elif span and span[2] and span[2] < span[1]:
+            raise InputError(
+                Problem(f"The years {word} run backwards.", f"Write {span[2]}-{span[1]}.", place)
+            )
         elif span:
             change.setdefault("years", []).extend(range(int(span[1]), int(span[2] or span[1]) + 1))
         else:

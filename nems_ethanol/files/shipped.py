@@ -50,7 +50,7 @@ def _holds(file: str, *keys: str) -> bool:
 
 def find_file(name_or_path: str | Path, folder: str, noun: str, beside: Path | None = None) -> Path:
     """A user's file, or else the shipped file of that name. A relative path starts at `beside`."""
-    path = (beside or Path()) / Path(name_or_path).expanduser()
+    path = (beside or Path()) / os.path.expanduser(name_or_path)
     shipped = shipped_files(folder)
     try:
         if path.is_file():

@@ -9,12 +9,13 @@ import pandas as pd
 import xarray as xr
 
 from nems_ethanol.arrays import Floats
+from nems_ethanol.case.folder import CASE_FILE
 from nems_ethanol.case.load import load_case
 from nems_ethanol.case.tables.frame import chosen_division
 from nems_ethanol.core.case import Division
 from nems_ethanol.core.market import Market
 from nems_ethanol.errors import InputError, Problem
-from nems_ethanol.files.shipped import INPUTS, names_a_shipped_case
+from nems_ethanol.files.shipped import INPUTS, names_a_shipped_case, other_use
 from nems_ethanol.model.parts import PARTS
 from nems_ethanol.plant.cashflow.market_prices import CORN, ETHANOL, REACH, MarketPrices, PriceSeries
 from nems_ethanol.results.ensemble import stored
@@ -118,15 +119,15 @@ def _dataset(source: str | Path | xr.Dataset | Ensemble, division: int | str) ->
     path = Path(source)
     if path.name == stored.DATASET_FILE or (path / stored.DATASET_FILE).is_file():
         return stored.read_ensemble(path.parent if path.is_file() else path).results
-    if path.is_file() or (path / DATASET_FILE).is_file():
+    if (path.is_file() and path.name != CASE_FILE) or (path / DATASET_FILE).is_file():
         return read_results(path)
-    if names_a_shipped_case(path) or (path / "case.toml").is_file():
+    if names_a_shipped_case(path) or path.is_file() or (path / CASE_FILE).is_file():
         case = load_case(path)
-        chosen_division(
-            case.divisions, division
-        )  # A misspelt name should not have to wait for the projection.
+        # A misspelt name should not have to wait for the projection.
+        chosen_division(case.divisions, division)
         return project(case)
     mend = "Name a case, or a folder that `nems-ethanol run` or `nems-ethanol ensemble` wrote."
+    mend = f"{mend} {other_use(path)}".strip()
     raise InputError(Problem(f"There is no {DATASET_FILE} or {stored.DATASET_FILE} here.", mend, str(path)))
 
 

@@ -21,11 +21,27 @@ def test_the_version_is_printed(command):
         ("check --scenario backcast", "nems-ethanol run backcast"),
         ("compare no-45z no-rfs", "--scenario no-rfs"),
         ("reference", "nems-ethanol run reference"),
+        ("plant risk dry-mill --prices-from no-rfs --division 4", "--scenario no-rfs"),
     ],
 )
 def test_a_name_in_the_wrong_place_is_pointed_to_the_right_one(command, line, mend):
     outcome = command(*line.split())
     assert outcome.status == 2 and mend in outcome.err
+
+
+@pytest.mark.parametrize(
+    "line", ["check ~no-such-user", "check --scenario ~$ours.toml", "plant risk ~no-such-user/a"]
+)
+def test_a_tilde_that_names_no_home_is_an_unknown_name(command, line):
+    outcome = command(*line.split())
+    assert outcome.status == 2 and "is neither a" in outcome.err
+
+
+def test_a_scaled_setting_and_years_that_run_backwards_are_told_what_to_write(command, tmp_path):
+    keys = ("last_year+", "technologies.cellulosic.first_year*", "corn_market.usd_per_bu.2035-2030")
+    said = command("check", write_small_case(tmp_path / "small"), *(f"--set={key}=1" for key in keys)).err
+    for mend in ("last_year=VALUE", "technologies.cellulosic.first_year=VALUE", "2030-2035"):
+        assert f"Write {mend}." in said
 
 
 def test_only_keys_of_the_case_are_suggested_and_listed(command, tmp_path):
@@ -56,3 +72,18 @@ def test_a_table_in_the_terminal_breaks_no_word_and_loses_no_figure(capsys, monk
     ]
     print_table("Prices", ["Price", "Taken from", "Mean"], [row], left=2)
     assert set(" ".join(row).split()) <= set(capsys.readouterr().out.split())
+
+
+def test_a_word_too_long_for_its_column_breaks_at_its_joints(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "30")
+    rows = [["unpressurized-gas-turbine", "-1.5e-05"], ["capital.assets.cost_million", "1,000.25"]]
+    print_table("", ["", ""], rows)
+    words = set(capsys.readouterr().out.split())
+    assert {
+        "unpressurized-",
+        "gas-turbine",
+        "-1.5e-05",
+        "capital.assets.",
+        "cost_million",
+        "1,000.25",
+    } <= words

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from small_case import write_small_case
 
 import nems_ethanol as api
 from nems_ethanol import InputError, plant_breakeven, plant_prices, plant_risk
@@ -142,3 +143,11 @@ def test_bad_choices_are_refused(run):
     ]:
         with pytest.raises(InputError, match=message):
             call()
+
+
+def test_a_case_may_be_named_by_its_file_as_for_a_run(tmp_path):
+    folder = write_small_case(tmp_path / "small")
+    by_file, by_folder = (
+        plant_prices(each, 1).series["market_price"] for each in (folder / "case.toml", folder)
+    )
+    assert by_file.values.tolist() == by_folder.values.tolist()
