@@ -40,6 +40,15 @@ def test_a_grids_cell_is_the_study_at_its_values(name):
     assert risk["npv_mean"].tolist() == pytest.approx(prices["npv_mean"].tolist())
 
 
+def test_a_range_of_whole_numbers_can_vary_a_count_of_years(command):
+    def cells(values):
+        return command(
+            "plant", "risk", "dry-mill", "--draws", 2, "--json", f"--grid=operation.years={values}"
+        ).json["grid"]
+
+    assert cells("20:30:3") == cells("20,25,30")
+
+
 def test_a_plant_with_no_selling_price_has_a_breakeven_price_and_no_npv(command, tmp_path):
     file = tmp_path / "mine.toml"
     file.write_text(re.sub(r"price = 1.70.*", "", (INPUTS / "plants/dry-mill.toml").read_text()))
@@ -68,6 +77,7 @@ def test_a_plant_with_no_selling_price_has_a_breakeven_price_and_no_npv(command,
             "breakeven dry-mill --draws 20 --grid fuel.price=1,3",
             ["a loss runs from 0.0%, with fuel price at 3"],
         ),
+        ("allocate coffee --grid plant=coffee,orange", ["coffee pulp has a value at only 1 of 2 points"]),
         ("netback bagasse-chp --grid boiler.efficiency=0.5,0.75", ["up to $21.75", "efficiency at 0.75."]),
         ("allocate coffee", ["Gold coffee has", "$1,989.67 a tonne", "coffee pulp, carries $3.62"]),
         ("size brazil --technology ethanol", ["A plant of 4,418 GJ/h", "less, and delivered biomass"]),

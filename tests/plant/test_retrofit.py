@@ -163,6 +163,10 @@ def test_what_it_cannot_answer_is_refused(small):
         (lambda: risk(None, plant_prices(no_parts, 4, int(no_parts.year[0]))), "can reach a CO2 well"),
         (lambda: risk(None, plant_prices(results, 2)), "and not 2028"),
         (lambda: risk(None, plant_prices(run(), 7, 2024)), "--first-year 2026 or later"),
+        (
+            lambda: risk({"capture.first_year": 2028}, plant_prices(run(), 4, 2030)),
+            "It is 2028, and --first-year is 2030",
+        ),
         (lambda: risk(None, plant_prices(STEPPED.parents[1] / "ensemble", 4, 2024)), "earlier release"),
         (lambda: plant_breakeven(NAME), "plant risk"),
         (lambda: cost_row(NAME), "no fuel's cost"),
@@ -172,3 +176,7 @@ def test_what_it_cannot_answer_is_refused(small):
     ]:
         with pytest.raises(InputError, match=message):
             call()
+
+
+def test_a_retrofit_is_no_alternative_to_a_whole_plant(command):
+    assert "not alternatives" in command("plant", "risk", NAME, "--draws", 2, "--against", "dry-mill").out

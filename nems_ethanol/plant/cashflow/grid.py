@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,11 @@ def run_grid(
     count = math.prod(map(len, axes.values()))
     if len(axes) not in (1, 2) or count == 0:
         raise InputError(Problem("A grid takes one or two keys.", "Give each at least one value.", "--grid"))
+    if "dollar_year" in axes:
+        mend = "Give it one value with --set, and vary another input."
+        raise InputError(
+            Problem("The cells would be in different dollars.", mend, "--grid", key="dollar_year")
+        )
     if count > MAXIMUM_CELLS or count * draws > MAXIMUM_GRID_DRAWS:
         message = f"The grid has {count:,} cells of {draws:,} draws."
         mend = f"Keep to {MAXIMUM_CELLS} cells and {MAXIMUM_GRID_DRAWS:,} draws in all."
@@ -70,7 +75,11 @@ def run_grid(
         try:
             check(change)
         except InputError as error:
-            problems += error.problems
+            # The study has run with the overrides alone, so the fault is the grid's.
+            problems += (
+                replace(each, file=each.file and each.file.replace("--set", "--grid"))
+                for each in error.problems
+            )
     if problems:
         raise InputError(*problems)
     return Grid(axes, [Cell(point, figures(change)) for point, change in zip(points, changes, strict=True)])

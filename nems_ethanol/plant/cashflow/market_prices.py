@@ -136,11 +136,15 @@ def take_prices(
 
 def _for_retrofit(market: MarketPrices, year: int) -> MarketPrices:
     """The prices from the year in which it opens, if it then has somewhere to send its CO2."""
+    if market.has_chosen_year and year < market.first_year:
+        message = f"It is {year}, and --first-year is {market.first_year}."
+        raise InputError(Problem(message, "Give only one of the two.", key=FIRST_YEAR))
     if not market.first_year <= year <= market.last_year:
         message = (
             f"The prices of {market.source} cover {market.first_year} to {market.last_year}, and not {year}."
         )
-        raise InputError(Problem(message, "Give --first-year one of those years.", key=FIRST_YEAR))
+        mend = f"Give --first-year one of those years, in place of {FIRST_YEAR}."
+        raise InputError(Problem(message, mend, key=FIRST_YEAR))
     if REACH not in market.series:
         message = f"An earlier release stored {market.source}, without a retrofit's credits."
         raise InputError(Problem(message, "Run it again.", "--prices-from"))
@@ -155,7 +159,8 @@ def _for_retrofit(market: MarketPrices, year: int) -> MarketPrices:
         raise InputError(Problem(message, mend, "--prices-from"))
     if late := int((reach > 0).argmax()):
         message = f"In {market.source}, the largest capture site of {market.division} is not open in {year}."
-        raise InputError(Problem(message, f"Give --first-year {year + late} or later.", "--prices-from"))
+        mend = f"Give --first-year {year + late} or later, in place of {FIRST_YEAR}."
+        raise InputError(Problem(message, mend, "--prices-from"))
     series = {name: replace(each, values=each.values[start:]) for name, each in market.series.items()}
     return replace(market, first_year=year, series=series)
 

@@ -83,7 +83,11 @@ def _evenly_spaced(text: str) -> list[float] | None:
     if not (math.isfinite(high - low) and count in range(2, MAXIMUM_VALUES + 1)):
         return None
     # Rounding gives 0.3 where the arithmetic gives 0.30000000000000004.
-    return [float(f"{value:.12g}") for value in np.linspace(low, high, int(count))]
+    values = [float(f"{value:.12g}") for value in np.linspace(low, high, int(count))]
+    # A count of years must be an integer, and any other number may be.
+    return (
+        list(map(int, values)) if all(each.is_integer() and abs(each) < 1e15 for each in values) else values
+    )
 
 
 def sweep_plant(

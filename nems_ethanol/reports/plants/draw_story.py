@@ -9,7 +9,7 @@ from nems_ethanol.plant.cashflow.project_files import RetrofitFile
 from nems_ethanol.plant.cashflow.risk import RiskResult
 from nems_ethanol.reports.plants.input_names import input_words
 from nems_ethanol.reports.plants.retrofit import retrofit_story
-from nems_ethanol.reports.prose import cents, listed, usd, usd_millions
+from nems_ethanol.reports.prose import cents, counted, listed, usd, usd_millions
 
 # A smaller SD, in dollars a gallon or millions of dollars, is rounding.
 _NO_SPREAD = 1e-7
@@ -34,7 +34,7 @@ def breakeven_story(result: BreakevenResult) -> list[str]:
         low, high = (usd(summary.percentiles[level]) for level in (5, 95))
         said.append(f"That is the mean of the draws, and nine in ten of them lie between {low} and {high}.")
     if summary.missing:
-        said.append(f"It leaves out {summary.missing:,} draws in which no price is enough.")
+        said.append(f"It leaves out {counted(summary.missing, 'draw')} in which no price is enough.")
     if result.has_price:
         market = result.at_means["market_price"]
         side = "above" if market > result.mean else "below"

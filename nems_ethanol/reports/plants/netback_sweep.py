@@ -101,13 +101,15 @@ def _sweep_sections(sweep: Sweep) -> list[Section]:
 def _sweep_story(sweep: Sweep) -> str:
     response = sweep.responses[0]
     name, unit = _name_and_unit(response_title(response))
-    values = sweep.points[response]
+    values = sweep.points[response].dropna()
 
     def at(row: object) -> str:
         place = listed([f"{input_words(key)} at {value_text(sweep.points[key][row])}" for key in sweep.keys])
         return f"{number(values[row], 2)} {unit}, with {place}"
 
     opening = f"Over the sweep, the {name[:1].lower()}{name[1:]}"
+    if len(values) < len(sweep.points):
+        opening += f" has a value at only {len(values)} of {len(sweep.points)} points, where it"
     if number(values.min(), 2) == number(values.max(), 2):
         return f"{opening} stays at {number(values.min(), 2)} {unit}."
     said = f"{opening} runs from {at(values.idxmin())}, to {at(values.idxmax())}."

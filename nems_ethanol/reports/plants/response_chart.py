@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
@@ -12,9 +13,11 @@ from nems_ethanol.reports.plants.input_names import input_name
 
 
 def value_text(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:,.10g}" if abs(value) >= 10_000 else f"{value:.10g}"
-    return str(value).lower() if isinstance(value, bool) else str(value)
+    if isinstance(value, bool | np.bool_):
+        return str(value).lower()
+    if isinstance(value, int | float | np.integer):
+        return f"{value:,.10g}" if abs(float(value)) >= 10_000 else f"{value:.10g}"
+    return str(value)
 
 
 def response_chart(

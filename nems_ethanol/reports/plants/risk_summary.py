@@ -73,6 +73,11 @@ def summary_blocks(
     blocks += [*tables.price_origins(result.prices_from, named), *grid_tables(result, named)]
     if other:
         blocks.append(f"In NPV, {tables.dominance_text(result.against(other), result.name, other.name)}")
+        if (result.plant.kind == "retrofit") != (other.plant.kind == "retrofit"):
+            blocks.append(
+                "They are not alternatives: a retrofit's NPV is only what capture adds to a mill, and the "
+                "other's is that of a whole plant."
+            )
         if (result.plant.kind == "risk") != (other.plant.kind == "risk"):
             blocks.append(
                 "The files are of unlike kinds: a breakeven file is valued as building starts, "
