@@ -31,6 +31,7 @@ LAYERS = [
     "run",
     "validation",
     "importers",
+    "serve",
     "cli",
 ]
 

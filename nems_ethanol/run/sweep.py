@@ -90,6 +90,8 @@ def sweep(
     table = pd.concat([runs.rows(point, base.years) for point in grid], ignore_index=True)
     if (table["status"] == "refused").all():
         raise SolverError(f"No point of the sweep could be run. {runs.notes[0]['message']}")
+    if goal and table[goal.figure].isna().all():
+        raise InputError(Problem(f"This case has no {goal.figure}.", "Aim at another figure.", "--target"))
     answers = [
         dict(zip(VALUE_COLUMNS[1:], other, strict=False))
         | asdict(first_crossing(varied[0], goal, partial(runs.reading, goal, other)))

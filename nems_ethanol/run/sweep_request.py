@@ -120,7 +120,7 @@ def read_target(text: str | None, year: int | None, case: Case) -> SweepTarget |
         raise InputError(Problem(f"{year} is not a year of the run.", mend, "--year"))
     if text is None:
         return None
-    found = re.fullmatch(r"\s*(\w+)\s*(>=|<=|>|<)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d\d?)?)\s*", text)
+    found = re.fullmatch(r"\s*(\w+)\s*(>=|<=|>|<)\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d\d?)?)\s*", text)
     if not found:
         mend = 'Write a figure, one of >=, >, <= and <, and a number, in quotes: "rin_price>=1".'
         raise InputError(Problem(f"'{text}' is not a target.", mend, "--target"))

@@ -14,7 +14,7 @@ from nems_ethanol.results.compare.conclusions import conclusions
 from nems_ethanol.results.figures import FIGURES
 from nems_ethanol.serve.address import MAP, PRESET, YEAR
 from nems_ethanol.serve.figures import CHARTS
-from nems_ethanol.serve.levers import Lever, shipped_levers
+from nems_ethanol.serve.levers import PageLever, shipped_levers
 from nems_ethanol.serve.what_if import MAPPED, WhatIf
 
 TITLE = "US ethanol: what if?"
@@ -69,7 +69,7 @@ def _controls(model: WhatIf) -> list[Any]:
     return [*parts, html.A("Reset all", href="/", className="button")]
 
 
-def _slider(name: str, lever: Lever) -> html.Fieldset:
+def _slider(name: str, lever: PageLever) -> html.Fieldset:
     slider = dcc.Slider(
         lever.minimum, lever.maximum, lever.step, None, lever.rest, id=control(name), included=False
     )

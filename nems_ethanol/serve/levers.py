@@ -10,7 +10,7 @@ LEVERS_FILE = INPUTS / "levers.toml"
 _NEUTRAL = {"add": 0, "scale": 1}
 
 
-class Lever(Settings):
+class PageLever(Settings):
     group: str
     title: str
     unit: str
@@ -53,9 +53,9 @@ def _stretched(amount: float | dict[str, float], neutral: float, units: float) -
 
 
 class _LeversFile(Settings):
-    levers: dict[str, Lever]
+    levers: dict[str, PageLever]
 
 
 @cache
-def shipped_levers() -> dict[str, Lever]:
+def shipped_levers() -> dict[str, PageLever]:
     return validate(_LeversFile, read_toml(LEVERS_FILE), LEVERS_FILE).levers

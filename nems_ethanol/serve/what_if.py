@@ -23,7 +23,7 @@ from nems_ethanol.results.compare.comparison import Comparison, compare
 from nems_ethanol.results.memo_years import memo_years
 from nems_ethanol.run.project import project
 from nems_ethanol.serve.address import MAP, PRESET, YEAR, Choices, Setting
-from nems_ethanol.serve.levers import Lever, shipped_levers
+from nems_ethanol.serve.levers import PageLever, shipped_levers
 
 NAME, BASELINE = "what-if", "Baseline"
 SCENARIO_FILE = f"{NAME}.toml"
@@ -105,7 +105,7 @@ class WhatIf:
     def _with_preset(self, name: str) -> Case:
         return load_case(self._given, [self.presets[name].path]) if name else self.case
 
-    def _can_take(self, lever: Lever) -> bool:
+    def _can_take(self, lever: PageLever) -> bool:
         """A case may lack a lever's table, or end before it acts."""
         try:
             moved = stacked(self.case, [_scenario({"change": lever.changes(lever.maximum)})])

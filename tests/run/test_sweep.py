@@ -100,3 +100,8 @@ def test_the_search_brackets_the_first_step_that_meets_the_target():
 def test_a_bad_request_is_refused(small, request_, words):
     with pytest.raises(InputError, match=words):
         sweep(small, **request_)
+
+
+def test_a_target_that_the_case_has_no_figure_for_is_refused(small):
+    with pytest.raises(InputError, match="--target: This case has no corn_planted_million_acres"):
+        sweep(small, vary=f"{CORN}=3:4:2", target="corn_planted_million_acres>=9E1")

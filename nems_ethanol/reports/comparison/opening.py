@@ -12,6 +12,7 @@ from nems_ethanol.reports.comparison.story import (
     unmoved_text,
     what_it_is,
 )
+from nems_ethanol.reports.comparison.subjects import SUBJECTS, subject_is
 from nems_ethanol.reports.names import capitalised
 from nems_ethanol.reports.page import Block, Panel, TextTable
 from nems_ethanol.reports.prose import listed
@@ -20,26 +21,6 @@ from nems_ethanol.results.compare.conclusions import NET_COST, PUMP, QUOTED, Con
 from nems_ethanol.results.compare.peaks import peaks
 from nems_ethanol.results.compare.runs import ComparedRun
 
-_GALLONS, _TONNES = "million gallons", "million tonnes of CO2e"
-# Each quoted figure in a sentence, and the unit that follows its amount.
-SUBJECTS = {
-    "consumption_mgal": ("US use of ethanol", _GALLONS),
-    "production_mgal": ("production", _GALLONS),
-    "exports_mgal": ("exports", _GALLONS),
-    "cellulosic_mgal": ("cellulosic production", _GALLONS),
-    "biomass_diesel_mgal": ("the use of biomass-based diesel", _GALLONS),
-    "delivered_price": ("the price of ethanol", "a gallon"),
-    "corn_price": ("the corn price", "a bushel"),
-    "rin_price": ("the D6 RIN price", "a gallon"),
-    PUMP: ("the price at the pump", "a gallon"),
-    "emissions_mt": ("emissions", _TONNES),
-    "treasury_cost_musd": ("the cost to the treasury", ""),
-    NET_COST: ("the net cost to the US", ""),
-    "growers_gain_musd": ("growers' surplus", ""),
-    "plants_gain_musd": ("plants' surplus", ""),
-    "drivers_gain_musd": ("drivers' surplus", ""),
-    "diesel_buyers_gain_musd": ("diesel buyers' surplus", ""),
-}
 _VOLUMES = ("consumption_mgal", "production_mgal", "exports_mgal", "cellulosic_mgal", "biomass_diesel_mgal")
 _PRICES = ("delivered_price", "corn_price", "rin_price", PUMP)
 _TOTALS = ("treasury_cost_musd", NET_COST, "emissions_mt")
@@ -57,10 +38,6 @@ _CAUTIONS = {
 UNSIGNED_NOTE = (
     "A change in brackets is too small to be given a sign: the steps of the curves could explain it."
 )
-
-
-def subject_is(name: str) -> str:
-    return f"{SUBJECTS[name][0]} {'are' if name in ('exports_mgal', 'emissions_mt') else 'is'}"
 
 
 def opening(comparison: Comparison, scenario: ComparedRun) -> list[str]:

@@ -8,7 +8,8 @@ from nems_ethanol.core.checks import year_spans
 from nems_ethanol.core.schema import NATION
 from nems_ethanol.reports.comparison.change_tables import input_amount
 from nems_ethanol.reports.comparison.limits import limit_story
-from nems_ethanol.reports.names import with_readable_keys
+from nems_ethanol.reports.comparison.subjects import SUBJECTS, subject_is
+from nems_ethanol.reports.names import capitalised, with_readable_keys
 from nems_ethanol.reports.page import number
 from nems_ethanol.reports.prose import listed, quoted, usd, usd_millions, years_text
 from nems_ethanol.results.compare.abatement import TonneCost
@@ -24,28 +25,11 @@ INPUTS_NAMED, EFFECTS_NAMED, PARTIES_NAMED = 4, 3, 3
 # A lesser part, party or reversal is named only if it is this share of the largest.
 _WORTH_NAMING = 0.25
 _SMALLEST_PARTY, _SMALLEST_MUSD = 0.05, 0.5
-_GALLONS = "million gallons"
 FARM_PROGRAMMES = (
     "Farm programmes and crop insurance, which would offset part of a gain or a loss, are left out."
 )
-# Each figure's subject and verb, and the unit that follows its amount. A price's unit begins with "a".
-_EFFECTS = {
-    "production_mgal": ("Production is", _GALLONS),
-    "consumption_mgal": ("US use of ethanol is", _GALLONS),
-    "exports_mgal": ("Exports are", _GALLONS),
-    "imports_mgal": ("Imports are", _GALLONS),
-    "cellulosic_mgal": ("Cellulosic production is", _GALLONS),
-    "jet_mgal": ("The ethanol made into jet fuel is", _GALLONS),
-    "unmet_mgal": ("Unmet demand is", _GALLONS),
-    "buyout_mgal": ("Buy-outs of mandates are", _GALLONS),
-    "biomass_diesel_mgal": ("The use of biomass-based diesel is", _GALLONS),
-    "rin_price": ("The D6 RIN price is", "a gallon"),
-    "cellulosic_premium": ("The cellulosic premium is", "a gallon"),
-    "corn_price": ("The corn price is", "a bushel"),
-    "gasoline_mgal": ("The use of gasoline is", _GALLONS),
-    "captured_mt": ("The CO2 captured is", "million tonnes"),
-    "treasury_cost_musd": ("The cost to the treasury is", ""),
-}
+# These have sentences of their own.
+_TOLD_APART = ("delivered_price", "gasoline_pool_price", "emissions_mt", "net_cost_musd")
 _PARTS = {
     "feedstock": "the cost of feedstock",
     "energy": "the cost of energy",
@@ -192,10 +176,12 @@ def _at_its_peak(comparison: Comparison, scenario: ComparedRun, peak: Peak, unit
 
 
 def _effects(comparison: Comparison, scenario: ComparedRun) -> str:
-    moved = [peak for peak in peaks(comparison.base, scenario) if peak.figure in _EFFECTS]
+    moved = [
+        peak for peak in peaks(comparison.base, scenario) if peak.figure in SUBJECTS.keys() - _TOLD_APART
+    ]
     sentences = []
     for peak in sorted(moved, key=lambda peak: -peak.size)[:EFFECTS_NAMED]:
-        subject, unit = _EFFECTS[peak.figure]
+        subject, unit = capitalised(subject_is(peak.figure)), SUBJECTS[peak.figure][1]
         sentences.append(f"{subject} {_at_its_peak(comparison, scenario, peak, unit)}.")
     return " ".join(sentences)
 

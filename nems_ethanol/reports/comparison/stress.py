@@ -2,7 +2,8 @@
 
 from nems_ethanol.core.checks import year_spans
 from nems_ethanol.reports.comparison.change_tables import change_text, title_of, unit_of
-from nems_ethanol.reports.comparison.opening import UNSIGNED_NOTE, quoted_change, subject_is
+from nems_ethanol.reports.comparison.opening import UNSIGNED_NOTE, quoted_change
+from nems_ethanol.reports.comparison.subjects import subject_is
 from nems_ethanol.reports.names import capitalised
 from nems_ethanol.reports.page import Block, TextTable
 from nems_ethanol.reports.prose import counted, listed, quoted
