@@ -1,6 +1,7 @@
 """The page's web application: what it answers, and to whom."""
 
 import io
+import traceback
 from pathlib import Path
 from typing import Any
 
@@ -71,14 +72,26 @@ def _answer(app: Dash, model: WhatIf) -> None:
     ]
     while_solving = [(Output("busy", "data"), True, False), (Output("status", "children"), "Solving...", "")]
 
-    @app.callback(Output("problems", "children"), *outputs, Input("asked", "data"), running=while_solving)
+    def refusal(error: Exception) -> list[Any]:
+        heading, lines = (
+            "These settings cannot be solved, so any figures below are for earlier ones.",
+            str(error),
+        )
+        if not isinstance(error, InputError | SolverError):
+            traceback.print_exception(error)
+            lines = "That is a fault of nems-ethanol. The terminal that started the page has the details."
+        return [layout.notice(heading, lines.splitlines()), *[no_update] * len(outputs)]
+
+    @app.callback(
+        Output("problems", "children"),
+        *outputs,
+        Input("asked", "data"),
+        running=while_solving,
+        on_error=refusal,
+    )
     def redraw(query: object) -> list[Any]:
-        try:
-            choices = _checked(query, model)
-            comparison = model.comparison(choices)
-        except (InputError, SolverError) as error:
-            heading = "These settings cannot be solved, so any figures below are for earlier ones."
-            return [layout.notice(heading, str(error).splitlines()), *[no_update] * len(outputs)]
+        choices = _checked(query, model)
+        comparison = model.comparison(choices)
         headings, figures = zip(*page_charts(comparison, int(choices[YEAR]), str(choices[MAP])), strict=True)
         links = (f"/{file}{query or ''}" for file in (SCENARIO_FILE, _ARCHIVE))
         return [[], layout.tiles(comparison), layout.story(comparison), *links, *headings, *figures, query]

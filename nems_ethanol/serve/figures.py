@@ -19,7 +19,8 @@ from nems_ethanol.results.figures import FIGURES
 
 LEVELS = ("production_mgal", "delivered_price", "corn_price", "rin_price")
 CHARTS = (*LEVELS, "curve", "gains", "map")
-LEVEL_HEIGHT, HEIGHT = 270, 440
+LEVEL_HEIGHT, HEIGHT = 270, 480
+_SCALE_BELOW = {"orientation": "h", "y": 0, "yanchor": "top", "len": 0.9, "title": {"side": "top"}}
 
 
 class Chart(NamedTuple):
@@ -73,7 +74,11 @@ def _map(memo: Comparison, name: str) -> Chart:
         means, frames = {name: values.mean(axis=1, keepdims=True)}, Control("Years", [years])
         if panel := shaded_map(base.results, means, frames, {}, has_plants, memo.dollar_year, is_change):
             what = "mean change from the baseline" if is_change else "the baseline's mean"
-            return _chart(panel, panel.views[0], [0, 0], f"{FIGURES[name].title}: {what}, {years}")
+            chart = _chart(panel, panel.views[0], [0, 0], f"{FIGURES[name].title}: {what}, {years}")
+            # On so small a map the plants would hide their states, and the scale would take its width.
+            *shapes, regions, _ = chart.figure["data"]
+            chart.figure["data"] = [*shapes, merged(regions, {"marker": {"colorbar": _SCALE_BELOW}})]
+            return chart
     hidden = {"visible": False}
     return Chart(
         "There is nothing to map", {"data": [], "layout": {"height": 40, "xaxis": hidden, "yaxis": hidden}}

@@ -58,7 +58,10 @@ def page(model: WhatIf) -> html.Div:
 
 
 def _controls(model: WhatIf) -> list[Any]:
-    presets = {"": "The baseline"} | {name: name for name in model.presets}
+    presets = [{"value": "", "label": "The baseline"}] + [
+        {"value": name, "label": name, "title": each.content.description}
+        for name, each in model.presets.items()
+    ]
     parts: list[Any] = [_menu(model, PRESET, "Start from", presets)]
     for group, levers in groupby(model.levers.items(), lambda each: each[1].group):
         parts += [html.H2(group), *(_slider(name, lever) for name, lever in levers)]
@@ -78,15 +81,14 @@ def _slider(name: str, lever: PageLever) -> html.Fieldset:
     )
 
 
-def _menu(model: WhatIf, name: str, title: str, labels: dict[Any, str]) -> html.Div:
-    options: Any = [{"value": value, "label": label} for value, label in labels.items()]
+def _menu(model: WhatIf, name: str, title: str, options: Any) -> html.Div:
     menu = dcc.Dropdown(options, model.settings[name].usual, clearable=False, id=control(name))
     return html.Div([html.Label(title, htmlFor=control(name)), menu], className="menu")
 
 
 def _answer(model: WhatIf) -> list[Any]:
     menus = {
-        "curve": _menu(model, YEAR, "Year", {year: str(year) for year in model.case.years}),
+        "curve": _menu(model, YEAR, "Year", list(model.case.years)),
         "map": _menu(model, MAP, "Figure", {name: FIGURES[name].title for name in MAPPED}),
     }
     charts = [

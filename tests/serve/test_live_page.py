@@ -151,18 +151,22 @@ def test_text_in_an_address_stays_text_and_the_page_goes_on_working(visit):
         )
         assert page.locator("img, i").count() == 0 and tile(page, "consumption_mgal")[1].startswith("+1,")
 
-        page.locator("#lever-e15 input").fill("0")
-        page.keyboard.press("Enter")
+        page.locator("#lever-e15 input").fill("-7")
+        page.keyboard.press("Tab")
         settle(page, "")
-        assert page.inner_text("#notices") == ""
+        assert page.inner_text("#notices") == "" and page.input_value("#lever-e15 input") == "0"
+
+        page.route("**/*", lambda asked: asked.abort())
+        thumb(page, "e15").press("End")
+        page.get_by_text("The server has stopped").wait_for()
 
 
 def test_a_late_answer_does_not_replace_a_newer_one_and_tabs_keep_apart(visit):
     with visit() as tab:
         page, other, held = tab(), tab("?yield=-5"), []
         others = shown(other)
-        page.route("**/_dash-update-component", lambda asked: held.append(asked), times=1)
-        with page.expect_request("**/_dash-update-component"):
+        page.route("**/_dash-update-component*", lambda asked: held.append(asked), times=1)
+        with page.expect_request("**/_dash-update-component*"):
             thumb(page, "carbon").press("End")
         thumb(page, "carbon").press("Home")
         thumb(page, "e15").press("End")

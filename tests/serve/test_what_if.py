@@ -130,17 +130,24 @@ def test_a_file_that_is_named_as_a_preset_is_not_read(model, tmp_path, monkeypat
     assert found.production_mgal.equals(shipped.production_mgal)
 
 
-def test_a_failed_solve_is_told_and_the_next_is_answered(model, monkeypatch):
+@pytest.mark.parametrize(
+    ("error", "words", "price"),
+    [
+        (SolverError("No optimum in 2031"), "No optimum in 2031", 30),
+        (KeyError(), "a fault of nems-ethanol", 40),
+    ],
+)
+def test_a_failed_solve_is_told_and_the_next_is_answered(model, monkeypatch, error, words, price):
     def fail(_):
-        raise SolverError("HiGHS found no optimum in 2031")
+        raise error
 
     ask = asker(model)
     with monkeypatch.context() as patch:
         patch.setattr(what_if, "project", fail)
-        failed = ask("?carbon=30")
-    assert list(failed) == ["problems"] and "no optimum in 2031" in str(failed)
+        failed = ask(f"?carbon={price}")
+    assert list(failed) == ["problems"] and words in str(failed)
     assert list(ask({"not": "text"})) == ["problems"]
-    answered = ask("?carbon=30&year=2040&map=grower_surplus_musd")
+    answered = ask(f"?carbon={price}&year=2040&map=grower_surplus_musd")
     assert answered["problems"]["children"] == [] and "2040" in answered["heading-curve"]["children"]
     assert answered["heading-map"]["children"].startswith("Growers' surplus: mean change")
 

@@ -19,6 +19,7 @@ from nems_ethanol.reports.comparison.blocks import (
 from nems_ethanol.reports.comparison.story import FARM_PROGRAMMES
 from nems_ethanol.reports.page import Block, Panel, View, merged, number
 from nems_ethanol.results.compare.comparison import Comparison
+from nems_ethanol.results.compare.conclusions import GAINS
 from nems_ethanol.results.compare.incidence import PARTIES
 from nems_ethanol.results.compare.land_use import land_use
 from nems_ethanol.results.compare.runs import ComparedRun
@@ -51,7 +52,9 @@ _PAYERS = {
     "Diesel buyers": (charts.GREEN, ("diesel_fuel_bill_musd",)),
     "Other biofuels' makers": (charts.TEAL, ("other_fuels_surplus_musd",)),
 }
-_SMALLEST_BAR = 0.01  # Of the largest.
+_SMALLEST_BAR = 0.01  # Of the largest, unless the opening quotes that party.
+_SOME_MUSD = 0.5
+_BY_SIGN = {1: charts.INDIGO, 0: BASE_GREY, -1: charts.ROSE}
 _NO_GAIN = {"text": "No one gains or loses", "showarrow": False, "xref": "paper", "yref": "paper"}
 
 
@@ -131,29 +134,24 @@ def gains_panel(comparison: Comparison) -> Panel:
         gains = {party: float(each.gains[party].mean()) for party in PARTIES if party != "added_costs"}
         doubts = {party: each.doubt_about(party) / len(comparison.years) for party in gains}
         gains["treasury"], doubts["treasury"] = -each.mean_change("treasury_cost_musd"), 0.0
-        least = max(_SMALLEST_BAR * max(map(abs, gains.values())), 0.5)
-        shown = sorted((party for party in gains if abs(gains[party]) >= least), key=gains.__getitem__)
-        colours = [
-            BASE_GREY
-            if abs(gains[party]) <= doubts[party]
-            else charts.INDIGO
-            if gains[party] > 0
-            else charts.ROSE
-            for party in shown
+        least = max(_SMALLEST_BAR * max(map(abs, gains.values())), _SOME_MUSD)
+        shown = [
+            party
+            for party in sorted(gains, key=gains.__getitem__)
+            if abs(gains[party]) >= (_SOME_MUSD if party in GAINS.values() else least)
         ]
+        signs = [np.sign(gains[party]) * (abs(gains[party]) > doubts[party]) for party in shown]
         trace = {
             "type": "bar",
             "orientation": "h",
             "x": [round(gains[party], 1) for party in shown],
             "y": ["<br>".join(textwrap.wrap(PARTIES.get(party, "The treasury"), 22)) for party in shown],
-            "marker": {"color": colours},
+            "marker": {"color": [_BY_SIGN[sign] for sign in signs]},
             "hovertemplate": "%{y}: %{x:+,.0f}<extra></extra>",
         }
         frames.append({"traces": [trace], "annotations": [] if shown else [_NO_GAIN]})
     unit = FIGURES["treasury_cost_musd"].unit_in(comparison.dollar_year)
-    layout = frame_layout(
-        f"Who gains and who loses, {year_spans(comparison.years)}", f"Mean gain ({unit})", "", 500
-    )
+    layout = frame_layout(f"Who gains and who loses: means of {year_spans(comparison.years)}", unit, "", 500)
     changes = {"showlegend": False, "yaxis": {"type": "category", "tickfont": {"size": 12}}}
     return Panel([run_control(comparison)], [View("frames", merged(layout, changes))], {"frames": frames})
 

@@ -25,3 +25,13 @@ document.addEventListener("focusin", ({ target }) => {
   const legend = target.closest("fieldset")?.querySelector("legend");
   if (legend) target.setAttribute("aria-label", legend.innerText);
 });
+
+// A box keeps a number that its lever cannot take until it loses the focus, and says nothing.
+document.addEventListener("keydown", ({ key, target }) => key === "Enter" && target.reportValidity?.());
+
+// Dash would wait for ever for a server that has stopped.
+setInterval(() => {
+  if (!document.querySelector("#status")?.textContent) return;
+  const children = "The server has stopped. Start it again, and reload this page.";
+  fetch("/assets/page.css", { method: "HEAD" }).catch(() => dash_clientside.set_props("status", { children }));
+}, 2000);
