@@ -53,6 +53,8 @@ def print_comparison(comparison: Comparison, every_year: bool) -> None:
         _print_nation(comparison, every_year)
     for stress in comparison.stresses:
         _print_stress(stress)
+    if comparison.stresses:
+        say_wrapped(f"{CAUTION} {UNSIGNED_NOTE}")
 
 
 def _print_nation(comparison: Comparison, every_year: bool) -> None:
@@ -92,7 +94,7 @@ def _print_region(comparison: Comparison) -> None:
 
 
 def _print_stress(stress: Stress) -> None:
-    for text in stress_story(stress):
+    for text in (f"Which signs hold: {stress.scenario}", *stress_story(stress)):
         say("")
         say_wrapped(text)
     say("")
@@ -100,9 +102,8 @@ def _print_stress(stress: Stress) -> None:
         [title_of(name), verdict(stress, name), _unit(name), *range_cells(stress, name)]
         for name in stress.as_run
     ]
-    title = f"Mean change a year, under all alternatives: {stress.scenario}"
+    title = "The nation's mean change a year, under all the alternatives"
     print_table(title, ["Figure", "Sign", "Unit", *RANGE], rows, 3, True)
-    say_wrapped(f"{CAUTION} {UNSIGNED_NOTE}")
 
 
 def _unit(name: str) -> str:
