@@ -73,10 +73,8 @@ def _answer(app: Dash, model: WhatIf) -> None:
     while_solving = [(Output("busy", "data"), True, False), (Output("status", "children"), "Solving...", "")]
 
     def refusal(error: Exception) -> list[Any]:
-        heading, lines = (
-            "These settings cannot be solved, so any figures below are for earlier ones.",
-            str(error),
-        )
+        heading = "These settings cannot be solved, so any figures below are for earlier ones."
+        lines = str(error)
         if not isinstance(error, InputError | SolverError):
             traceback.print_exception(error)
             lines = "That is a fault of nems-ethanol. The terminal that started the page has the details."

@@ -1,7 +1,6 @@
 """A case, its baseline, and what any setting of the levers makes of it."""
 
 import io
-import shlex
 import tempfile
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -15,9 +14,9 @@ from nems_ethanol.case.load import load_case
 from nems_ethanol.case.scenarios import Scenario, ScenarioFile, read_scenario
 from nems_ethanol.case.stacking import stacked
 from nems_ethanol.core.case import Case
-from nems_ethanol.errors import InputError
+from nems_ethanol.errors import InputError, Problem
 from nems_ethanol.files.settings import validate
-from nems_ethanol.files.shipped import shipped_files
+from nems_ethanol.files.shipped import shipped_cases, shipped_files
 from nems_ethanol.reports.comparison.folder import write_comparison
 from nems_ethanol.results.compare.comparison import Comparison, compare
 from nems_ethanol.results.memo_years import memo_years
@@ -62,8 +61,8 @@ class WhatIf:
 
     def scenario_text(self, choices: Choices) -> str:
         """The file that gives the page's figures on the command line."""
-        case = self._given if self._given == self.case.name else "YOUR_CASE"
-        command = shlex.join(("nems-ethanol", "run", case, "--scenario", SCENARIO_FILE))
+        case = self._given if self._given in shipped_cases() else "YOUR_CASE"
+        command = f"nems-ethanol run {case} --scenario {SCENARIO_FILE}"
         return f"# {command}\n{tomli_w.dumps({'format_version': 1, **self._document(choices)})}"
 
     def comparison_archive(self, choices: Choices) -> bytes:
@@ -103,7 +102,13 @@ class WhatIf:
         )
 
     def _with_preset(self, name: str) -> Case:
-        return load_case(self._given, [self.presets[name].path]) if name else self.case
+        """A preset may change how the case's files are read, so they are read again."""
+        if not name:
+            return self.case
+        if load_case(self._given).input_hash() != self.case.input_hash():
+            message = "The case's files have changed since its baseline was solved."
+            raise InputError(Problem(message, "Start the page again.", self._given))
+        return load_case(self._given, [self.presets[name].path])
 
     def _can_take(self, lever: PageLever) -> bool:
         """A case may lack a lever's table, or end before it acts."""

@@ -117,9 +117,7 @@ def test_an_inputs_largest_change_is_found_in_the_dollars_shown():
 def test_a_window_keeps_a_cause_that_lies_before_it():
     comparison = against("drought", years=range(2030, 2033))
     assert comparison.years == [2030, 2031, 2032] and not comparison.warnings()
-    assert [(each.input, each.years) for each in comparison.scenarios[0].inputs] == [
-        ("corn_sheet.yield_bu_per_acre", "2028")
-    ]
+    assert "the corn yield (2028)" in story(comparison)
 
 
 def test_a_comparison_opens_with_the_scenarios_words_and_its_ten_year_means_and_totals():

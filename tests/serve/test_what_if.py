@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from markets import case, run
 from serving import question
+from small_case import write_small_case
 
 from nems_ethanol import SolverError, load_case
 from nems_ethanol.serve import what_if
@@ -159,6 +160,13 @@ def test_another_case_has_the_levers_and_presets_that_fit_it():
     assert "no corn_sheet table" in str(ask("?preset=drought")["problems"])
     assert "This is the baseline" in str(ask("")["story"])
     assert tomllib.loads(older.scenario_text(choices(older, "carbon=20")))["change"][0]["add"] == 20
+
+
+def test_a_preset_is_not_stacked_on_a_case_that_was_edited_after_its_baseline(tmp_path):
+    folder = write_small_case(tmp_path / "small")
+    mine, settings = WhatIf(str(folder)), folder / "case.toml"
+    settings.write_text("shortage_usd_per_gal = 77\n" + settings.read_text())
+    assert "files have changed" in str(asker(mine)("?preset=no-rfs")["problems"])
 
 
 def test_a_port_that_is_taken_is_refused_with_a_mend(command):

@@ -87,8 +87,10 @@ def comparison_story(comparison: Comparison, scenario: ComparedRun) -> list[str]
     if not peaks(comparison.base, scenario):
         return []
     is_longer = comparison.memo is not comparison  # Or the opening has said it.
+    # A case that was edited between the runs differs in more than its scenarios say.
+    _, is_described = _descriptions(comparison, scenario)
     paragraphs = (
-        (_effects(comparison, scenario),),
+        (_what_differs(comparison, scenario) * is_described, _effects(comparison, scenario)),
         (
             shortage_text(comparison, scenario) * is_longer,
             _price(comparison, scenario),
@@ -113,6 +115,14 @@ def period_of(comparison: Comparison) -> str:
 
 def what_it_is(comparison: Comparison, scenario: ComparedRun) -> str:
     """In its scenarios' own words. The inputs that differ are named where those may not be all."""
+    sentences, is_described = _descriptions(comparison, scenario)
+    if not is_described:
+        sentences += filter(None, (_what_differs(comparison, scenario), _how_much(scenario)))
+    return " ".join(sentences)
+
+
+def _descriptions(comparison: Comparison, scenario: ComparedRun) -> tuple[list[str], bool]:
+    """With whether the runs seem to differ in nothing else."""
     base, run, sentences = comparison.base.case, scenario.run.case, []
     is_described = base.name == run.name and base.overrides == run.overrides
     for case, other, words in ((run, base, "{}"), (base, run, "The base has this, and the run does not: {}")):
@@ -120,9 +130,7 @@ def what_it_is(comparison: Comparison, scenario: ComparedRun) -> str:
             text = case.descriptions.get(name, "").strip()
             sentences += [words.format(text + "." * (text[-1] not in ".?!"))] if text else []
             is_described &= bool(text)
-    if not (sentences and is_described and scenario.inputs):
-        sentences.append(_what_differs(comparison, scenario))
-    return " ".join(sentences)
+    return sentences, bool(sentences and is_described and scenario.inputs)
 
 
 def _what_differs(comparison: Comparison, scenario: ComparedRun) -> str:
@@ -141,12 +149,18 @@ def _what_differs(comparison: Comparison, scenario: ComparedRun) -> str:
         )
     if len(named) > INPUTS_NAMED + 1:
         named[INPUTS_NAMED:] = [f"{len(named) - INPUTS_NAMED} other inputs"]
-    text, (first, *others) = f"{names} differs from the base in {listed(named)}.", scenario.inputs
-    if others or not first.unit or not isinstance(first.base, float) or not isinstance(first.value, float):
-        return text
+    return f"{names} differs from the base in {listed(named)}."
+
+
+def _how_much(scenario: ComparedRun) -> str:
+    if len(scenario.inputs) != 1:
+        return ""
+    (first,) = scenario.inputs
+    if not (first.unit and isinstance(first.base, float) and isinstance(first.value, float)):
+        return ""
     amounts = f"from {input_amount(first.base)} to {input_amount(first.value)}"
     where = f" ({with_readable_keys(first.example)})" if first.example else ""
-    return f"{text} Where it differs most{where}, that input goes {amounts} ({first.unit})."
+    return f"Where it differs most{where}, that input goes {amounts} ({first.unit})."
 
 
 def _price_text(dollars: float) -> str:
