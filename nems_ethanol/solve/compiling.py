@@ -4,18 +4,20 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyomo.core as pyo
 from numpy.typing import NDArray
-from pyomo.core.expr import ExpressionReplacementVisitor
-from pyomo.repn import generate_standard_repn
+from pyomo.common.gc_manager import PauseGC
 
 from nems_ethanol.arrays import Floats, Integers
 from nems_ethanol.core.named_arrays import Array, Axes
 from nems_ethanol.solve.sparse import Matrix, Pattern
 from nems_ethanol.solve.statement import Source, StatedRows, Structure
+from nems_ethanol.solve.terms import NONE, terms_of
+
+flatten = chain.from_iterable
 
 
 class Span(NamedTuple):
@@ -105,16 +107,23 @@ class Compiled:
 
 @lru_cache(maxsize=16)
 def compile_market(structure: Structure) -> Compiled:
+    with PauseGC():  # Searching a growing model for garbage takes longer than building it.
+        return _compiled(structure)
+
+
+def _compiled(structure: Structure) -> Compiled:
     stated, row_declarations = StatedRows(structure), structure.assembly.rows
-    terms = _terms(stated)
+    terms, row_count = terms_of(stated), len(stated.sides)
+    rows = np.repeat(np.arange(row_count), [len(row) for row in terms])
+    columns, numbers = np.fromiter(flatten(flatten(terms)), np.intp).reshape(-1, 2).T
+    factors = np.fromiter(flatten(row.values() for row in terms), float)
     # A row's terms are all on its left, so those with no variable change sign on their way to the right.
-    right = _affine([{n: -factor for n, factor in row.pop(None, {}).items()} for row in terms])
-    entries = {(at, column): factors for at, row in enumerate(terms) for column, factors in row.items()}
-    rows, columns = _cells(entries)
-    order = np.lexsort((rows, columns))
-    values = np.array([each.get(None, 0.0) for each in entries.values()], dtype=float)
-    varying = {at: each for at, each in enumerate(entries.values()) if each.keys() != {None}}
-    pattern = Pattern((len(stated.sides), len(stated.columns)), rows[order], columns[order])
+    on_right, on_left = (columns == NONE) & (factors != 0), (columns != NONE) & (factors != 0)
+    right = _affine(row_count, rows[on_right], numbers[on_right], -factors[on_right])
+    cells, entries = np.unique((columns * row_count + rows)[on_left], return_inverse=True)
+    values = _affine(len(cells), entries, numbers[on_left], factors[on_left])
+    varying, targets = np.unique(values.target, return_inverse=True)
+    pattern = Pattern((row_count, len(stated.columns)), cells % row_count, cells // row_count)
     return Compiled(
         structure,
         columns=_spans({name: each.axes for name, each in p.variables.items()} for p in stated.periods),
@@ -125,56 +134,16 @@ def compile_market(structure: Structure) -> Compiled:
         number_count=len(stated.numbers),
         senses=np.array([{">=": -1.0, "==": 0.0, "<=": 1.0}[row.sense] for row in stated.sides]),
         right=right,
-        fixed=Matrix(pattern, values[order]),
-        varying=_affine(list(varying.values())),
-        varying_entries=order.argsort()[list(varying)],
+        fixed=Matrix(pattern, values.constant),
+        varying=values._replace(constant=values.constant[varying], target=targets),
+        varying_entries=varying,
     )
 
 
-# By a number's place, or None for the constant.
-Factors = dict[int | None, float]
-
-
-def _terms(stated: StatedRows) -> list[dict[int | None, Factors]]:
-    """Each row's left side less its right: the factors of each column, and under None those of no column.
-
-    The numbers are swapped for variables, so that Pyomo collects a number times a variable as a product.
-    """
-    stated.model.stand_in = pyo.Var(range(len(stated.numbers)))
-    stand_ins = list(stated.model.stand_in.values())
-    swaps = {id(number): stand_in for number, stand_in in zip(stated.numbers, stand_ins, strict=True)}
-    column_at, number_at = (
-        {id(each): at for at, each in enumerate(them)} for them in (stated.columns, stand_ins)
-    )
-    swap, rows = ExpressionReplacementVisitor(swaps).walk_expression, []
-    for row in stated.sides:
-        form = generate_standard_repn(swap(row.left - row.right))
-        pairs = [pair if id(pair[0]) in column_at else pair[::-1] for pair in form.quadratic_vars]
-        if form.nonlinear_expr is not None or not all(
-            id(column) in column_at and id(number) in number_at for column, number in pairs
-        ):
-            raise ValueError(
-                f"In the row {row.name}[{row.index}], a term is more than one number times one variable. "
-                "Work out a product or a ratio of numbers as a number of its own."
-            )
-        terms: dict[int | None, Factors] = {None: {None: form.constant}}
-        for member, factor in zip(form.linear_vars, form.linear_coefs, strict=True):
-            terms.setdefault(column_at.get(id(member)), {})[number_at.get(id(member))] = factor
-        for (column, number), factor in zip(pairs, form.quadratic_coefs, strict=True):
-            terms.setdefault(column_at[id(column)], {})[number_at[id(number)]] = factor
-        rows.append(terms)
-    return rows
-
-
-def _affine(values: list[Factors]) -> Affine:
-    terms = {(at, n): factor for at, each in enumerate(values) for n, factor in each.items() if n is not None}
-    constant = np.array([each.get(None, 0.0) for each in values], dtype=float)
-    return Affine(constant, *_cells(terms), np.array(list(terms.values()), dtype=float))
-
-
-def _cells(pairs: Iterable[Any]) -> tuple[Integers, Integers]:
-    first, second = np.array(list(pairs), dtype=np.intp).reshape(-1, 2).T
-    return first, second
+def _affine(count: int, targets: Integers, numbers: Integers, factors: Floats) -> Affine:
+    varies, constant = numbers != NONE, np.zeros(count)
+    constant[targets[~varies]] = factors[~varies]
+    return Affine(constant, targets[varies], numbers[varies], factors[varies])
 
 
 def _spans(periods: Iterable[Mapping[Any, Axes]]) -> list[dict[Any, Span]]:

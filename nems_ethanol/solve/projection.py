@@ -20,6 +20,7 @@ from nems_ethanol.solve.foresight import markets_of, periods_of
 from nems_ethanol.solve.magnified_engine import COARSE_SOLVERS, MagnifiedEngine
 from nems_ethanol.solve.matrix_engine import MatrixEngine
 from nems_ethanol.solve.periods import Programs
+from nems_ethanol.solve.persistent_engine import PersistentEngine
 from nems_ethanol.solve.program import Engine, Program
 from nems_ethanol.solve.pyomo_engine import Customise, PyomoEngine
 from nems_ethanol.solve.statement import Structure
@@ -55,6 +56,8 @@ class EngineChoice:
             return MagnifiedEngine(compiled, self.solver)
         if self.solver == "highs" and self.engine is None:
             return CustomisedEngine(compiled, self.solver, self.customise)
+        if self.solver == "highs" and self.customise is None:
+            return PersistentEngine(compiled)
         return PyomoEngine(compiled, self.solver, self.customise)
 
 

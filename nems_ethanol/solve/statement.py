@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core.expr import EqualityExpression, InequalityExpression
+from pyomo.core.expr import EqualityExpression, InequalityExpression, LinearExpression
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from nems_ethanol.core.assembly import Assembly
@@ -77,6 +77,7 @@ class Family:
 
     def __init__(self, component: Any, axes: Axes) -> None:
         self.axes, self.members = axes, [component[index] for index in _pyomo_indices(axes)]
+        self._are_variables = component.ctype is pyo.Var
 
     def __getitem__(self, labels: Any) -> Expression:
         labels = labels if len(self.axes) > 1 else (labels,)
@@ -88,7 +89,9 @@ class Family:
     def sum(self, **labels: Any) -> Expression:
         """The sum of the members that have these labels, among the keys and notes of any axis."""
         places = _places(self.axes, tuple(labels)).get(tuple(labels.values()), ())
-        return sum([self.members[at] for at in places])
+        members = [self.members[at] for at in places]
+        # Pyomo would make a new expression for each member that `sum` adds.
+        return LinearExpression(members) if len(members) > 1 and self._are_variables else sum(members)
 
     def as_given(self) -> Any:
         """A national variable or number needs no index."""
@@ -206,18 +209,25 @@ class StatedMarket(StatedRows):
             expr=pyo.quicksum(map(operator.mul, cost.values(), self.columns))
         )
 
-    def load(self, program: Program) -> None:
+    def load(self, program: Program, last: Program | None = None) -> list[Any]:
+        """Gives the variables whose bounds moved. `last` is what the model holds, if nothing has changed it."""
         self.model.cost.store_values(dict(enumerate(program.cost.tolist())), check=False)
         self.model.tie_nudge.store_values(dict(enumerate(program.nudge.tolist())), check=False)
-        for at in np.flatnonzero(program.numbers != self._loaded):
-            self.numbers[at].value = float(program.numbers[at])
+        changed = np.flatnonzero(program.numbers != self._loaded)
+        for at, number in zip(changed.tolist(), program.numbers[changed].tolist(), strict=True):
+            self.numbers[at].value = number
         self._loaded = program.numbers.copy()
-        for variable, lower, upper in zip(
-            self.bounded, program.lower.tolist(), program.upper.tolist(), strict=True
-        ):
+        places, moved = np.arange(len(self.bounded)), []
+        if last:
+            places = places[(program.lower != last.lower) | (program.upper != last.upper)]
+        lowers, uppers = program.lower[places].tolist(), program.upper[places].tolist()
+        for at, lower, upper in zip(places.tolist(), lowers, uppers, strict=True):
             bounds = (None if lower == -math.inf else lower, None if upper == math.inf else upper)
-            if variable.bounds != bounds:  # Pyomo would send the solver even an equal bound again.
+            variable = self.bounded[at]
+            if last or variable.bounds != bounds:  # Pyomo would send the solver even an equal bound again.
                 variable.bounds = bounds
+                moved.append(variable)
+        return moved
 
 
 def _row(name: str, index: Any, relation: Any) -> StatedRow:
