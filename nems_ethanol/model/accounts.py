@@ -6,6 +6,7 @@ No entry is a remainder, so nationally this is a check:
         = blendstock + production + freight + import + buy-out costs + producer surplus + trade rent
 """
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -38,18 +39,23 @@ part = Part()
 @part.result()
 def entries(run: Solution) -> list[tuple[str, str, Array]]:
     """Each with its account and the name of its part. The payer of an `Earning` is charged it here."""
-    found = [(account, *entry) for account in _ALL for entry in run.terms_by_part(account)]
+    # Many are by step, so each is totalled before the next is made.
+    return [(account, name, entry.by("division")) for account, name, entry in _entries(run)]
+
+
+def _entries(run: Solution) -> Iterator[tuple[str, str, Array]]:
+    for account in _ALL:
+        yield from ((account, name, term(run)) for name, term in run.assembly.terms[account])
     for name, earning in run.earnings:
         paid = run.step_production_mgal * received(run, earning) if earning.payer else 0.0
         if earning.payer == "treasury":
-            found.append(("treasury_cost_musd", name, paid))
+            yield "treasury_cost_musd", name, as_array(paid)
         elif earning.payer == "drivers":
-            found.append(("consumer_fuel_bill_musd", name, shared_by_demand(run, as_array(paid).by())))
+            yield "consumer_fuel_bill_musd", name, shared_by_demand(run, as_array(paid).by())
         elif earning.payer is not None:
             raise ValueError(
                 f"An Earning of {name} is paid by '{earning.payer}'. Use 'treasury', 'drivers' or None."
             )
-    return [(account, name, entry.by("division")) for account, name, entry in found]
 
 
 def _total(run: Solution, account: str) -> Array:

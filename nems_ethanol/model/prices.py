@@ -29,8 +29,7 @@ def gasoline_pool_price(run: Solution) -> Array:
     return where(sold > RUNNING_MGAL, paid, run["gasoline_prices"]["usd_per_gal"])
 
 
-@part.result()
-def step_net_feedstock_cost(run: Solution) -> Array:
+def _step_net_feedstock_cost(run: Solution) -> Array:
     return run.step_feedstock_cost - run.step_coproduct_credit
 
 
@@ -41,7 +40,7 @@ def net_feedstock_cost(run: Solution) -> Array:
     For corn that is the reported price. For another feedstock it is that of the technology's dearest step
     that runs, or else of its cheapest.
     """
-    cost = run.step_net_feedstock_cost
+    cost = _step_net_feedstock_cost(run)
     if_running = where(run.step_production_mgal > RUNNING_MGAL, cost, -np.inf)
     going = if_running.reduce_by(np.maximum, "technology").at_least(cost.reduce_by(np.minimum, "technology"))
     of_corn = (
@@ -52,7 +51,7 @@ def net_feedstock_cost(run: Solution) -> Array:
 
 @part.adds_to("feedstock_surplus_musd")
 def rent_on_cheaper_steps(run: Solution) -> Array:
-    saved = run.net_feedstock_cost.along(run.axis("step")) - run.step_net_feedstock_cost
+    saved = run.net_feedstock_cost.along(run.axis("step")) - _step_net_feedstock_cost(run)
     return run.step_production_mgal * saved.at_least(0.0)
 
 

@@ -47,9 +47,9 @@ class PeriodAnswer(Answer):
         columns, rows = whole(compiled.columns[place]), whole(compiled.rows[place])
         own_duals, costs = (duals[rows] / weight).round(11), program.cost[columns] / weight
         super().__init__(compiled, place, flows[columns], own_duals, costs)
-        self._weight, self._program, self._all_duals = weight, program, duals
+        self._weight, self._coefficients, self._all_duals = weight, program.coefficients, duals
 
     def worth(self, variable: str) -> Array:
         span = self._columns[variable]
-        worth = self.compiled.matrix(self._program.coefficients).worth(self._all_duals, span.place)
+        worth = self.compiled.matrix(self._coefficients).worth(self._all_duals, span.place)
         return Array(worth[span.place].reshape(span.shape) / self._weight, span.axes)

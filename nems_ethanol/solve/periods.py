@@ -1,6 +1,7 @@
 """From a list of periods to their LP's flat numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,31 @@ import numpy as np
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.axes import YEAR, Axis
 from nems_ethanol.core.market import Market, NeedsPeriodError, Period
-from nems_ethanol.core.named_arrays import Array
+from nems_ethanol.core.named_arrays import Array, Operand
 from nems_ethanol.core.part import Offer
 from nems_ethanol.solve.compiling import Compiled, Span, length, whole
 from nems_ethanol.solve.program import Program
 from nems_ethanol.solve.statement import Source
+
+
+class _Known:
+    """Some of a flat array's spans, in each year. What does not vary by year is held only once."""
+
+    def __init__(self, spans: dict[Any, Span], values: dict[Any, Operand], years: Axis) -> None:
+        self._steady = np.zeros(length(spans))
+        places, varying = [np.empty(0, np.intp)], [np.empty((len(years), 0))]
+        for name, value in values.items():
+            span = spans[name]
+            if isinstance(value, Array) and value.has(YEAR):
+                varying.append(value.over((years, *span.axes)).values.reshape(len(years), -1))
+                places.append(np.arange(span.own.start, span.own.stop))
+            else:
+                _write(span.of(self._steady), value)
+        self._places, self._varying = np.concatenate(places), np.hstack(varying)
+
+    def write(self, row: int, flat: Floats) -> None:
+        flat[...] = self._steady
+        flat[self._places] = self._varying[row]
 
 
 class _Layout:
@@ -20,23 +41,34 @@ class _Layout:
 
     def __init__(self, market: Market, columns: dict[str, Span], used: dict[Source, Span]) -> None:
         self._years = years = market.axis(YEAR)
-        self._offers = np.zeros((len(Offer._fields), len(years), length(columns)))
-        self._numbers = np.zeros((len(years), length(used)))
-        offers, numbers = _fill(
-            market, _cells(columns, self._offers, years), _cells(used, self._numbers, years)
-        )
+        offers, numbers = _known(market, _offer, columns), _known(market, _number, used)
+        self._known_offers = [
+            _Known(columns, {name: offer[at] for name, offer in offers.items()}, years)
+            for at in range(len(Offer._fields))
+        ]
+        self._known_numbers = _Known(used, numbers, years)
         # Each period writes the rest here, so that the views are made only once.
-        self._own_offers, self._own_numbers = self._offers[:, 0].copy(), self._numbers[0].copy()
-        self._left = (
-            _cells(columns, self._own_offers, only=offers),
-            _cells(used, self._own_numbers, only=numbers),
-        )
+        self._offers, self._numbers = np.empty((len(Offer._fields), length(columns))), np.empty(length(used))
+        self._offers_left = {
+            name: [span.of(field) for field in self._offers]
+            for name, span in columns.items()
+            if name not in offers
+        }
+        self._numbers_left = {
+            name: span.of(self._numbers) for name, span in used.items() if name not in numbers
+        }
 
     def write(self, period: Period, offers: Floats, numbers: Floats) -> None:
         row = self._years.position[period.year]
-        self._own_offers[...], self._own_numbers[...] = self._offers[:, row], self._numbers[row]
-        _fill(period, *self._left)
-        offers[...], numbers[...] = self._own_offers, self._own_numbers
+        for known, field in zip(self._known_offers, self._offers, strict=True):
+            known.write(row, field)
+        self._known_numbers.write(row, self._numbers)
+        for name, fields in self._offers_left.items():
+            for cells, value in zip(fields, _offer(period, name), strict=True):
+                _write(cells, value)
+        for source, cells in self._numbers_left.items():
+            _write(cells, _number(period, source))
+        offers[...], numbers[...] = self._offers, self._numbers
         if period.weight != 1:
             offers[0] *= period.weight
 
@@ -70,29 +102,22 @@ class Programs:
         return Program(cost, lower, upper, numbers, right, coefficients, self._nudge)
 
 
-def _cells(spans: dict[Any, Span], flat: Floats, *years: Axis, only: Any = None) -> dict[Any, Array]:
-    """Views of an array that holds one period's spans along its last axis."""
-    return {name: spans[name].of(flat, *years) for name in (spans if only is None else only)}
+def _offer(market: Market, variable: str) -> Offer:
+    return market.assembly.variables[variable].offer(market)
 
 
-def _fill(
-    market: Market, offers: dict[str, Array], numbers: dict[Source, Array]
-) -> tuple[list[str], list[Source]]:
-    """Write the offers and numbers into their cells, and name those that need a period.
+def _number(market: Market, source: Source) -> Array:
+    return getattr(market, source[0]) if len(source) == 1 else market[source[0]][source[1]]
 
-    An offer's cells have one more axis, the first, for its cost and its bounds.
-    """
-    variables, offers_left, numbers_left = market.assembly.variables, [], []
-    for name, cells in offers.items():
-        try:
-            for at, value in enumerate(variables[name].offer(market)):
-                cells.values[at] = value.aligned(cells.axes) if isinstance(value, Array) else value
-        except NeedsPeriodError:
-            offers_left.append(name)
-    for source, cells in numbers.items():
-        try:
-            value = getattr(market, source[0]) if len(source) == 1 else market[source[0]][source[1]]
-            cells.values[...] = value.aligned(cells.axes)
-        except NeedsPeriodError:
-            numbers_left.append(source)
-    return offers_left, numbers_left
+
+def _known(market: Market, read: Callable[[Market, Any], Any], names: Iterable[Any]) -> dict[Any, Any]:
+    """Those that need no period."""
+    known = {}
+    for name in names:
+        with suppress(NeedsPeriodError):
+            known[name] = read(market, name)
+    return known
+
+
+def _write(cells: Array, value: Operand) -> None:
+    cells.values[...] = value.aligned(cells.axes) if isinstance(value, Array) else value

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,9 +68,14 @@ class ClearedYear(NamedTuple):
     period: Period
     answer: Answer
     stocks: Mapping[str, Any]
-    program: Program
+    restate: Callable[[], Program]
     flows: Floats
     duals: Floats
+
+    @property
+    def program(self) -> Program:
+        """It is worked out again for the few that ask, since most runs would hold it for nothing."""
+        return self.restate()
 
 
 def refuse_perfect_foresight(case: Case, what: str) -> None:
@@ -86,19 +92,21 @@ class Projector:
         self.markets = markets = markets_of(case, parts)
         self.market, self.compiled = markets[0], compile_market(Structure.of(markets))
         self._programs = Programs(markets, self.compiled)
-        self._engine = self.choice.start(self.compiled)
+        self._engine: Engine | None = self.choice.start(self.compiled)
 
     def clear(self, year: int, stocks: Mapping[str, Any]) -> list[ClearedYear]:
         """Solves the LP that begins in the year, and gives its periods that are no forecast."""
-        periods, compiled = periods_of(self.markets, year, stocks, self._guides()), self.compiled
-        program = self._programs.program(periods)
+        new_periods = partial(periods_of, self.markets, year, stocks, self._guides())
+        periods, compiled, programs = new_periods(), self.compiled, self._programs
+        program, restate = programs.program(periods), cache(lambda: programs.program(new_periods()))
         ties = ties_of(compiled, tuple(period.weight for period in periods))
         years = [period.year for period in periods if not period.span.is_forecast]
+        self._engine = self._engine or self.choice.start(compiled)
         flows, duals = ties.solve(self._engine, years, program)
         cleared = []
         for place, period in enumerate(periods):
             answer = period.solved = PeriodAnswer(compiled, place, period.weight, program, flows, duals)
-            cleared.append(ClearedYear(period, answer, stocks, program, flows, duals))
+            cleared.append(ClearedYear(period, answer, stocks, restate, flows, duals))
         return cleared[: len(years)]
 
     def _guides(self) -> list[Period]:
@@ -122,6 +130,7 @@ class Projector:
                 cleared += self.clear_next(cleared)
             if on_year:
                 on_year(year)
+        self._engine = None  # The results can then have the solver's memory.
         return cleared[: len(years)]
 
     def solution(self, cleared: Sequence[ClearedYear]) -> Solution:

@@ -9,6 +9,7 @@ from nems_ethanol.core.market import Market, Period, Solution
 from nems_ethanol.core.named_arrays import Array, Operand, as_array, where
 from nems_ethanol.core.part import Offer, Part
 from nems_ethanol.model.assets import Additions, AssetKind, Timing, in_years, opening_years
+from nems_ethanol.model.supply.earnings import step_earnings
 from nems_ethanol.model.supply.plants import PLANT
 from nems_ethanol.model.supply.shared_growth import within_the_limit
 
@@ -163,7 +164,7 @@ def rent_of_a_late_plant(run: Solution) -> Operand:
     is_free = (run.new_capital_cost == 0).along(run.axis("step"))
     unused = curve.quantity + curve.sliver * curve.pays_capital - run.production
     is_offered = curve.pays_capital.at_least(is_free) * unused > 1e-6
-    margin = run.plant_gate_price + run.step_earnings - run.step_cost
+    margin = run.plant_gate_price + step_earnings(run) - run.step_cost
     best = where(is_offered, margin, 0.0).reduce_by(np.maximum, "technology")
     rent = (best - run.total("building_limit_price")).at_least(0.0)
     return (rent * ((run.share_in_time == 0) & run.may_build)).round(9)

@@ -27,7 +27,7 @@ def _share_that_pays(period: Period) -> Array:
     needed = period["plant_dynamics"]["creep_hurdle_ratio"] * charge.along(period.axis("technology"))
     spare = (period.cleared_step_margin - period.step_fixed_cost).at_least(0.0)
     by_step = share_allowed(spare, needed.along(period.axis("step")))
-    width = period.curve.quantity * (1 - period.curve.pays_capital) + 1e-9
+    width = period.curve.quantity * ~period.curve.pays_capital + 1e-9
     return where(needed > 0, ((by_step * width).by(*PLANT) / width.by(*PLANT)).round(7), 1.0)
 
 

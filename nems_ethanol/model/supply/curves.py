@@ -4,20 +4,19 @@ price = capital + feedstock + operating + energy - coproduct credit - incentive
 """
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from nems_ethanol.arrays import Floats
-from nems_ethanol.core.axes import TIE_NAME, YEAR, Axis, Key, make_axis, simple_axis
+from nems_ethanol.core.axes import TIE_NAME, Axis, Key, make_axis
 from nems_ethanol.core.market import Market, Solution, Statement
-from nems_ethanol.core.named_arrays import Array, Axes, Operand, as_array, where
+from nems_ethanol.core.named_arrays import Array, as_array, where
 from nems_ethanol.core.part import PRICE, VOLUME, Expression, Offer, Part
 from nems_ethanol.core.schema import GALLONS_PER_BARREL, NEMS_DOLLAR_YEAR
 from nems_ethanol.errors import Problem
 from nems_ethanol.model.supply.plants import BY_STEP, PLANT, SLIVER_MGAL
 from nems_ethanol.model.supply.shared_growth import ending_at_the_limit
-from nems_ethanol.model.supply.steps import NUMBERED_LAST, SLICES_PER_STEP, Steps, running_total
+from nems_ethanol.model.supply.steps import NUMBERED_LAST, SLICES_PER_STEP, Steps, by_slice, running_total
 
 COST_TERMS = ("capital_cost", "feedstock_cost", "operating_cost", "energy_cost")
 CREDIT_TERMS = ("coproduct_credit", "incentive")
@@ -82,47 +81,24 @@ def step_places(market: Market) -> dict[Axis, slice]:
     return {steps: slice(end - len(steps), end) for steps, end in zip(supplies, ends, strict=True)}
 
 
-def _write(fields: Floats, axes: Axes, values: Iterable[Operand]) -> None:
-    for field, each in zip(fields, values, strict=True):
-        field[...] = each.aligned(axes) if isinstance(each, Array) else each
-
-
-@part.number()
-def sliced_curve(market: Market) -> Array | None:
-    """The `SlicedSupply` terms: the share of growth, then `Steps` with the share of capacity as quantity."""
-    if not (supplies := market.terms("sliced_curve")):
-        return None
-    years = tuple(axis for axis in supplies[0].costs.feedstock_cost.axes if axis.name == YEAR)
-    fields, (divisions, steps) = simple_axis("field", range(1 + len(Steps._fields))), market.axes(BY_STEP)
-    joined = np.zeros([len(axis) for axis in (*years, fields, divisions, steps)])
-    for slices, costs in supplies:
-        (own,) = slices.pays_capital.axes
-        values = slices.share_of_growth, *slices.steps(slices.share_of_capacity, costs)
-        _write(joined[..., market.step_places[own]].swapaxes(0, -3), (*years, divisions, own), values)
-    return Array(joined, (*years, fields, divisions, steps))
-
-
 @part.number()
 def curve(market: Market) -> Steps:
     axes = market.axes(BY_STEP)
-    if market.sliced_curve is None:
-        joined = np.empty((len(Steps._fields), *map(len, axes)))
-    else:
-        standing, growth = (
-            each.along(axes[1]).aligned(axes) for each in (market.sunk_capacity, market.offered_growth)
-        )
-        joined = market.sliced_curve.values[1:].copy()
-        joined[0] = joined[0] * standing + market.sliced_curve.values[0] * growth
-    for steps in market.terms("curve"):
+    kinds = (bool if name == "pays_capital" else float for name in Steps._fields)
+    joined = Steps(*[Array(np.empty([len(axis) for axis in axes], kind), axes) for kind in kinds])
+    sliced = [supply.steps(market) for supply in market.terms("sliced_curve")]
+    for steps in (*sliced, *market.terms("curve")):
         own = steps.quantity.axes
-        _write(joined[..., market.step_places[own[-1]]], own, steps)
+        place = market.step_places[own[-1]]
+        for field, each in zip(joined, steps, strict=True):
+            field.values[:, place] = each.aligned(own) if isinstance(each, Array) else each
     for offset in market.terms("cost_offset"):
-        joined[Steps._fields.index("cost_offset")] += offset.aligned(axes)
-    return Steps(*[Array(field, axes) for field in joined])
+        joined.cost_offset.values += offset.aligned(axes)
+    return joined
 
 
-@part.number()
-def step_capital_cost(market: Market) -> Array:
+def _capital_cost(market: Market) -> Array:
+    """It is no number, as every period would then keep one more array by step."""
     return market.new_capital_cost.along(market.axis("step")) * market.curve.pays_capital
 
 
@@ -139,11 +115,10 @@ def step_running_cost(market: Market) -> Array:
 
 @part.number()
 def step_fixed_cost(market: Market) -> Array:
-    return market.fixed_cost.along(market.axis("step"))
+    return by_slice(market.fixed_cost, market.axis("step"))
 
 
-@part.number()
-def beyond_mean_operating_cost(market: Market) -> Array:
+def _beyond_mean_operating_cost(market: Market) -> Array:
     curve = market.curve
     return (
         curve.cost_offset + market.step_fixed_cost * curve.pays_capital
@@ -162,7 +137,7 @@ def capital_is_in_bids(market: Market) -> bool:
 def charged_outside_bids(market: Market) -> Array:
     if market.capital_is_in_bids:
         return as_array(0.0)
-    return market.step_capital_cost + market.step_fixed_cost * market.curve.pays_capital
+    return _capital_cost(market) + market.step_fixed_cost * market.curve.pays_capital
 
 
 @part.variable(over=BY_STEP)
@@ -171,7 +146,7 @@ def production(market: Market) -> Offer:
     curve = market.curve
     price = curve.feedstock_cost - curve.coproduct_credit + market.step_running_cost
     if market.capital_is_in_bids:
-        price = price + market.step_capital_cost + market.beyond_mean_operating_cost
+        price = price + _capital_cost(market) + _beyond_mean_operating_cost(market)
     else:
         price = price + curve.cost_offset
     return Offer(price, upper=curve.quantity + curve.sliver)
@@ -235,7 +210,7 @@ def step_coproduct_credit(run: Solution) -> Array:
 @part.output(PRICE, over=BY_STEP)
 def step_operating_cost(run: Solution) -> Array:
     mean = _by_step(run, run["plant_costs"]["operating_usd_per_gal"])
-    return mean + run.beyond_mean_operating_cost + run.extra_operating_cost
+    return mean + _beyond_mean_operating_cost(run) + run.extra_operating_cost
 
 
 def _widths(run: Solution, this_years: Array) -> Array:
@@ -256,7 +231,7 @@ def step_quantity_mgal(run: Solution) -> Array:
     return where(is_held & run.case.settings.sunk_capital, run.step_production_mgal, widths)
 
 
-part.publish("step_capital_cost", PRICE, BY_STEP)
+part.publish("step_capital_cost", PRICE, BY_STEP, _capital_cost)
 part.publish("step_energy_cost", PRICE, BY_STEP, lambda run: _by_step(run, run.energy_cost))
 part.publish("step_price", PRICE, BY_STEP, lambda run: run.step_cost - run.step_incentive)
 part.publish(

@@ -58,7 +58,6 @@ def in_column(run: Solution, column: str) -> list[Operand]:
     return [each.per_gallon for _, each in run.earnings if each.column == column]
 
 
-@part.result()
 def step_earnings(run: Solution) -> Array:
     """On one more gallon."""
     return _total(_by_step(run, each.per_gallon) for _, each in run.earnings)
@@ -80,7 +79,7 @@ def step_receipts(run: Solution) -> Array:
 
 def of_the_mean_plant(run: Solution, by_step: Array) -> Array:
     """By technology, with its standing steps weighted by their width."""
-    weights = run.curve.quantity * (1 - run.curve.pays_capital) + 1e-9
+    weights = run.curve.quantity * ~run.curve.pays_capital + 1e-9
     return (by_step * weights).by(*PLANT) / weights.by(*PLANT)
 
 

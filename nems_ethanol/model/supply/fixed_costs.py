@@ -36,7 +36,7 @@ def running_at_a_loss(market: Market) -> Operand:
         return 0.0
     fixed = market.step_fixed_cost
     unpaid = (fixed - market.cleared_step_margin.at_least(0.0)).at_least(0.0) / fixed.at_least(1e-12)
-    return (market.production * unpaid * (1 - market.curve.pays_capital)).by(*PLANT).round(7)
+    return (market.production * unpaid * ~market.curve.pays_capital).by(*PLANT).round(7)
 
 
 @part.result()

@@ -48,11 +48,14 @@ def priced_step(market: Market) -> Axis:
     return slice_axis(market, "priced_step", SUPPLY)
 
 
-@part.adds_to("sliced_curve")
+@part.number()
 def priced_steps(market: Market) -> SlicedSupply:
     axis = market.axis("priced_step")
     slices = Slices.of(market, axis)
     return SlicedSupply(slices, slices.costs(market.listed_price.along(axis)))
+
+
+part.adds_to("sliced_curve")(lambda market: market.priced_steps)
 
 
 @part.output("million bu/yr or million dry short tons/yr", BY_PRICED_FEEDSTOCK, table="priced_feedstocks")

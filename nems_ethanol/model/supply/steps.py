@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nems_ethanol.core.axes import Axis, Key, simple_axis
+from nems_ethanol.core.axes import YEAR, Axis, Key, simple_axis
 from nems_ethanol.core.market import Market
 from nems_ethanol.core.named_arrays import Array, Operand, noted, where
 from nems_ethanol.core.settings import MAXIMUM_CORN_STEPS
@@ -51,6 +51,14 @@ def running_total(by_step: Array) -> Array:
     return Array(by_step.values @ np.triu(technologies[:, None] == technologies), by_step.axes)
 
 
+def by_slice(by_technology: Array, axis: Axis) -> Array:
+    """Along the steps, but not along years or divisions that are all alike, as steps can be many."""
+    for name in (YEAR, "division"):
+        if by_technology.has(name):
+            by_technology = by_technology.without_repeats(name)
+    return by_technology.along(axis)
+
+
 def slice_axis(market: Market, name: str, supply: str) -> Axis:
     """Slices of each technology's standing capacity, and then of each one's growth."""
     settings, standing, new = market.case.settings, [], []
@@ -86,20 +94,20 @@ class Slices(NamedTuple):
         number, count, standing, new = (
             noted(axis, key) for key in ("slice", "slices", "holds_standing", "holds_new")
         )
-        spread = market.cost_spread.along(axis)
+        spread = by_slice(market.cost_spread, axis)
         start, end = narrowing_edges(number, count)
         share = where(spread > 0, end - start, 1 / count)
         # The best site for a new plant has the mean cost, and the others are dearer.
         offset = spread * (standard_offset(start, end) + ~standing)
         return cls(
-            units.along(axis),
-            (haul_per_unit(market) * units).along(axis),
-            (coproducts["share_of_corn_price"] * units).along(axis),
-            (coproducts["usd_per_bu"] * units).along(axis),
+            by_slice(units, axis),
+            by_slice(haul_per_unit(market) * units, axis),
+            by_slice(coproducts["share_of_corn_price"] * units, axis),
+            by_slice(coproducts["usd_per_bu"] * units, axis),
             offset if market.capital_is_in_bids else offset * standing,  # See sites.py.
             share * standing,
             share * new,
-            market.sliver.along(axis) * (new & (number == count)),
+            by_slice(market.sliver, axis) * (new & (number == count)),
             new,
         )
 
@@ -123,6 +131,10 @@ class SlicedSupply(NamedTuple):
 
     slices: Slices
     costs: FeedstockCosts
+
+    def steps(self, market: Market) -> Steps:
+        standing, new = self.slices.widths(market)
+        return self.slices.steps(standing + new, self.costs)
 
 
 def haul_per_unit(market: Market) -> Array:
