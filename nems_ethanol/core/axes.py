@@ -80,16 +80,28 @@ class Axis:
 
         `among` marks the places to choose from.
         """
-        places = range(len(self)) if among is None else np.flatnonzero(among).tolist()
-        chosen = [at for at in places if all(self[key][at] == where[key] for key in where)]
+        places = None if among is None else tuple(np.flatnonzero(among).tolist())
+        return _subset(self, name, keys, places, tuple(where.items()))
 
-        def kept(key: Key) -> Key:
-            return key._replace(labels=tuple(key.labels[at] for at in chosen))
 
-        whole = kept(Key(self.name, self.labels, self))
-        if not keys:
-            return make_axis(name, whole)
-        return make_axis(name, *(kept(self.keys[key]) for key in keys), notes=(whole,))
+@lru_cache(maxsize=512)
+def _subset(
+    axis: Axis,
+    name: str,
+    keys: tuple[str, ...],
+    places: tuple[int, ...] | None,
+    where: tuple[tuple[str, Any], ...],
+) -> Axis:
+    among = range(len(axis)) if places is None else places
+    chosen = [at for at in among if all(axis[key][at] == label for key, label in where)]
+
+    def kept(key: Key) -> Key:
+        return key._replace(labels=tuple(key.labels[at] for at in chosen))
+
+    whole = kept(Key(axis.name, axis.labels, axis))
+    if not keys:
+        return make_axis(name, whole)
+    return make_axis(name, *(kept(axis.keys[key]) for key in keys), notes=(whole,))
 
 
 @lru_cache(maxsize=512)

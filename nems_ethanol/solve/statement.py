@@ -210,7 +210,7 @@ class StatedMarket(StatedRows):
         )
 
     def load(self, program: Program, last: Program | None = None) -> list[Any]:
-        """Gives the variables whose bounds moved. `last` is what the model holds, if nothing has changed it."""
+        """Gives the variables whose bounds moved. `last` is what the model is known to hold."""
         self.model.cost.store_values(dict(enumerate(program.cost.tolist())), check=False)
         self.model.tie_nudge.store_values(dict(enumerate(program.nudge.tolist())), check=False)
         changed = np.flatnonzero(program.numbers != self._loaded)
