@@ -24,7 +24,7 @@ def our_solves(projector: Projector) -> list[Program]:
     """Each year's LP for its flows, and that for its prices. A projection gets both from one basis."""
     cleared = projector.project()
     # Under perfect foresight all of them share one LP.
-    own = [year.period.weight for year in cleared if year.program is cleared[0].program]
+    own = [year.period.weight for year in cleared if year.flows is cleared[0].flows]
     weights = own + [market.span.weight for market in projector.markets[len(own) :]]
     ties = ties_of(projector.compiled, tuple(weights))
     return [nudged(year.program) for year in cleared for nudged in (ties.for_flows, ties.for_prices)]

@@ -92,6 +92,14 @@ def test_a_grid_runs_every_point_and_a_failed_one_is_recorded_with_its_cause(ens
     assert finished.quantiles["base"].value.notna().all()
 
 
+@pytest.mark.parametrize(("name", "place"), [("reference", "9"), ("states", "California")])
+def test_a_shortage_gives_a_state_by_its_name(ensemble, name, place):
+    more_than_is_made = {f"ethanol_requirements.{place}.etbe_mgal": 50_000}
+    cut_off = {f"links.destination:{place}.capacity_mgal": 0}
+    results = ensemble(CORN, changed(case(name, last_year=2024), more_than_is_made, cut_off), draws=2).results
+    assert all(text.startswith(f"2024, division {place}: ") for text in results.shortage.values)
+
+
 def test_two_scenarios_meet_the_same_draws(ensemble):
     base = changed(case(last_year=2024), {"trade.quantity_mgal": 0})
     pinned = changed(base, {"blend_limits.E85.maximum_share": 0, "blend_limits.E15.maximum_share": 0})

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from nems_ethanol import InputError, SolverError, load_case, project
 from nems_ethanol.files.shipped import shipped_cases, shipped_files
-from nems_ethanol.solve import matrix_engine
+from nems_ethanol.solve import matrix_engine, persistent_engine
 from nems_ethanol.solve.projection import Projector
 
 
@@ -65,13 +65,26 @@ def test_a_solve_that_stalls_is_tried_again(monkeypatch):
     assert_same(project(case(last_year=2025)), expected)
 
 
-def test_the_pyomo_engine_gives_a_stalled_solve_to_a_new_solver(monkeypatch):
-    stalled, sound = pyo.SolverFactory("highs"), pyo.SolverFactory("highs")
+def stalled_solver():
+    stalled = pyo.SolverFactory("highs")
     solve = stalled.solve
     stalled.solve = lambda model, options, **rest: solve(model, options=options | {"time_limit": 0.0}, **rest)
-    solvers = [sound, stalled]
+    return stalled
+
+
+@pytest.mark.parametrize("customise", [None, lambda model, year: None])
+def test_the_pyomo_engine_gives_a_stalled_solve_to_a_new_solver(monkeypatch, customise):
+    solvers = [pyo.SolverFactory("highs"), stalled_solver()]
     monkeypatch.setattr(pyo, "SolverFactory", lambda name: solvers.pop())
-    assert_same(project(case(last_year=2025), engine="pyomo"), project(case(last_year=2025)))
+    # The solver that is kept when nothing is added stalls at first too.
+    new_solver, limits = persistent_engine.new_solver, [{"time_limit": 0.0}]
+    monkeypatch.setattr(
+        persistent_engine,
+        "new_solver",
+        lambda options: new_solver(options | (limits.pop() if limits else {})),
+    )
+    results = project(case(last_year=2025), engine="pyomo", customise=customise)
+    assert_same(results, project(case(last_year=2025)))
     assert not solvers
 
 

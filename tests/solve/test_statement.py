@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from markets import case as shipped
 from numpy.testing import assert_allclose
 from small_case import write_small_case
 
@@ -11,6 +12,7 @@ from nems_ethanol.core.named_arrays import listed
 from nems_ethanol.core.part import Offer, Part
 from nems_ethanol.model.parts import PARTS
 from nems_ethanol.solve.compiling import compile_market
+from nems_ethanol.solve.matrix_engine import MatrixEngine
 from nems_ethanol.solve.projection import EngineChoice, Projector
 
 ENGINES = ["matrix", "pyomo"]
@@ -97,6 +99,33 @@ def test_a_rows_price_does_not_depend_on_which_way_round_it_is_written(folder):
     )
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_row_is_multiplied_out_however_it_is_nested(folder, engine):
+    part = Part()
+
+    @part.number(over=())
+    def three(market):
+        return 3.0
+
+    @part.row()
+    def nested(market):
+        """With x for the cheap mills' output: 2 (4 x - 300) / 4 + x - 150 <= 2,400 - 3, so x <= 899."""
+        made = market.production.sum(technology="cheap_mill")
+        return 2 * ((market.three + 1) * made - 100 * market.three) / 4 - (150 - made) <= 2_400 - market.three
+
+    run = solved(Projector(load_case(folder), EngineChoice(engine), (*PARTS, part)))
+    assert_allclose(run.technology_production_mgal.sel(division=2, technology="cheap_mill").values, [899])
+
+
+def test_a_cleared_year_gives_the_program_that_was_solved():
+    projector = Projector(shipped(last_year=2027))
+    for cleared in projector.project():
+        program = cleared.program
+        flows = MatrixEngine(projector.compiled).flows(program)
+        assert program.cost @ flows == pytest.approx(program.cost @ cleared.flows, rel=1e-9)
+        assert_allclose(program.cost[: len(cleared.answer.costs)], cleared.answer.costs)
+
+
 @pytest.mark.parametrize(
     ("rule", "words"),
     [
@@ -104,6 +133,8 @@ def test_a_rows_price_does_not_depend_on_which_way_round_it_is_written(folder):
         (lambda market: market.consumption[1], "must compare two sides"),
         (lambda market: market.consumption[1] / market.floor_mgal[1] <= 1, "ratio of numbers"),
         (lambda market: market.consumption[1] * market.consumption[2] <= 1, "one number times one variable"),
+        (lambda market: market.consumption[1] <= market.floor_mgal[1] * market.floor_mgal[2], "a product"),
+        (lambda market: market.consumption[1] ** 2 <= 1, "one number times one variable"),
         (lambda market: market.consumption[1] <= market.price_level, "no number with `over`"),
         (lambda market: market.consumption.sum(feedstock="corn") <= 1, "cannot be summed by feedstock"),
     ],

@@ -1,6 +1,7 @@
 """Rows laid over the biomass schedule. They edit some of a resource's points, or else are its new curve."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,8 @@ from nems_ethanol.case.changes.reach import with_years
 from nems_ethanol.case.changes.selection import Mask
 from nems_ethanol.case.tables.frame import Findings
 from nems_ethanol.case.tables.schedule import PRICE, QUANTITY, offered_at
-from nems_ethanol.core.case import Item, Table
+from nems_ethanol.core.case import Division, Item, Table
+from nems_ethanol.core.checks import label_text
 from nems_ethanol.errors import Problem
 
 # Prices and cumulative quantities, each by year and step.
@@ -19,7 +21,9 @@ Curve = tuple[Floats, Floats]
 _SAME_PRICE = 1e-4  # As a share of it, so that a price that was rounded still names its step.
 
 
-def overlay_schedule(table: Table, patch: Patch, place: str, findings: Findings) -> Table:
+def overlay_schedule(
+    table: Table, patch: Patch, place: str, findings: Findings, divisions: Sequence[Division] = ()
+) -> Table:
     curves = {
         resource: (table.columns[PRICE][:, steps], table.columns[QUANTITY][:, steps])
         for resource, steps in steps_by_resource(table.items).items()
@@ -31,8 +35,9 @@ def overlay_schedule(table: Table, patch: Patch, place: str, findings: Findings)
         edited = _edited(old, new, years)
         curves[resource] = edited or _replaced(old, new, years)
         if not edited and 2 * len(steps) < old[0].shape[1] and old[1][years].any():
+            region = label_text(divisions, "division", resource[0])
             message = (
-                f"The rows are taken as the whole schedule of {resource[1]} in division {resource[0]}, "
+                f"The rows are taken as the whole schedule of {resource[1]} in {region}, "
                 f"with {len(steps)} prices in place of {old[0].shape[1]}."
             )
             mend = (

@@ -10,6 +10,7 @@ from nems_ethanol.core.named_arrays import Array, Operand, as_array, where
 from nems_ethanol.core.part import Expression, Offer, Part
 from nems_ethanol.model.demand.blends import shared_by_demand
 from nems_ethanol.model.policy.rins import BY_CATEGORY, RINS, TABLE, categories_meeting, towards_mandates
+from nems_ethanol.model.rationing import share_allowed
 
 SMALLEST_DEFICIT = 1e-6
 
@@ -52,7 +53,7 @@ def brought_forward(market: Market) -> Array:
     banked, owed = market.bank
     if not np.count_nonzero(banked.values):
         return -owed
-    usable = (market.most_brought / towards_mandates(market, banked).at_least(1e-12)).at_most(1.0)
+    usable = share_allowed(market.most_brought, towards_mandates(market, banked))
     return banked * where(market.meets, usable, 1.0).reduce(np.min, "mandate") - owed
 
 

@@ -5,7 +5,8 @@ import numpy as np
 from nems_ethanol.core.market import Market, Period
 from nems_ethanol.core.named_arrays import Array, as_array, where
 from nems_ethanol.core.part import Part
-from nems_ethanol.model.supply.growth import BY_FEEDSTOCK, share_allowed
+from nems_ethanol.model.rationing import share_allowed
+from nems_ethanol.model.supply.growth import BY_FEEDSTOCK
 from nems_ethanol.model.supply.plants import PLANT
 
 part = Part()

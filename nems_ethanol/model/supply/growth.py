@@ -173,11 +173,6 @@ def growth_room(market: Market) -> Array:
     return room * market.span.years_to_build
 
 
-def share_allowed(limit: Array, wanted: Array) -> Array:
-    """The share of what is wanted that the limit allows."""
-    return (limit / wanted.at_least(1e-12)).at_most(1.0)
-
-
 @part.number()
 def own_growth(market: Market) -> Array:
     return market.growth_room.along(market.axis("technology")) * market.may_build

@@ -6,6 +6,7 @@ import numpy as np
 
 from nems_ethanol.arrays import Floats
 from nems_ethanol.core.case import Case
+from nems_ethanol.core.checks import label_text
 from nems_ethanol.core.market import Solution
 from nems_ethanol.core.named_arrays import noted
 from nems_ethanol.results.ensemble.variables import (
@@ -55,12 +56,16 @@ def measure(case: Case, variables: Mapping[str, Kept]) -> tuple[Floats, str]:
         if kept.regional:
             columns.append(national[name] if name in national else values.sum(axis=1))
         columns.append(values)
-    causes = run.output("shortage_cause").values
-    shortages = (
-        f"{case.years[row]}, division {case.divisions[column].number}: {causes[row, column]}"
-        for row, column in np.argwhere(causes != "")
-    )
-    return np.column_stack(columns), next(shortages, "")
+    return np.column_stack(columns), _first_shortage(run)
+
+
+def _first_shortage(run: Solution) -> str:
+    case, causes = run.case, run.output("shortage_cause").values
+    if not len(short := np.argwhere(causes != "")):
+        return ""
+    row, column = short[0]
+    place = label_text(case.divisions, "division", case.divisions[column].number)
+    return f"{case.years[row]}, {place}: {causes[row, column]}"
 
 
 def _steps(run: Solution, feedstock: str) -> tuple[Floats, Floats]:
