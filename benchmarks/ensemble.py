@@ -1,65 +1,62 @@
-"""Time the whole `ensemble` command for 1,000 draws on two workers, beside 500 projections in one process.
+"""Time the whole `ensemble` command beside one projection for each of a worker's draws.
 
-Half of the projections are timed before the command and half after it, in case the machine's speed drifts.
+It takes the counts of draws and workers, which are by default 1,000 and 2. The workers run side by side, so
+this is timed by the wall clock and needs an idle core for each. Projections are timed both before and after
+the command, in case the machine's speed drifts.
 """
 
 import json
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from subprocess import DEVNULL
 
 import psutil
-from _measure import PROGRAM, all_met
+from _measure import PROGRAM, Verdict, at_most, exit_status, times_at_most
 
 from nems_ethanol import Case, load_case, project
 
-DRAWS, WORKERS = 1000, 2
-PROJECTIONS = DRAWS // WORKERS
 OVER_PROJECTIONS, MEGABYTES = 1.2, 1000.0
+PROJECTIONS = 60
 
 
-def time_projections(case: Case, count: int) -> float:
+def time_a_projection(case: Case) -> float:
     start = time.perf_counter()
-    for _ in range(count):
+    for _ in range(PROJECTIONS):
         project(case)
-    return time.perf_counter() - start
+    return (time.perf_counter() - start) / PROJECTIONS
 
 
-def time_command(out: Path) -> tuple[float, float]:
+def time_command(draws: int, workers: int, out: Path) -> tuple[float, float]:
     """Its seconds, and the peak megabytes of all its processes together."""
-    options = [f"--draws={DRAWS}", f"--workers={WORKERS}", f"--out={out}", "--json"]
-    start, peak, workers = time.perf_counter(), 0.0, []
+    options = [f"--draws={draws}", f"--workers={workers}", f"--out={out}", "--json"]
+    start, peak, crew = time.perf_counter(), 0.0, []
     command = psutil.Popen([*PROGRAM, "ensemble", *options], stdout=DEVNULL)
     while command.poll() is None:
         with suppress(psutil.NoSuchProcess):
-            workers = workers if len(workers) == WORKERS else command.children()
-            running = (each for each in (command, *workers) if each.is_running())
+            crew = crew if len(crew) == workers else command.children()
+            running = (each for each in (command, *crew) if each.is_running())
             peak = max(peak, sum(each.memory_info().rss for each in running) / 1e6)
         time.sleep(0.5)  # Each look takes time from the workers.
     return time.perf_counter() - start, peak
 
 
-def main() -> int:
+def verdicts(draws: int = 1000, workers: int = 2) -> Iterator[Verdict]:
     case = load_case()
     project(case)  # Compiles the matrix, so that projections alone are timed.
     with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder) / "ensemble"
-        floor = time_projections(case, PROJECTIONS // 2)
-        seconds, peak = time_command(out)
-        floor += time_projections(case, PROJECTIONS // 2)
+        out, before = Path(folder) / "ensemble", time_a_projection(case)
+        seconds, peak = time_command(draws, workers, out)
+        floor = (before + time_a_projection(case)) / 2 * draws / workers
         record = json.loads((out / "ensemble.json").read_text())
-    print(f"{DRAWS:,} draws: {seconds:.0f} s, {peak:,.0f} MB. {PROJECTIONS} projections: {floor:.0f} s")
-    ratio = seconds / floor
-    targets = {
-        f"Within {OVER_PROJECTIONS:g} times the projections, at {ratio:.2f}": ratio <= OVER_PROJECTIONS,
-        f"Within {MEGABYTES:,.0f} MB": peak <= MEGABYTES,
-        "No draw fails": record["draws"] - record["failed_draws"] == DRAWS,
-    }
-    return 0 if all_met(targets) else 1
+    name = f"{draws:,} draws, in {seconds:.0f} s, over {draws / workers:,.0f} projections"
+    yield times_at_most(name, seconds / floor, OVER_PROJECTIONS)
+    yield at_most("Megabytes of all its processes", peak, MEGABYTES)
+    yield at_most("Draws that failed or are missing", draws - record["draws"] + record["failed_draws"], 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(exit_status(verdicts(*map(int, sys.argv[1:]))))

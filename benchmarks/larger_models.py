@@ -1,10 +1,11 @@
 """Time a trace of every year and a projection with one added row, each beside projections of `reference`."""
 
 import sys
+from collections.abc import Iterator
 from functools import partial
 
 import pyomo.environ as pyo
-from _measure import all_met, paired_ratio
+from _measure import Verdict, at_most, exit_status, paired_ratio, times_at_most
 
 from nems_ethanol import load_case, project, trace
 
@@ -18,7 +19,7 @@ def limit_pacific_rail(model: pyo.ConcreteModel, year: int) -> None:
     model.pacific_rail = pyo.Constraint(expr=by_rail <= 500)
 
 
-def time_both() -> bool:
+def verdicts() -> Iterator[Verdict]:
     case, traces = load_case(), []
     project(case)  # Compiles the matrix, which all of the work then shares.
     works = {
@@ -28,15 +29,12 @@ def time_both() -> bool:
         ),
         "One added row": (partial(project, case, customise=limit_pacific_rail), MOST_FOR_ADDED_ROW),
     }
-    targets = {}
     for name, (work, most) in works.items():
-        seconds, ratio = paired_ratio(work, lambda: [project(case) for _ in range(PROJECTIONS)], 3)
-        ratio *= PROJECTIONS
-        targets[f"{name} takes {seconds:.1f} s, or {ratio:.0f} projections of at most {most}"] = ratio <= most
-    errors = traces[0].summary.query("division == 0").set_index("year")["rms_error"]
-    worst = f"Five steps miss the nation's curve by at most ${errors.max():.4f}, in {errors.idxmax()}"
-    return all_met(targets | {worst: errors.max() <= MOST_ERROR})
+        seconds, ratio = paired_ratio(work, lambda: [project(case) for _ in range(PROJECTIONS)], 2)
+        yield times_at_most(f"{name}, in {seconds:.1f} s, over a projection", ratio * PROJECTIONS, most)
+    errors = traces[0].summary.query("division == 0")["rms_error"]
+    yield at_most("The worst year's error of five steps on the nation's curve", errors.max(), MOST_ERROR)
 
 
 if __name__ == "__main__":
-    sys.exit(0 if time_both() else 1)
+    sys.exit(exit_status(verdicts()))

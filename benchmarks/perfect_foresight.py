@@ -4,29 +4,33 @@ Ours is the whole projection, with the rolling run that guides it. Compiling is 
 """
 
 import sys
-import time
+from collections.abc import Iterator
 from functools import partial
 
 from _cases import many_years
-from _measure import best_times, verdict
+from _measure import Verdict, exit_status, mean_times, seconds_of, times_at_most
 from _solvers import highs_alone, our_solves
 
 from nems_ethanol import project
 from nems_ethanol.solve.projection import Projector
 
+OVER_GROWTH_OF_HIGHS = 1.0
 
-def measure(years: int) -> list[float]:
-    case, start = many_years(years), time.perf_counter()
-    projector = Projector(case)
-    compiling = time.perf_counter() - start
+
+def over_highs(years: int, rounds: int) -> float:
+    case = many_years(years)
+    compiling, projector = seconds_of(partial(Projector, case)), Projector(case)
     alone = partial(highs_alone, projector.compiled, our_solves(projector)[:2])
-    ours, floor = best_times([partial(project, case), alone], 3)
+    ours, floor = mean_times([partial(project, case), alone], rounds)
     size = f"{years} years, {projector.compiled.column_count:,} variables"
     print(f"{size}: ours {ours:.2f} s, HiGHS {floor:.2f} s, compiling {compiling:.1f} s")
-    return [ours, floor]
+    return ours / floor
+
+
+def verdicts() -> Iterator[Verdict]:
+    short, long = over_highs(27, 5), over_highs(100, 2)
+    yield times_at_most("Our growth over HiGHS's", long / short, OVER_GROWTH_OF_HIGHS)
 
 
 if __name__ == "__main__":
-    ours, floor = (long / short for short, long in zip(measure(27), measure(100), strict=True))
-    print(f"Ours grows {ours:.1f} times, and HiGHS's {floor:.1f} times: {verdict(ours <= floor)}")
-    sys.exit(0 if ours <= floor else 1)
+    sys.exit(exit_status(verdicts()))

@@ -5,12 +5,12 @@ It is timed on a few hundred draws and scaled up, and its results are checked ag
 """
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
-from _measure import all_met, best_times, peak_megabytes, verdict
+from _measure import Verdict, at_most, exit_status, mean_times, peak_megabytes, times_at_least, times_at_most
 from scipy.optimize import brentq
 
 from nems_ethanol import plant_breakeven, plant_risk
@@ -22,7 +22,7 @@ from nems_ethanol.plant.cashflow.study import load_study
 
 DRAWS = 100_000
 LOOP_DRAWS = 300
-MEGABYTES, SPEED_UP = 1000.0, 100.0
+MEGABYTES, SPEED_UP, MOST_GAP = 1000.0, 100.0, 1e-8
 # What dry-mill's yearly prices may multiply its time by. They add 80 random numbers to a draw's 3.
 YEARLY_COST = 2.0
 STEADY = {"yearly_prices": {}}
@@ -46,7 +46,7 @@ def values(name: str, options: dict[str, Any]) -> Floats:
     return np.array([value(float(project.market_price[0]), project) for project in projects])
 
 
-def main() -> int:
+def verdicts() -> Iterator[Verdict]:
     cases: list[tuple[str, str, Callable[..., object], dict[str, Any]]] = [
         ("breakeven, constant prices", "fast-pyrolysis", plant_breakeven, {}),
         ("breakeven, trend", "fast-pyrolysis", plant_breakeven, {"prices": "trend"}),
@@ -56,8 +56,7 @@ def main() -> int:
         ("risk", "hydrolysis", plant_risk, {}),
         ("risk, yearly prices", "dry-mill", plant_risk, {}),
     ]
-    met, taken = True, {}
-    print(f"{DRAWS:,} draws, best of 3; target: {SPEED_UP:g} times the loop")
+    works, gaps = {}, []
     for label, name, run, options in cases:
         if run is plant_risk:
             looped = partial(values, name, options)
@@ -65,19 +64,16 @@ def main() -> int:
         else:
             looped = partial(roots, name, options, True)
             gap = np.abs(looped() - roots(name, options, False)).max()
-        taken[label], loop = best_times([partial(run, name, draws=DRAWS, **options), looped], 3)
-        loop *= DRAWS / LOOP_DRAWS
-        ok = loop / taken[label] >= SPEED_UP and gap < 1e-8
-        met &= ok
-        timings = f"{taken[label]:5.2f} s   loop {loop:5.0f} s   {loop / taken[label]:5.0f} times"
-        print(f"{label:27} {name:15} {timings}   gap {gap:.0e}   {verdict(ok)}")
-    yearly, peak = taken["breakeven, yearly prices"] / taken["breakeven, steady prices"], peak_megabytes()
-    targets = {
-        f"Yearly prices take {yearly:.2f} times steady ones; at most {YEARLY_COST:g}": yearly <= YEARLY_COST,
-        f"Peak memory is {peak:.0f} MB; under {MEGABYTES:.0f}": peak < MEGABYTES,
-    }
-    return 0 if all_met(targets) and met else 1
+        gaps.append(gap)
+        works[label] = partial(run, name, draws=DRAWS, **options)
+        seconds, loop = mean_times([works[label], looped], 3)
+        speed_up = loop * DRAWS / LOOP_DRAWS / seconds
+        yield times_at_least(f"The loop over {name}'s {label}, in {seconds:.2f} s", speed_up, SPEED_UP)
+    yearly, steady = mean_times([works[f"breakeven, {each} prices"] for each in ("yearly", "steady")], 7)
+    yield times_at_most("Yearly prices over steady ones", yearly / steady, YEARLY_COST)
+    yield at_most("The largest gap from the loop's results", np.max(gaps), MOST_GAP)
+    yield at_most("Megabytes", peak_megabytes(), MEGABYTES)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(exit_status(verdicts()))

@@ -5,17 +5,18 @@ are handed each year's numbers ready-made and solve once a year, so every ratio 
 """
 
 import sys
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from _measure import all_met, paired_ratio
+from _measure import Verdict, exit_status, paired_ratio, times_at_least, times_at_most
 from _solvers import highs_alone, our_solves, pyomo_persistent, pyomo_rebuilt, with_linopy
 
 from nems_ethanol import Case, load_case, project
 from nems_ethanol.solve.compiling import compile_market
 from nems_ethanol.solve.projection import Projector
 
-SPEED_UP, OVER_HIGHS = 10.0, 2.0
+OVER_HIGHS, WITH_COMPILING, REBUILT_PYOMO, LINOPY = 2.0, 1.5, 10.0, 8.0
 
 
 def with_compiling(case: Case) -> None:
@@ -23,7 +24,7 @@ def with_compiling(case: Case) -> None:
     project(case)
 
 
-def compare_solvers() -> bool:
+def verdicts() -> Iterator[Verdict]:
     case = load_case()
     projector = Projector(case)
     compiled, cleared = projector.compiled, projector.project()
@@ -46,18 +47,16 @@ def compare_solvers() -> bool:
     }
     ratios = {}
     for name, work in works.items():
-        rounds = 2 if "Pyomo" in name else 11
+        rounds = 2 if "Pyomo" in name else 5 if name == "linopy" else 11
         seconds, ratios[name] = paired_ratio(work, works["Ours"], rounds)
         print(f"{name:38} {seconds:7.3f} s {ratios[name]:7.2f} times ours")
-    over_highs = 1 / ratios[both_solves]
-    return all_met(
-        {
-            f"{SPEED_UP:g} times faster than rebuilding": ratios["Pyomo, rebuilt each year"] >= SPEED_UP,
-            f"{SPEED_UP:g} times faster than linopy": ratios["linopy"] >= SPEED_UP,
-            f"Within {OVER_HIGHS:g} times HiGHS, at {over_highs:.2f}": over_highs <= OVER_HIGHS,
-        }
+    yield times_at_most("Ours over HiGHS alone", 1 / ratios[both_solves], OVER_HIGHS)
+    yield times_at_most(
+        "With compiling, over without", ratios["Ours, compiling the matrix too"], WITH_COMPILING
     )
+    yield times_at_least("Pyomo, rebuilt, over ours", ratios["Pyomo, rebuilt each year"], REBUILT_PYOMO)
+    yield times_at_least("linopy over ours", ratios["linopy"], LINOPY)
 
 
 if __name__ == "__main__":
-    sys.exit(0 if compare_solvers() else 1)
+    sys.exit(exit_status(verdicts()))

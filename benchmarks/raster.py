@@ -8,11 +8,12 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
+from collections.abc import Iterator
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
-from _measure import PROGRAM, verdict
+from _measure import PROGRAM, Verdict, at_most, exit_status, times_at_most
 
 from nems_ethanol.files.raster_grid import MAXIMUM_CELLS
 
@@ -40,12 +41,11 @@ def write_rasters(folder: Path, side: int, road_spacing: int, suffix: str) -> No
 
 
 def timed(words: list[str], expected_status: int = 0) -> tuple[float, float]:
-    """Seconds and peak gigabytes of a process."""
+    """Processor seconds and peak gigabytes of a process."""
     errors = subprocess.DEVNULL if expected_status else None
-    start = time.perf_counter()
     child = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=errors)
     _, status, usage = os.wait4(child.pid, 0)
-    seconds = time.perf_counter() - start
+    seconds = usage.ru_utime + usage.ru_stime
     if os.waitstatus_to_exitcode(status) != expected_status:
         sys.exit(f"The command ended with status {os.waitstatus_to_exitcode(status)}.")
     return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
@@ -65,12 +65,11 @@ def measure(side: int, road_spacing: int, suffix: str, expected_status: int) -> 
         floor = [sys.executable, "-c", FLOOR, *rasters]
         rounds = [(*timed([*PROGRAM, *words], expected_status), timed(floor)[0]) for _ in range(ROUNDS)]
     seconds, gigabytes, floors = zip(*rounds, strict=True)
-    return min(seconds), min(floors), max(gigabytes)
+    return fmean(seconds), fmean(floors), max(gigabytes)
 
 
-def main() -> int:
+def verdicts() -> Iterator[Verdict]:
     largest = int(MAXIMUM_CELLS**0.5)
-    missed = False
     for name, side, spacing, suffix, status, limit in [
         ("ESRI, a road every 10 cells", TARGET_SIDE, 10, "asc", 0, TARGET_RATIO),
         ("CSV, a road every 10 cells", TARGET_SIDE, 10, "csv", 0, TARGET_RATIO),
@@ -79,15 +78,11 @@ def main() -> int:
         ("CSV, past the size limit and refused", largest + 1, 10, "csv", 2, REFUSAL_RATIO),
     ]:
         seconds, floor, gigabytes = measure(side, spacing, suffix, status)
-        met = gigabytes < TARGET_GB and (limit is None or seconds / floor <= limit)
-        missed |= not met
-        target = f"{TARGET_GB} GB" if limit is None else f"{limit:g} times and {TARGET_GB} GB"
-        figures = (
-            f"{seconds:.1f} s, {seconds / floor:.1f} times the floor's {floor:.1f} s, {gigabytes:.2f} GB"
-        )
-        print(f"{side:,} x {side:,} {name}: {figures} (target {target}: {verdict(met)})")
-    return int(missed)
+        raster = f"{side:,} x {side:,} {name}, in {seconds:.1f} s"
+        if limit:
+            yield times_at_most(f"{raster}, over the floor", seconds / floor, limit)
+        yield at_most(f"{raster}, gigabytes", gigabytes, TARGET_GB)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(exit_status(verdicts()))

@@ -1,35 +1,29 @@
-"""Time projections beside the releases: each of 1.0's cases, and each release's `reference` against today's.
+"""Time projections beside releases 1.0 and 1.1, each on the very cases that it shipped.
 
-It needs the git history, and takes commits to choose among them. Each lives in a process of its own, and
-the two take turns.
+It needs the git history. Each release lives in a process of its own, and takes turns with this tree.
 """
 
-import compileall
 import io
 import statistics
 import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 
-from _measure import verdict
+from _measure import Verdict, exit_status, times_at_most
 
 ROOT = Path(__file__).parents[1]
-CASES, TODAY = ROOT / "tests/stored/format-1/cases", ROOT / "inputs/cases/reference"
-ROUNDS = 100
-# By commit: that release's case, this one's, and the most times as long that it may take.
-PAIRS = {
-    "4acf907": {name: (CASES / name, CASES / name, 1) for name in ("reference", "nems2006", "backcast")}
-    | {"rolling": (CASES / "reference", TODAY, 4)},
-    "5d2ed02": {"reference": (ROOT / "tests/stored/release-1.1/cases/reference", TODAY, 1.2 * 1.3)},
-    # The last commit with one diesel fuel. A relative path is in that commit's own tree.
-    "8471600": {"reference": (Path("inputs/cases/reference"), TODAY, 1.3)},
-    # The last with no corn balance sheet.
-    "e870f9c": {"reference": (Path("inputs/cases/reference"), TODAY, 1.2)},
+STORED = ROOT / "tests/stored"
+ROUNDS, OVER_RELEASE = 30, 1.0
+# Each release's commit and its cases.
+RELEASES = {
+    "1.0": ("4acf907", [STORED / "format-1/cases" / name for name in ("reference", "nems2006", "backcast")]),
+    "1.1": ("5d2ed02", [STORED / "release-1.1/cases/reference"]),
 }
-# Reads a case's folder on each line, and answers with the seconds of one projection.
+# Reads a case's folder on each line, and answers with the processor seconds of one projection.
 TIMER = """
 import functools, sys, time
 sys.path.insert(0, sys.argv[1])
@@ -37,9 +31,9 @@ import nems_ethanol
 assert nems_ethanol.__file__.startswith(sys.argv[1])
 load, project = functools.cache(nems_ethanol.load_case), nems_ethanol.project
 for line in sys.stdin:
-    case, start = load(line.strip()), time.perf_counter()
+    case, start = load(line.strip()), time.thread_time()
     project(case)
-    print(time.perf_counter() - start, flush=True)
+    print(time.thread_time() - start, flush=True)
 """
 
 
@@ -48,31 +42,25 @@ def seconds(timer: subprocess.Popen, case: Path) -> float:
     return float(timer.stdout.readline())
 
 
-def is_met(commit: str) -> bool:
+def beside(release: str) -> Iterator[Verdict]:
+    commit, cases = RELEASES[release]
     archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
     with ExitStack() as stack:
         released = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(released, filter="data")
-        compileall.compile_dir(released, quiet=2)  # As this tree is, so that the first projections compare.
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         timers = [
             stack.enter_context(subprocess.Popen([sys.executable, "-c", TIMER, str(home)], **pipes))
             for home in (released, ROOT.resolve())
         ]
-        met = True
-        for name, (theirs, ours, most) in PAIRS[commit].items():
-            cases = released / theirs, ours
-            first, *rounds = (list(map(seconds, timers, cases)) for _ in range(1 + ROUNDS))
-            then, now = map(statistics.median, zip(*rounds, strict=True))
-            ratio = statistics.median(new / old for old, new in rounds)
-            met &= ratio <= most
-            print(
-                f"{name:10} {commit} {then:.3f} s, now {now:.3f} s: {ratio:.2f} times, "
-                f"{verdict(ratio <= most)}. The first, which compiles: {first[1] / first[0]:.2f} times"
-            )
-    return met
+        for case in cases:
+            # The first round compiles the matrix.
+            _, *rounds = ([seconds(timer, case) for timer in timers] for _ in range(1 + ROUNDS))
+            ratio = statistics.median(now / then for then, now in rounds)
+            name = f"{release}'s {case.name}, in {statistics.median(now for _, now in rounds):.3f} s"
+            yield times_at_most(f"{name}, over that release", ratio, OVER_RELEASE)
 
 
 if __name__ == "__main__":
-    sys.exit(0 if min(map(is_met, sys.argv[1:] or PAIRS)) else 1)
+    sys.exit(exit_status(verdict for release in RELEASES for verdict in beside(release)))

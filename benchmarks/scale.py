@@ -1,23 +1,28 @@
 """How a projection's time and memory grow with its size, beside HiGHS's own on the same LPs.
 
-Memory is the rise in a fresh process's peak, once its libraries are loaded and warm. It needs Linux.
+Memory is the rise in a fresh process's peak, once its libraries are loaded and warm. It needs Linux. A
+projection cannot do with less than HiGHS's memory and that of its results, which hold every step.
 """
 
 import ctypes
 import re
 import sys
 import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from typing import NamedTuple
 
 from _cases import many_regions, many_steps
-from _measure import best_times, verdict
+from _measure import Verdict, at_most, exit_status, mean_times, times_at_most
 from _solvers import highs_alone, our_solves
 
 from nems_ethanol import Case, load_case, project
 from nems_ethanol.solve.projection import Projector
+
+OVER_GROWTH_OF_HIGHS, OVER_LEAST_MEMORY = 1.0, 3.0
 
 
 def megabytes(field: str) -> float:
@@ -37,35 +42,41 @@ def added_memory(case: Case, alone: bool) -> float:
     return megabytes("VmHWM") - before
 
 
-def measure(case: Case) -> list[float]:
-    """Seconds and then megabytes, each ours and then HiGHS's."""
+class Figures(NamedTuple):
+    seconds: float
+    highs_seconds: float
+    megabytes: float
+    highs_megabytes: float
+    results_megabytes: float
+
+
+def measure(name: str, case: Case) -> Figures:
     projector = Projector(case)
-    seconds = best_times(
-        [partial(project, case), partial(highs_alone, projector.compiled, our_solves(projector))], 3
-    )
+    alone = partial(highs_alone, projector.compiled, our_solves(projector))
+    results_megabytes, seconds = project(case).nbytes / 1e6, mean_times([partial(project, case), alone], 5)
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
-        return [*seconds, *fresh.map(partial(added_memory, case), (False, True))]
+        found = Figures(*seconds, *fresh.map(partial(added_memory, case), (False, True)), results_megabytes)
+    figures = "ours {:.2f} s, HiGHS {:.2f} s; ours {:.0f} MB, HiGHS {:.0f} MB, results {:.0f} MB"
+    print(f"{name}, {projector.compiled.column_count:,} variables: {figures.format(*found)}")
+    return found
 
 
-def main() -> int:
+def verdicts() -> Iterator[Verdict]:
     with tempfile.TemporaryDirectory() as folder:
         cases = {
             "reference": load_case(),
             "90 regions": many_regions(Path(folder)),
-            "ten times the steps": many_steps(),
+            "Ten times the steps": many_steps(),
         }
-    found, met = {name: measure(case) for name, case in cases.items()}, True
-    for name, figures in found.items():
-        print(f"{name}, {Projector(cases[name]).compiled.column_count:,} variables")
-        growth = [figure / base for figure, base in zip(figures, found["reference"], strict=True)]
-        for at, unit in ((0, "s"), (2, "MB")):
-            met &= (ok := growth[at] <= growth[at + 1])
-            ours, alone = (
-                f"{figures[each]:7.3g} {unit:2} ({growth[each]:4.1f} times)" for each in (at, at + 1)
-            )
-            print(f"  ours {ours}   HiGHS alone {alone}   {verdict(ok)}")
-    return 0 if met else 1
+    found = {name: measure(name, case) for name, case in cases.items()}
+    base = found["reference"]
+    for name, each in found.items():
+        if each is not base:
+            growth = (each.seconds / base.seconds) / (each.highs_seconds / base.highs_seconds)
+            yield times_at_most(f"{name}: our growth in time over HiGHS's", growth, OVER_GROWTH_OF_HIGHS)
+        memory = each.megabytes / (each.highs_megabytes + each.results_megabytes)
+        yield at_most(f"{name}: our memory over HiGHS's and the results'", memory, OVER_LEAST_MEMORY)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(exit_status(verdicts()))

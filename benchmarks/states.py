@@ -4,12 +4,13 @@ import resource
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from _measure import PROGRAM, all_met, paired_ratio, peak_megabytes
+from _measure import PROGRAM, Verdict, at_most, exit_status, paired_ratio, peak_megabytes, times_at_most
 from _solvers import highs_alone, our_solves
 
 from nems_ethanol import Case, load_case, project
@@ -33,7 +34,7 @@ def many_plants(folder: Path) -> Case:
     return load_case(folder, overrides={"plant_differences.typical_mgal*": 1 / COPIES})
 
 
-def time_states() -> bool:
+def verdicts() -> Iterator[Verdict]:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([*PROGRAM, "run", "states", "--out", f"{folder}/run"], check=True, capture_output=True)
         larger = many_plants(Path(folder) / "case")
@@ -52,18 +53,11 @@ def time_states() -> bool:
         seconds, ratio = paired_ratio(work, ours, ROUNDS)
         ratios.append(ratio)
         print(f"{name:38} {seconds:7.3f} s, and states {seconds / ratio:.3f} s")
-    over_reference, over_highs, with_more = 1 / ratios[0], 1 / ratios[1], ratios[2]
-    return all_met(
-        {
-            f"Within {OVER_REFERENCE:g} times reference, at {over_reference:.2f}": over_reference
-            <= OVER_REFERENCE,
-            f"Within {OVER_HIGHS:g} times HiGHS, at {over_highs:.2f}": over_highs <= OVER_HIGHS,
-            f"More plants within {WITH_MORE_PLANTS:g} times, at {with_more:.2f}": with_more
-            <= WITH_MORE_PLANTS,
-            f"A whole run within {MEGABYTES:g} MB, at {peak:.0f}": peak <= MEGABYTES,
-        }
-    )
+    yield times_at_most("states over reference", 1 / ratios[0], OVER_REFERENCE)
+    yield times_at_most("states over HiGHS alone", 1 / ratios[1], OVER_HIGHS)
+    yield times_at_most("Ten times the plants over states", ratios[2], WITH_MORE_PLANTS)
+    yield at_most("Megabytes of a whole run", peak, MEGABYTES)
 
 
 if __name__ == "__main__":
-    sys.exit(0 if time_states() else 1)
+    sys.exit(exit_status(verdicts()))

@@ -1,43 +1,37 @@
 """Time the whole `run` command beside the import of its libraries.
 
-xarray imports dask wherever it is installed, so `make benchmark` runs this both with and without it.
+xarray imports dask wherever it is installed, and has no public switch for that. So dask then counts among the
+libraries, and `make benchmark` runs this both with and without it.
 """
 
 import resource
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
 
-from _measure import PROGRAM, all_met, paired_ratio, peak_megabytes
+from _measure import PROGRAM, Verdict, at_most, exit_status, paired_ratio, peak_megabytes, times_at_most
 
 OVER_IMPORTS, MEGABYTES = 3.0, 500.0
-LIBRARIES = "import xarray, highspy, pyomo.environ"
+ROUNDS = 7
 
 
-def time_commands() -> bool:
-    def command(*words: str) -> Callable[[], object]:
-        return partial(subprocess.run, words, check=True, capture_output=True)
+def command(*words: str) -> Callable[[], object]:
+    return partial(subprocess.run, words, check=True, capture_output=True)
 
-    print("With dask" if find_spec("dask") else "Without dask")
-    imports = command(sys.executable, "-c", LIBRARIES)
+
+def verdicts() -> Iterator[Verdict]:
+    libraries = "xarray, highspy, pyomo.environ" + (", dask.array" if find_spec("dask") else "")
+    imports = command(sys.executable, "-c", f"import {libraries}")
     with tempfile.TemporaryDirectory() as folder:
-        timed = {
-            "run": paired_ratio(command(*PROGRAM, "run", "--out", f"{folder}/run"), imports, 11),
-            "--help": paired_ratio(command(*PROGRAM, "--help"), imports, 3),
-        }
-    for name, (seconds, ratio) in timed.items():
-        print(f"nems-ethanol {name:25} {seconds:7.3f} s {ratio:7.2f} times the imports")
-    peak = peak_megabytes(resource.RUSAGE_CHILDREN)
-    return all_met(
-        {
-            f"A run within {OVER_IMPORTS:g} times the imports": timed["run"][1] <= OVER_IMPORTS,
-            f"A run within {MEGABYTES:g} MB, at {peak:.0f}": peak <= MEGABYTES,
-        }
-    )
+        run = command(*PROGRAM, "run", "--out", f"{folder}/run")
+        run(), imports()  # In a new environment, the first of each compiles its modules.
+        seconds, ratio = paired_ratio(run, imports, ROUNDS)
+    yield times_at_most(f"A run, in {seconds:.1f} s, over importing {libraries}", ratio, OVER_IMPORTS)
+    yield at_most("Its megabytes", peak_megabytes(resource.RUSAGE_CHILDREN), MEGABYTES)
 
 
 if __name__ == "__main__":
-    sys.exit(0 if time_commands() else 1)
+    sys.exit(exit_status(verdicts()))
