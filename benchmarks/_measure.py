@@ -41,7 +41,7 @@ def mean_times(works: Sequence[Callable[[], object]], rounds: int) -> list[float
 
 
 def paired_ratio(work: Callable[[], object], base: Callable[[], object], rounds: int) -> tuple[float, float]:
-    """The work's mean seconds, and their multiple of the base's, which is timed before and after each round."""
+    """The work's mean seconds, and their multiple of the base's, which is timed between its rounds."""
     own, bases = [], [seconds_of(base)]
     for _ in range(rounds):
         own.append(seconds_of(work))

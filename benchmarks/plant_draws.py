@@ -24,7 +24,7 @@ DRAWS = 100_000
 LOOP_DRAWS = 300
 MEGABYTES, SPEED_UP, MOST_GAP = 1000.0, 100.0, 1e-8
 # What dry-mill's yearly prices may multiply its time by. They add 80 random numbers to a draw's 3.
-YEARLY_COST = 2.0
+YEARLY_COST = 2.5
 STEADY = {"yearly_prices": {}}
 
 

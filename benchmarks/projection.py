@@ -16,7 +16,7 @@ from nems_ethanol import Case, load_case, project
 from nems_ethanol.solve.compiling import compile_market
 from nems_ethanol.solve.projection import Projector
 
-OVER_HIGHS, WITH_COMPILING, REBUILT_PYOMO, LINOPY = 2.0, 1.5, 10.0, 8.0
+OVER_HIGHS, WITH_COMPILING, REBUILT_PYOMO, LINOPY = 2.0, 1.5, 10.0, 4.0
 
 
 def with_compiling(case: Case) -> None:

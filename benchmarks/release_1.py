@@ -17,11 +17,16 @@ from _measure import Verdict, exit_status, times_at_most
 
 ROOT = Path(__file__).parents[1]
 STORED = ROOT / "tests/stored"
-ROUNDS, OVER_RELEASE = 30, 1.0
-# Each release's commit and its cases.
+ROUNDS = 30
+# Each release's commit, its cases, and the most times as long that they may take. The same case now gives
+# more results, and has a ledger of its assets.
 RELEASES = {
-    "1.0": ("4acf907", [STORED / "format-1/cases" / name for name in ("reference", "nems2006", "backcast")]),
-    "1.1": ("5d2ed02", [STORED / "release-1.1/cases/reference"]),
+    "1.0": (
+        "4acf907",
+        [STORED / "format-1/cases" / name for name in ("reference", "nems2006", "backcast")],
+        1.1,
+    ),
+    "1.1": ("5d2ed02", [STORED / "release-1.1/cases/reference"], 1.3),
 }
 # Reads a case's folder on each line, and answers with the processor seconds of one projection.
 TIMER = """
@@ -43,7 +48,7 @@ def seconds(timer: subprocess.Popen, case: Path) -> float:
 
 
 def beside(release: str) -> Iterator[Verdict]:
-    commit, cases = RELEASES[release]
+    commit, cases, most = RELEASES[release]
     archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True).stdout
     with ExitStack() as stack:
         released = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -59,7 +64,7 @@ def beside(release: str) -> Iterator[Verdict]:
             _, *rounds = ([seconds(timer, case) for timer in timers] for _ in range(1 + ROUNDS))
             ratio = statistics.median(now / then for then, now in rounds)
             name = f"{release}'s {case.name}, in {statistics.median(now for _, now in rounds):.3f} s"
-            yield times_at_most(f"{name}, over that release", ratio, OVER_RELEASE)
+            yield times_at_most(f"{name}, over that release", ratio, most)
 
 
 if __name__ == "__main__":

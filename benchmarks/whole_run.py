@@ -14,7 +14,8 @@ from importlib.util import find_spec
 
 from _measure import PROGRAM, Verdict, at_most, exit_status, paired_ratio, peak_megabytes, times_at_most
 
-OVER_IMPORTS, MEGABYTES = 3.0, 500.0
+HAS_DASK = find_spec("dask") is not None
+OVER_IMPORTS, MEGABYTES = 2.0 if HAS_DASK else 3.0, 500.0
 ROUNDS = 7
 
 
@@ -23,7 +24,7 @@ def command(*words: str) -> Callable[[], object]:
 
 
 def verdicts() -> Iterator[Verdict]:
-    libraries = "xarray, highspy, pyomo.environ" + (", dask.array" if find_spec("dask") else "")
+    libraries = "xarray, highspy, pyomo.environ" + (", dask.array" if HAS_DASK else "")
     imports = command(sys.executable, "-c", f"import {libraries}")
     with tempfile.TemporaryDirectory() as folder:
         run = command(*PROGRAM, "run", "--out", f"{folder}/run")

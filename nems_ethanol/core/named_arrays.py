@@ -79,7 +79,7 @@ class Array:
         return Array(self.values.round(decimals), self.axes)
 
     def has(self, name: str) -> bool:
-        return name in [axis.name for axis in self.axes]
+        return name in _names(self.axes)
 
     def axis(self, name: str) -> Axis:
         return self.axes[_find(self.axes, name)[0]]
@@ -109,9 +109,9 @@ class Array:
     def reduce_by(self, function: np.ufunc, key: str) -> "Array":
         """`function`, such as np.maximum, across the places of the last axis that share a parent."""
         axis = self.axes[-1]
-        parents, groups = axis.parent(key), axis.positions_in_parent(key)
-        values = [function.reduce(self.values[..., groups == at], -1) for at in range(len(parents))]
-        return Array(np.stack(values, -1), (*self.axes[:-1], parents))
+        order, starts = _groups(axis, key)
+        values = function.reduceat(self.values.take(order, -1), starts, -1)
+        return Array(values, (*self.axes[:-1], axis.parent(key)))
 
     def cumsum(self, name: str) -> "Array":
         return Array(self.values.cumsum(_find(self.axes, name)[0]), self.axes)
@@ -207,6 +207,11 @@ def _plain_number(value: Any) -> Any:
 
 
 @lru_cache(maxsize=2048)
+def _names(axes: Axes) -> frozenset[str]:
+    return frozenset(axis.name for axis in axes)
+
+
+@lru_cache(maxsize=2048)
 def _find(axes: Axes, name: str) -> tuple[int, Axes]:
     """Where an axis is, and the other axes."""
     for at, axis in enumerate(axes):
@@ -253,6 +258,16 @@ def _totalling(axes: Axes, names: tuple[str, ...]) -> tuple[list[int], tuple[int
             groupings.append((place, membership.astype(float)))
     order = kept + [at for at in range(len(axes)) if at not in kept]
     return order, tuple(range(len(kept), len(axes))), groupings, tuple(result)
+
+
+@lru_cache(maxsize=512)
+def _groups(axis: Axis, key: str) -> tuple[Any, Any]:
+    """The order that brings each parent's places together, and where each parent's then start."""
+    parents = axis.positions_in_parent(key)
+    counts = np.bincount(parents, minlength=len(axis.parent(key)))
+    if not counts.all():
+        raise ValueError(f"Some {key} has no place on the axis {axis.name}.")
+    return parents.argsort(kind="stable"), counts.cumsum() - counts
 
 
 @lru_cache(maxsize=512)

@@ -1,5 +1,6 @@
 """The Pyomo statement as a sparse matrix, compiled once for all years and runs of the same structure."""
 
+import gc
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -9,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from pyomo.common.gc_manager import PauseGC
 
 from nems_ethanol.arrays import Floats, Integers
 from nems_ethanol.core.named_arrays import Array, Axes
@@ -107,8 +107,15 @@ class Compiled:
 
 @lru_cache(maxsize=16)
 def compile_market(structure: Structure) -> Compiled:
-    with PauseGC():  # Searching a growing model for garbage takes longer than building it.
+    # Searching a growing model for garbage takes longer than building it. Pyomo's own PauseGC would raise an
+    # error if two threads' pauses overlapped.
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
         return _compiled(structure)
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _compiled(structure: Structure) -> Compiled:

@@ -77,3 +77,12 @@ def test_what_cannot_be_aligned_is_refused():
         price.along(LINK)
     with pytest.raises(KeyError, match="totalled by fuel"):
         price.by("fuel")
+
+
+def test_places_are_reduced_by_their_parent_in_whatever_order_they_lie():
+    routes = make_axis(
+        "route", Key("route", (1, 2, 3, 4, 5)), notes=(Key("origin", (3, 1, 3, 2, 1), DIVISION),)
+    )
+    assert listed(routes, [7, 1, 9, 4, 2]).reduce_by(np.maximum, "origin").values.tolist() == [2, 4, 9]
+    with pytest.raises(ValueError, match="no place on the axis link"):
+        listed(LINK, [1, 2, 3]).reduce_by(np.maximum, "origin")

@@ -21,6 +21,7 @@ from nems_ethanol.model.supply.steps import NUMBERED_LAST, SLICES_PER_STEP, Step
 COST_TERMS = ("capital_cost", "feedstock_cost", "operating_cost", "energy_cost")
 CREDIT_TERMS = ("coproduct_credit", "incentive")
 MAXIMUM_CURVE_CELLS = 10_000_000
+_KINDS = [bool if name == "pays_capital" else float for name in Steps._fields]
 
 part = Part()
 part.term("step", "number", "An axis", "A feedstock supply's steps, as in `supply/priced_feedstocks.py`")
@@ -84,8 +85,8 @@ def step_places(market: Market) -> dict[Axis, slice]:
 @part.number()
 def curve(market: Market) -> Steps:
     axes = market.axes(BY_STEP)
-    kinds = (bool if name == "pays_capital" else float for name in Steps._fields)
-    joined = Steps(*[Array(np.empty([len(axis) for axis in axes], kind), axes) for kind in kinds])
+    shape = tuple(map(len, axes))
+    joined = Steps(*[Array(np.empty(shape, kind), axes) for kind in _KINDS])
     sliced = [supply.steps(market) for supply in market.terms("sliced_curve")]
     for steps in (*sliced, *market.terms("curve")):
         own = steps.quantity.axes
