@@ -25,6 +25,8 @@ LOOP_DRAWS = 300
 MEGABYTES, SPEED_UP, MOST_GAP = 1000.0, 100.0, 1e-8
 # What dry-mill's yearly prices may multiply its time by. They add 80 random numbers to a draw's 3.
 YEARLY_COST = 2.5
+# Most of this work is drawing those numbers, which the loop also does for all its draws at once.
+LOWER_SPEED_UPS = {"risk, yearly prices": 70.0}
 STEADY = {"yearly_prices": {}}
 
 
@@ -67,8 +69,8 @@ def verdicts() -> Iterator[Verdict]:
         gaps.append(gap)
         works[label] = partial(run, name, draws=DRAWS, **options)
         seconds, loop = mean_times([works[label], looped], 3)
-        speed_up = loop * DRAWS / LOOP_DRAWS / seconds
-        yield times_at_least(f"The loop over {name}'s {label}, in {seconds:.2f} s", speed_up, SPEED_UP)
+        speed_up, least = loop * DRAWS / LOOP_DRAWS / seconds, LOWER_SPEED_UPS.get(label, SPEED_UP)
+        yield times_at_least(f"The loop over {name}'s {label}, in {seconds:.2f} s", speed_up, least)
     yearly, steady = mean_times([works[f"breakeven, {each} prices"] for each in ("yearly", "steady")], 7)
     yield times_at_most("Yearly prices over steady ones", yearly / steady, YEARLY_COST)
     yield at_most("The largest gap from the loop's results", np.max(gaps), MOST_GAP)

@@ -86,7 +86,7 @@ def step_places(market: Market) -> dict[Axis, slice]:
 def curve(market: Market) -> Steps:
     axes = market.axes(BY_STEP)
     shape = tuple(map(len, axes))
-    joined = Steps(*[Array(np.empty(shape, kind), axes) for kind in _KINDS])
+    joined = [Array(np.empty(shape, kind), axes) for kind in _KINDS]
     sliced = [supply.steps(market) for supply in market.terms("sliced_curve")]
     for steps in (*sliced, *market.terms("curve")):
         own = steps.quantity.axes
@@ -94,8 +94,8 @@ def curve(market: Market) -> Steps:
         for field, each in zip(joined, steps, strict=True):
             field.values[:, place] = each.aligned(own) if isinstance(each, Array) else each
     for offset in market.terms("cost_offset"):
-        joined.cost_offset.values += offset.aligned(axes)
-    return joined
+        joined[Steps._fields.index("cost_offset")].values += offset.aligned(axes)
+    return Steps(*joined)
 
 
 def _capital_cost(market: Market) -> Array:
