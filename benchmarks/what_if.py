@@ -1,17 +1,18 @@
 """Time the what-if page from a lever's move to its redrawn charts, and watch the server's memory.
 
-It needs Chromium. Each move is followed by a warm projection of the same case, in this process.
+It needs Chromium and idle cores. Each move is followed by a warm projection of the same case, in this process.
 """
 
 import random
 import sys
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from statistics import fmean
 from urllib.parse import urlencode
 
 import psutil
-from _measure import all_met, best_time
+from _measure import Verdict, at_most, exit_status, seconds_of, times_at_most
 
 from nems_ethanol import load_case, project
 from nems_ethanol.serve.figures import CHARTS
@@ -44,7 +45,7 @@ def projections_a_move(case: str, address: str) -> float:
             page.evaluate(STOPWATCH, len(CHARTS))
             page.keyboard.press("ArrowRight")
             moves.append(page.evaluate("window.lap") / 1000)
-            projections.append(best_time(projection, 1))
+            projections.append(seconds_of(projection))
     print(f"{case}: a move takes {fmean(moves):.2f} s, at most {max(moves):.2f}")
     return fmean(moves) / fmean(projections)
 
@@ -63,17 +64,15 @@ def growth_of_memory(case: str, address: str, server: psutil.Process) -> float:
     return megabytes[-1] / megabytes[EARLY - 1]
 
 
-def main() -> int:
-    targets = {}
-    for case in sys.argv[1:] or ("states", "reference"):
+def verdicts(cases: Sequence[str]) -> Iterator[Verdict]:
+    for case in cases:
         with served(case) as (address, _):
             ratio = projections_a_move(case, address)
+        yield times_at_most(f"{case}: a move over a projection", ratio, PROJECTIONS)
         with served(case) as (address, server):
             growth = growth_of_memory(case, address, psutil.Process(server.pid))
-        targets[f"{case}: a move within {PROJECTIONS:g} projections, at {ratio:.2f}"] = ratio <= PROJECTIONS
-        targets[f"{case}: memory within {MORE_MEMORY:g} times, at {growth:.2f}"] = growth <= MORE_MEMORY
-    return 0 if all_met(targets) else 1
+        yield at_most(f"{case}: memory after {LATE} moves over that after {EARLY}", growth, MORE_MEMORY)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(exit_status(verdicts(sys.argv[1:] or ("states", "reference"))))

@@ -152,3 +152,11 @@ def test_a_stepper_a_trace_a_sweep_and_an_ensemble_run_on_it():
 def test_an_error_names_the_state():
     with pytest.raises(api.InputError, match="division Iowa, blend E10"):
         api.load_case("states", overrides={"blend_limits.Iowa.E10.minimum_share": 0.5})
+
+
+def test_a_warning_of_a_new_biomass_schedule_names_the_state(tmp_path):
+    row = 'division = "Iowa", resource = "crop_residue", usd_per_mmbtu = 3.21, cumulative_tbtu = 100'
+    change = f'[[change]]\ntable = "biomass_supply"\nrows = [{{ {row}, dollar_year = 2024 }}]\n'
+    (tmp_path / "iowa.toml").write_text(change + 'source = "Assumption"\n')
+    warnings = api.load_case("states", [tmp_path / "iowa.toml"], {"last_year": 2024}).warnings
+    assert any("whole schedule of crop_residue in division Iowa" in each.message for each in warnings)

@@ -98,7 +98,7 @@ def edited(table: Table, edit: Edit, frame: Frame, findings: Findings, is_left_o
         )  # Where a gap is to be mended.
     for patch in patches:
         if table.name == SCHEDULE:
-            table = overlay_schedule(table, patch, place, findings)
+            table = overlay_schedule(table, patch, place, findings, frame.vocabulary.divisions)
         else:
             table = overlay(table, patch, years, place)
     return table

@@ -22,7 +22,7 @@ _SAME_PRICE = 1e-4  # As a share of it, so that a price that was rounded still n
 
 
 def overlay_schedule(
-    table: Table, patch: Patch, place: str, findings: Findings, divisions: Sequence[Division] = ()
+    table: Table, patch: Patch, place: str, findings: Findings, divisions: Sequence[Division]
 ) -> Table:
     curves = {
         resource: (table.columns[PRICE][:, steps], table.columns[QUANTITY][:, steps])
