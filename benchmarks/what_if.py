@@ -1,6 +1,6 @@
 """Time the what-if page from a lever's move to its redrawn charts, and watch the server's memory.
 
-It needs Chromium and idle cores. Each move is followed by a warm projection of the same case, in this process.
+It needs Chromium and idle cores. Each move is followed by a warm projection of the same case.
 """
 
 import random
