@@ -67,7 +67,7 @@ def sweep_sentences(table: pd.DataFrame, record: Record, figures: Figures) -> li
     rows = table[(table["year"] == year) & (table["status"] != "refused")]
     for name in moved[:3]:
         amounts, figure = rows[name].round(figures[name].decimals + 1), figures[name]
-        verb, ends = "ranges", (amounts.min(), amounts.max())
+        verb, ends = "ranges", (rows[name].min(), rows[name].max())
         if len(record["varied"]) == 1 and amounts.is_monotonic_increasing:
             verb = "rises"
         elif len(record["varied"]) == 1 and amounts.is_monotonic_decreasing:

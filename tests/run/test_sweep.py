@@ -105,3 +105,8 @@ def test_a_bad_request_is_refused(small, request_, words):
 def test_a_target_that_the_case_has_no_figure_for_is_refused(small):
     with pytest.raises(InputError, match="--target: This case has no corn_planted_million_acres"):
         sweep(small, vary=f"{CORN}=3:4:2", target="corn_planted_million_acres>=9E1")
+
+
+def test_a_sentence_rounds_its_figures_only_once(small, command, tmp_path):
+    words = "--vary", f"{CORN}=3.0746:4:2", "--target", "corn_price>9", "--out", tmp_path / "out"
+    assert "rises from 3.07 to 4.00" in command("sweep", small, *words).out
