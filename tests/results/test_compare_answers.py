@@ -345,3 +345,28 @@ def test_a_change_within_one_step_has_no_sign():
     )
     assert "one step of the curves" in slight and "price of ethanol is up to" not in slight
     assert re.search(r"price of ethanol is up to \S+ cents a gallon higher", clear)
+
+
+def test_an_opening_says_when_the_price_is_net_of_a_blender_credit():
+    credit, drought = against("blender-credit", years=2028), against("drought")
+    changes = credit.scenarios[0].changes
+    # 45 cents of 2028, which moves the one price and not the other.
+    gap = changes["market_price"][0, 0] - changes["plant_gate_price"][0, 0]
+    assert gap == pytest.approx(0.45 * INDEX_2024 / INDEX[0], abs=0.001)
+    assert "net of the blender credit" in story(credit) and "blender credit" not in story(drought)
+
+
+def test_an_opening_says_why_dearer_corn_lowers_the_net_cost():
+    comparison = against("corn-shock", years="2026-2035")
+    gains = comparison.tables()["incidence"].groupby("party").gain_musd.sum()
+    abroad = gains["foreign_corn_buyers"] + gains["foreign_buyers"]
+    net_cost = comparison.scenarios[0].changes["net_cost_musd"][0].sum()
+    assert net_cost == pytest.approx(abroad, rel=0.1) and net_cost < 0
+    assert "net cost to the US only by what foreign buyers pay" in story(comparison)
+
+
+def test_an_opening_names_a_peak_that_the_means_hide():
+    corn = (run("reference", "drought").corn_price - run().corn_price).sel(year=2028).item()
+    assert f"hide a larger change: in 2028, the corn price is ${corn:.2f} a bushel" in story(
+        against("drought")
+    )

@@ -32,7 +32,11 @@ _CAUTIONS = {
         "Drivers buy a different amount of fuel, whose worth to them is not counted."
     ),
     "corn_market.usd_per_bu": (
-        "Corn's baseline price is changed and the crop is not, so that is a transfer and no real cost."
+        "Corn's baseline price is changed and the crop is not, so that is a transfer and no real cost or "
+        "saving. It moves the net cost to the US only by what foreign buyers pay."
+    ),
+    "credits.blender_usd_per_gal": (
+        "The price of ethanol is net of the blender credit, so it is not what plants are paid."
     ),
 }
 UNSIGNED_NOTE = (
